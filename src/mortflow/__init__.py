@@ -1,0 +1,1 @@
+"""From death counts to a finished paper."""

@@ -1,0 +1,5 @@
+"""`python -m mortflow` is the mortflow command."""
+
+from mortflow.cli.main import main
+
+raise SystemExit(main())

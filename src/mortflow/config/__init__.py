@@ -1,0 +1,1 @@
+"""The config file, defined once as Pydantic models."""

@@ -1,0 +1,53 @@
+"""What the settings of every study have in common, and what the workflow asks of them."""
+
+from collections.abc import Mapping
+from math import ceil
+from typing import Any, ClassVar
+
+from mortflow.config.fields import Model, Text
+
+Parts = dict[str, dict[str, Any]]
+
+_MOST_SHARDS = 64
+
+
+class StudySettings(Model):
+    """One entry under `studies`. A subclass narrows `kind` to its own name."""
+
+    kind: str
+    title: Text | None = None
+    """The title of the paper. The study chooses if not given."""
+    author: Text | None = None
+    """The author line of the paper."""
+
+    summary_only: ClassVar[frozenset[str]] = frozenset()
+    """Settings that no part reads, so that changing one does not compute the parts again.
+
+    Parts see these at their defaults. What a part needs of them goes in its arguments.
+    """
+
+    def datasets(self) -> dict[str, str]:
+        """The data sets that this study reads, as {the setting that names it: its name}."""
+        name = getattr(self, "dataset", None)
+        return {} if name is None else {"dataset": name}
+
+    def law_names(self) -> dict[str, list[str]]:
+        """The laws that this study needs, as {the setting that names them: their names}."""
+        return {}
+
+    def parts(self, schedules: int) -> Parts:
+        """The jobs that can run side by side, as {name: keyword arguments of `part.compute`}.
+
+        `schedules` is a rough count for the data set, so no result may depend on it.
+        """
+        return {}
+
+    def tables(self) -> Mapping[str, str]:
+        """Every table that `summary.summarise` returns, as {file name: what a row holds}."""
+        raise NotImplementedError
+
+
+def shards(schedules: int, per_shard: int) -> Parts:
+    """Parts that share out a data set's schedules; see `tables.schedules.take_shard`."""
+    count = min(max(ceil(schedules / per_shard), 1), _MOST_SHARDS)
+    return {f"shard-{index + 1}": {"shard": index, "shards": count} for index in range(count)}

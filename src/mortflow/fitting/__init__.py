@@ -1,0 +1,1 @@
+"""Objectives, the batched solver, and intervals."""

@@ -1,0 +1,1 @@
+"""Mortality laws, each written once as a formula."""

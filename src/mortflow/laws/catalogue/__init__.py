@@ -1,0 +1,1 @@
+"""The built-in laws. Every law in a module of this folder is found by its name."""

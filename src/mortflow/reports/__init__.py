@@ -1,0 +1,1 @@
+"""Notebooks to papers, and the pages that lead to them."""

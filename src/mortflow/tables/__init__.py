@@ -1,0 +1,1 @@
+"""The tidy tables that every stage exchanges, their checks, and how they are stored."""

@@ -1,0 +1,100 @@
+"""The one way in which tables and data sets are written and read back."""
+
+import json
+import re
+from collections.abc import Iterable
+from dataclasses import asdict
+from pathlib import Path
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from mortflow.tables.atomic import whole_file, write_text
+from mortflow.tables.dataset import About, Dataset
+
+Table = pd.DataFrame | Iterable[pd.DataFrame]
+"""A table, or one too large for memory as a stream of frames with the same columns."""
+
+_METADATA_KEY = b"mortflow"
+_TEXT_COLUMNS = {"population": "str", "group": "str"}
+# A spreadsheet runs a cell that starts with one of these. A leading apostrophe keeps it text.
+_FORMULA = re.compile(r"^(?='*[=+\-@\t\r])")
+_GUARD = re.compile(r"^'(?='*[=+\-@\t\r])")
+
+
+def csv_text(table: pd.DataFrame) -> str:
+    """The table as CSV at full precision, with no cell that a spreadsheet would run."""
+    table = _substitute(table, _FORMULA, "'")
+    for name in {"age", "width"} & set(table.select_dtypes("float")):
+        table[name] = table[name].map(lambda age: repr(age).removesuffix(".0"), na_action="ignore")
+    return table.to_csv(index=False, lineterminator="\n")
+
+
+def write_table(table: Table, path: Path) -> None:
+    """Write CSV or Parquet, by the ending of `path`. Only Parquet is streamed."""
+    frames = iter([table] if isinstance(table, pd.DataFrame) else table)
+    if path.suffix == ".csv":
+        write_text(csv_text(pd.concat(frames)), path)
+        return
+    first = _to_arrow(next(frames, pd.DataFrame()))
+    with whole_file(path) as draft, pq.ParquetWriter(draft, first.schema) as writer:
+        writer.write_table(first)
+        for frame in frames:
+            writer.write_table(_to_arrow(frame).cast(first.schema))
+
+
+def read_table(path: Path) -> pd.DataFrame:
+    """Read what `write_table` wrote."""
+    if path.suffix != ".csv":
+        return _from_arrow(_read_parquet(path))
+    table = pd.read_csv(
+        path,
+        dtype=_TEXT_COLUMNS,
+        keep_default_na=False,
+        na_values=[""],
+        float_precision="round_trip",
+        low_memory=False,
+    )
+    return _substitute(table, _GUARD, "")
+
+
+def write_dataset(dataset: Dataset, path: Path) -> None:
+    """Write Parquet, with the data set's kind and description as JSON in its metadata."""
+    description = json.dumps({"kind": dataset.kind, "about": asdict(dataset.about)})
+    table = _to_arrow(dataset.table).replace_schema_metadata({_METADATA_KEY: description})
+    with whole_file(path) as draft:
+        pq.write_table(table, draft)
+
+
+def read_dataset(path: Path) -> Dataset:
+    """Read what `write_dataset` wrote."""
+    table = _read_parquet(path)
+    description = json.loads(table.schema.metadata[_METADATA_KEY])
+    about = description["about"]
+    about |= {name: tuple(value) for name, value in about.items() if isinstance(value, list)}
+    return Dataset(description["kind"], _from_arrow(table), About(**about))
+
+
+def _substitute(table: pd.DataFrame, pattern: re.Pattern[str], text: str) -> pd.DataFrame:
+    def replace(value: object) -> object:
+        return pattern.sub(text, value) if isinstance(value, str) else value
+
+    table = table.copy()
+    for name in table.select_dtypes(["object", "string", "category"]):
+        table[name] = table[name].map(replace)
+    return table.rename(columns=replace)
+
+
+def _read_parquet(path: Path) -> pa.Table:
+    with pq.ParquetFile(path) as file:
+        return file.read(use_threads=False)
+
+
+def _to_arrow(frame: pd.DataFrame) -> pa.Table:
+    return pa.Table.from_pandas(frame, preserve_index=False).replace_schema_metadata(None)
+
+
+def _from_arrow(table: pa.Table) -> pd.DataFrame:
+    frame: pd.DataFrame = table.to_pandas(use_threads=False)
+    return frame

@@ -1,0 +1,33 @@
+"""A checked table together with what a paper must say about it."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import pandas as pd
+
+Kind = Literal["counts", "life_table", "records"]
+
+
+@dataclass(frozen=True)
+class About:
+    """Where a table came from. All of it is plain text, with no absolute path or time of day."""
+
+    title: str
+    citations: tuple[str, ...] = ()
+    """Keys in the bibliography under workflow/report."""
+    vintage: str | None = None
+    """The publisher's own date or version."""
+    notes: tuple[str, ...] = ()
+    """Whole sentences on what the reader did: what it left out, split or estimated."""
+    warnings: tuple[str, ...] = ()
+    """Whole sentences on what may make results wrong."""
+    simulated: bool = False
+
+
+@dataclass(frozen=True)
+class Dataset:
+    """What every source returns. `tables.checks` lists the columns of each kind."""
+
+    kind: Kind
+    table: pd.DataFrame
+    about: About
