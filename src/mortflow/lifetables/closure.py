@@ -1,0 +1,59 @@
+"""How a life table ends when the data leave survivors."""
+
+import numpy as np
+import pandas as pd
+
+from mortflow.lifetables.rates import column, ratio, schedule_numbers
+from mortflow.tables.schedules import keys_of
+
+ENOUGH_DEATHS = 10
+"""The last rate is pooled over as many intervals as it takes to rest on this many deaths."""
+
+LOWEST_LAST_RATE = 0.05
+"""A lower rate held for ever would promise over 20 more years, so the table is left unclosed."""
+
+
+def close(rates: pd.DataFrame) -> pd.DataFrame:
+    """End each schedule with q = 1, and name the rule used in a `closure` column.
+
+    extinct     the last closed interval has q = 1 already
+    open_rate   the open group has a rate of its own: L = l / m
+    last_rate   the last observed rate goes on for ever, in an open group added if there is none
+    unclosed    that rate is too low to be one of old age; the open group's m and L stay unknown
+    """
+    schedule = schedule_numbers(rates)
+    ends = rates[np.diff(schedule, append=-1) != 0]
+    short = ends[ends["qx"] < 1]
+    added = short[[*keys_of(rates), "basis"]].assign(
+        age=short["age"] + short["width"], width=np.inf, qx=1.0
+    )
+    table = pd.concat([rates, added]).sort_values([*keys_of(rates), "age"], ignore_index=True)
+
+    schedule = schedule_numbers(table)
+    last = np.flatnonzero(np.diff(schedule, append=-1))
+    mx, ax = column(table, "mx"), column(table, "ax")
+    carried = _last_rates(table).reindex(range(len(last))).to_numpy()
+    rule = np.select(
+        [np.isfinite(column(table, "width")[last]), mx[last] > 0, carried >= LOWEST_LAST_RATE],
+        ["extinct", "open_rate", "last_rate"],
+        "unclosed",
+    )
+    borrowed = np.isin(rule, ("last_rate", "unclosed"))
+    mx[last[borrowed]] = np.where(rule == "last_rate", carried, np.nan)[borrowed]
+    ax[last[borrowed]] = 1 / mx[last[borrowed]]
+    return table.assign(mx=mx, ax=ax, closure=rule[schedule])
+
+
+def _last_rates(table: pd.DataFrame) -> "pd.Series[float]":
+    """By schedule number, the pooled rate of the last closed intervals."""
+    closed = np.isfinite(column(table, "width"))
+    schedule = schedule_numbers(table)[closed]
+    mx, deaths = column(table, "mx")[closed], column(table, "deaths")[closed]
+    counted = np.isfinite(deaths)
+    evidence = pd.Series(np.where(counted, deaths, ENOUGH_DEATHS * (mx >= LOWEST_LAST_RATE)))
+    later = evidence[::-1].groupby(schedule[::-1]).cumsum()[::-1] - evidence
+    at_risk = np.fmax(column(table, "exposure"), column(table, "alive"))[closed]
+    years = np.where(counted & (mx > 0), ratio(deaths, mx), np.where(counted, at_risk, 1.0))
+    pooled = pd.DataFrame({"deaths": years * mx, "years": years, "schedule": schedule})
+    sums = pooled[later < ENOUGH_DEATHS].groupby("schedule").sum()
+    return sums["deaths"] / sums["years"]
