@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from mortflow.errors import MortflowError, MortflowWarning
-from mortflow.lifetables.closure import close
+from mortflow.lifetables.closure import OLD_AGE, close
 from mortflow.lifetables.infants import InfantRule
 from mortflow.lifetables.rates import Basis, column, interval_rates, schedule_numbers
 from mortflow.tables.checks import COUNTS, LIFE_TABLE
@@ -15,8 +15,6 @@ from mortflow.tables.schedules import keys_of, label
 
 RADIX = 100_000.0
 
-FILLED_FROM_AGE = 80
-"""From this age an interval with no rate takes the one before it. Younger gaps are not bridged."""
 
 
 @dataclass(frozen=True)
@@ -102,7 +100,10 @@ def describe_left_out(left_out: pd.DataFrame) -> str:
 
 
 def _usable(rates: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Each schedule from its first rate to its last or to extinction; and those with none."""
+    """Each schedule from its first rate to its last or to extinction; and those with none.
+
+    In old age an interval with no rate takes the one before it. Younger gaps are not bridged.
+    """
     keys = keys_of(rates)
     schedule = schedule_numbers(rates)
     age = rates["age"]
@@ -117,7 +118,7 @@ def _usable(rates: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     inside = (age >= across(age.where(known), "min")) & ((age < last_known) | reached)
     inside &= ~(age > extinct)
     missing = inside & ~known & np.isfinite(rates["width"])
-    gap = across(age.where(missing & (age < FILLED_FROM_AGE)), "min")
+    gap = across(age.where(missing & (age < OLD_AGE)), "min")
 
     refused = gap.notna() | last_known.isna()
     left_out = rates.assign(gap=gap)[refused].drop_duplicates(keys)

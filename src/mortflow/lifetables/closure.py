@@ -6,6 +6,8 @@ import pandas as pd
 from mortflow.lifetables.rates import column, ratio, schedule_numbers
 from mortflow.tables.schedules import keys_of
 
+OLD_AGE = 80
+
 ENOUGH_DEATHS = 10
 """The last rate is pooled over as many intervals as it takes to rest on this many deaths."""
 
@@ -50,10 +52,14 @@ def _last_rates(table: pd.DataFrame) -> "pd.Series[float]":
     schedule = schedule_numbers(table)[closed]
     mx, deaths = column(table, "mx")[closed], column(table, "deaths")[closed]
     counted = np.isfinite(deaths)
-    evidence = pd.Series(np.where(counted, deaths, ENOUGH_DEATHS * (mx >= LOWEST_LAST_RATE)))
+    evidence = pd.Series(np.where(counted, deaths, ENOUGH_DEATHS * (mx > 0)))
     later = evidence[::-1].groupby(schedule[::-1]).cumsum()[::-1] - evidence
     at_risk = np.fmax(column(table, "exposure"), column(table, "alive"))[closed]
     years = np.where(counted & (mx > 0), ratio(deaths, mx), np.where(counted, at_risk, 1.0))
     pooled = pd.DataFrame({"deaths": years * mx, "years": years, "schedule": schedule})
     sums = pooled[later < ENOUGH_DEATHS].groupby("schedule").sum()
-    return sums["deaths"] / sums["years"]
+    rates = sums["deaths"] / sums["years"]
+    # Among a handful of centenarians, years without a death say nothing about the rate.
+    old = (column(table, "age")[closed] >= OLD_AGE) & (mx >= LOWEST_LAST_RATE)
+    earlier = pd.Series(mx[old]).groupby(schedule[old]).last().reindex(rates.index)
+    return rates.where(rates >= LOWEST_LAST_RATE, earlier)

@@ -1,0 +1,98 @@
+"""Measures read from full life tables."""
+
+import numpy as np
+import pandas as pd
+
+from mortflow.arrays import Array
+from mortflow.lifetables.rates import column, ratio, schedule_numbers
+from mortflow.tables.schedules import keys_of
+
+
+def by_age(table: pd.DataFrame) -> pd.DataFrame:
+    """Keys, age, width, `curtate_ex`, `ageing_rate` and `q_ratio`, for each row.
+
+    The ageing rate is the rise in ln m per year between the middles of an interval and the next.
+    The ratio is given only where the two intervals are equally wide.
+    """
+    width, mx, qx = (column(table, name) for name in ("width", "mx", "qx"))
+    follows = np.diff(schedule_numbers(table), append=-1) == 0
+
+    def following(values: Array) -> Array:
+        usable = follows & np.isfinite(np.roll(width, -1)) & (np.roll(qx, -1) < 1)
+        return np.where(usable, np.roll(values, -1), np.nan)
+
+    log_mx = np.log(np.where(mx > 0, mx, np.nan))
+    return table[[*keys_of(table), "age", "width"]].assign(
+        curtate_ex=curtate_expectation(table),
+        ageing_rate=(following(log_mx) - log_mx) / ((width + following(width)) / 2),
+        q_ratio=np.where(following(width) == width, ratio(following(qx), qx), np.nan),
+    )
+
+
+def curtate_expectation(table: pd.DataFrame) -> Array:
+    """Whole years still to be lived: the sum over k >= 1 of l(x + k) / l(x).
+
+    Inside wide and open groups the hazard is taken as constant. It is NaN up to the last interval
+    that is not a whole number of years wide.
+    """
+    width, mx, qx, lx = (column(table, name) for name in ("width", "mx", "qx", "lx"))
+    closed = np.isfinite(width)
+    years = np.where(closed, width, 1)
+    yearly = np.where(closed, (1 - qx) ** (1 / years), np.exp(-mx))
+    birthdays = np.where(yearly == 1, years, ratio(yearly * qx, 1 - yearly))
+    reached = pd.Series(np.where(years % 1 == 0, lx * birthdays, np.nan)[::-1])
+    later = reached.groupby(schedule_numbers(table)[::-1]).cumsum(skipna=False)
+    return later.to_numpy(dtype=float)[::-1] / lx
+
+
+def summary(rows: pd.DataFrame) -> dict[str, float]:
+    """One schedule's entropy, and its median and modal ages at death."""
+    age, width, lx, dx, ex = (column(rows, name) for name in ("age", "width", "lx", "dx", "ex"))
+    adult = np.flatnonzero(np.isfinite(width) & (age >= 10))
+    peak = adult[np.argmax(dx[adult] / width[adult])] if len(adult) else None
+    # A peak at either end of the table may only be where the data stop.
+    inside = peak is not None and adult[0] < peak < adult[-1]
+    return {
+        "entropy": float(ex @ dx / (lx[0] * ex[0])),
+        "median_age": float(age_at_survival(rows, np.array([0.5]))[0]),
+        "modal_age": float(age[peak] + width[peak] / 2) if inside else np.nan,
+    }
+
+
+def age_at_survival(rows: pd.DataFrame, share: Array) -> Array:
+    """The age at which one schedule's survivors fall to each `share` of its radix.
+
+    Within a closed interval the part lived by those who die is a power of a uniform number, with
+    mean a; so uniform shares give ages at death whose mean is exactly the table's.
+    """
+    age, width, mx, ax, lx, dx = (
+        column(rows, name) for name in ("age", "width", "mx", "ax", "lx", "dx")
+    )
+    left = share * lx[0]
+    row = np.searchsorted(-lx, -left, side="right") - 1
+    through = np.clip((lx[row] - left) / dx[row], 0, 1 - 1e-16)
+    closed = np.isfinite(width[row])
+    years = np.where(closed, width[row], 2 * ax[row])
+    within = np.where(closed, years * through ** (years / ax[row] - 1), -np.log1p(-through) / mx[row])
+    ages: Array = age[row] + within
+    return ages
+
+
+def simulate_deaths(rows: pd.DataFrame, lives: int, random: np.random.Generator) -> Array:
+    """Exact ages at death drawn from one schedule's life table."""
+    return age_at_survival(rows, 1 - random.random(lives))
+
+
+def survival_at(rows: pd.DataFrame, ages: Array) -> Array:
+    """The share of one schedule's radix alive at any `ages`: the inverse of `age_at_survival`."""
+    age, width, mx, ax, lx, dx = (
+        column(rows, name) for name in ("age", "width", "mx", "ax", "lx", "dx")
+    )
+    row = np.maximum(np.searchsorted(age, ages, side="right") - 1, 0)
+    lived = np.maximum(ages - age[row], 0)
+    closed = np.isfinite(width[row])
+    years = np.where(closed, width[row], 2 * ax[row])
+    power = np.minimum(lived / years, 1) ** (ax[row] / (years - ax[row]))
+    through = np.where(closed, power, -np.expm1(-mx[row] * lived))
+    share: Array = np.maximum(lx[row] - dx[row] * through, 0) / lx[0]
+    return share
