@@ -1,0 +1,1 @@
+"""The syntax of publishers' files, and where they lie on disk."""
