@@ -1,0 +1,1 @@
+"""Individual records: exposure from dates, and the estimators of q."""
