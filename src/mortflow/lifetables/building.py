@@ -16,7 +16,6 @@ from mortflow.tables.schedules import keys_of, label
 RADIX = 100_000.0
 
 
-
 @dataclass(frozen=True)
 class LifeTables:
     table: pd.DataFrame

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from mortflow.arrays import Array
+from mortflow.lifetables.conversions import ax_under_constant_hazard
 from mortflow.lifetables.rates import column, ratio, schedule_numbers
 from mortflow.tables.schedules import keys_of
 
@@ -60,39 +61,44 @@ def summary(rows: pd.DataFrame) -> dict[str, float]:
 
 
 def age_at_survival(rows: pd.DataFrame, share: Array) -> Array:
-    """The age at which one schedule's survivors fall to each `share` of its radix.
-
-    Within a closed interval the part lived by those who die is a power of a uniform number, with
-    mean a; so uniform shares give ages at death whose mean is exactly the table's.
-    """
-    age, width, mx, ax, lx, dx = (
-        column(rows, name) for name in ("age", "width", "mx", "ax", "lx", "dx")
-    )
+    """The age at which one schedule's survivors fall to each `share` of its radix."""
+    age, lx, dx = (column(rows, name) for name in ("age", "lx", "dx"))
+    decay, covered = _spread_of_deaths(rows)
     left = share * lx[0]
     row = np.searchsorted(-lx, -left, side="right") - 1
     through = np.clip((lx[row] - left) / dx[row], 0, 1 - 1e-16)
-    closed = np.isfinite(width[row])
-    years = np.where(closed, width[row], 2 * ax[row])
-    within = np.where(closed, years * through ** (years / ax[row] - 1), -np.log1p(-through) / mx[row])
-    ages: Array = age[row] + within
+    ages: Array = age[row] - np.log1p(-through * covered[row]) / decay[row]
     return ages
-
-
-def simulate_deaths(rows: pd.DataFrame, lives: int, random: np.random.Generator) -> Array:
-    """Exact ages at death drawn from one schedule's life table."""
-    return age_at_survival(rows, 1 - random.random(lives))
 
 
 def survival_at(rows: pd.DataFrame, ages: Array) -> Array:
     """The share of one schedule's radix alive at any `ages`: the inverse of `age_at_survival`."""
-    age, width, mx, ax, lx, dx = (
-        column(rows, name) for name in ("age", "width", "mx", "ax", "lx", "dx")
-    )
+    age, width, lx, dx = (column(rows, name) for name in ("age", "width", "lx", "dx"))
+    decay, covered = _spread_of_deaths(rows)
     row = np.maximum(np.searchsorted(age, ages, side="right") - 1, 0)
-    lived = np.maximum(ages - age[row], 0)
-    closed = np.isfinite(width[row])
-    years = np.where(closed, width[row], 2 * ax[row])
-    power = np.minimum(lived / years, 1) ** (ax[row] / (years - ax[row]))
-    through = np.where(closed, power, -np.expm1(-mx[row] * lived))
+    lived = np.clip(ages - age[row], 0, width[row])
+    through = np.where(lived > 0, -np.expm1(-decay[row] * lived) / covered[row], 0)
     share: Array = np.maximum(lx[row] - dx[row] * through, 0) / lx[0]
     return share
+
+
+def simulate_deaths(rows: pd.DataFrame, lives: int, random: np.random.Generator) -> Array:
+    """Exact ages at death drawn from one schedule's life table. Their expectation is its e."""
+    return age_at_survival(rows, 1 - random.random(lives))
+
+
+def _spread_of_deaths(rows: pd.DataFrame) -> tuple[Array, Array]:
+    """Deaths t years into an interval have density in proportion to exp(-decay t), with mean a.
+
+    That is even where a = n/2, and exact under a constant hazard. Returns the decay of each
+    interval and 1 - exp(-decay n).
+    """
+    width, mx, ax = (column(rows, name) for name in ("width", "mx", "ax"))
+    closed = np.isfinite(width)
+    years = np.where(closed, width, 1)
+    trials = np.geomspace(1e-8, 500, 20_000)
+    earliness = 0.5 - ax_under_constant_hazard(trials, np.ones(1))
+    offset = 0.5 - ax / years
+    size = np.interp(np.abs(offset), earliness, trials)
+    decay = np.where(closed, np.copysign(size, offset) / years, mx)
+    return decay, -np.expm1(-decay * width)
