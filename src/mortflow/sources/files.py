@@ -85,7 +85,7 @@ def open_stream(
         with _damage_reported(place):
             inner = _unpack(file, member, place, stack)
         if inner is file and size > limit:
-            raise _too_large(place, limit)
+            raise too_large(place, limit)
         limit = min(limit, max(size * MOST_EXPANSION, _ANY_EXPANSION_UP_TO))
         stream = stack.enter_context(io.BufferedReader(_Guarded(inner, place, limit), 2**16))
         _refuse_non_data(stream.peek(4096)[:4096], place)
@@ -146,7 +146,7 @@ def refuse_oversized(archive: zipfile.ZipFile, packed: int, place: str) -> None:
     """Apply the limits to an archive, such as a workbook, that a library will unpack."""
     limit = min(LARGEST_WHOLE, max(packed * MOST_EXPANSION, _ANY_EXPANSION_UP_TO))
     if sum(entry.file_size for entry in archive.infolist()) > limit:
-        raise _too_large(place, limit)
+        raise too_large(place, limit)
 
 
 class _Guarded(io.RawIOBase):
@@ -171,7 +171,7 @@ class _Guarded(io.RawIOBase):
             piece = self._inner.read(size)
         self._count += len(piece)
         if self._count > self._limit:
-            raise _too_large(self._place, self._limit)
+            raise too_large(self._place, self._limit)
         return piece
 
 
@@ -282,7 +282,7 @@ def _damage_reported(place: str) -> Iterator[None]:
         ) from error
 
 
-def _too_large(place: str, limit: int) -> MortflowError:
+def too_large(place: str, limit: int) -> MortflowError:
     return MortflowError(
         f"the content exceeds {limit // MEGABYTE:,} MB, the limit for this file.",
         place=place,

@@ -1,0 +1,151 @@
+"""Find the table among titles, units and footnotes: its header row, and where it ends."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import accumulate, zip_longest
+
+import pandas as pd
+
+from mortflow.errors import MortflowError
+from mortflow.sources.tabular.grid import HEADER_WITHIN, Row
+from mortflow.sources.tabular.remedies import quoted
+from mortflow.sources.tabular.sheet import Sheet
+
+IsHeader = Callable[[list[str]], bool]
+
+SCALE = re.compile(r"\bper\b|%|‰|000|thousand|million|month|week|day", re.IGNORECASE)
+"""Words in a heading that change what its numbers mean."""
+
+_FIGURE = re.compile(r"[<>≥≤=+\-−\[(]*\s*[.,]?\d[\d\W_eETZ]*|.{0,12}\b\d{4}")
+_REMARK = re.compile(r"(sources?|notes?|footnotes?)\b\s*\d*\s*[:.]|[*†©]|# |\(\w\)\s", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Header:
+    line: int
+    names: list[str]
+    above: list[str]
+    recognised: bool
+    agreement: float
+    """The share of the rows below that have as many cells."""
+
+
+def find_header(top: Sequence[Row], is_header: IsHeader) -> Header | None:
+    """The row that `is_header` accepts, or else the likeliest one, for the caller to report."""
+    rows = [(line, [cell.strip() for cell in cells]) for line, cells in top]
+    rows = [(line, cells) for line, cells in rows if any(cells)]
+    found: tuple[int, list[str]] | None = None
+    for index, (_, cells) in enumerate(rows):
+        upper = rows[index - 1][1] if index else []
+        merged = [own or other for own, other in zip_longest(cells, upper[: len(cells)])]
+        merged = [name or "" for name in merged]
+        names = next((n for n in (cells, merged) if _filled(cells) > 1 and is_header(n)), None)
+        if names is not None:
+            found = index, names
+        elif found and _figures(cells):
+            break
+    index, names = found or _before_the_figures([cells for _, cells in rows])
+    if not names:
+        return None
+    upper = rows[index - 1][1] if index else []
+    above = list(accumulate([*upper, *[""] * len(names)], lambda left, own: own or left))
+    below = [len(cells) == len(rows[index][1]) for _, cells in rows[index + 1 :]]
+    agreement = sum(below) / max(len(below), 1)
+    return Header(rows[index][0], names, above[: len(names)], found is not None, agreement)
+
+
+def trim(sheet: Sheet) -> None:
+    """Drop what is not data, saying so, and refuse rows whose cells may have shifted."""
+    cells = sheet.cells
+    filled = pd.DataFrame({position: cells[position].fillna("") != "" for position in cells})
+    repeats = pd.DataFrame({at: cells[at] == name for at, name in enumerate(sheet.names) if name})
+    unwanted = ~filled.any(axis=1) | repeats.all(axis=1)
+    if unwanted.any():
+        sheet.cells = cells[~unwanted]
+    if sheet.form != "parquet" and len(sheet.cells):
+        comments = sheet.cells[0].str.match(r"#(\s|$)", na=False)
+        sheet.leave_out(sheet.cells.index[comments].tolist(), "as a comment")
+        _drop_units(sheet)
+        _drop_footer(sheet)
+    if sheet.cells.empty:
+        raise MortflowError("there are no rows of data below the column names.", place=sheet.place)
+    if sheet.form == "text":
+        _refuse_ragged(sheet)
+    sheet.cells = sheet.cells.iloc[:, : len(sheet.names)].fillna("")
+
+
+def _before_the_figures(rows: list[list[str]]) -> tuple[int, list[str]]:
+    widest = max((_filled(cells) for cells in rows if _figures(cells)), default=0)
+    for index, cells in enumerate(rows):
+        if _filled(cells) >= max(widest - 1, 2) and not _FIGURE.fullmatch(cells[0]):
+            return index, cells
+    return 0, []
+
+
+def _drop_units(sheet: Sheet) -> None:
+    rows = _as_lists(sheet.cells.head(2))
+    if len(rows) == 2 and _figures(rows[1]) and not any(map(_has_value, rows[0])):
+        units = [cell for cell in rows[0] if cell]
+        scaled = any(SCALE.search(cell) for cell in units)
+        reason = f"the units {quoted(units)}" + (", which were not applied" if scaled else "")
+        sheet.leave_out([sheet.cells.index[0]], reason, warn=scaled)
+
+
+def _has_value(cell: str) -> bool:
+    return any(map(str.isdigit, cell)) and not SCALE.search(cell)
+
+
+def _drop_footer(sheet: Sheet) -> None:
+    last = sheet.cells.tail(HEADER_WITHIN)
+    rows = _as_lists(last)
+    usual = max(map(_figures, _as_lists(sheet.cells.head(5))), default=0)
+    count = 0
+    while count < len(rows) - 1 and _is_prose(rows[-1 - count], usual, len(sheet.names)):
+        count += 1
+    sheet.leave_out(last.index[len(last) - count :].tolist(), "as a footnote")
+
+
+def _is_prose(cells: list[str], usual_figures: int, width: int) -> bool:
+    texts = [cell for cell in cells if cell]
+    if _REMARK.match(texts[0]):
+        return _figures(cells) < usual_figures or len(texts) != width or ":" in texts[0]
+    if len(texts) == 1:
+        return re.search(r"[^\W\d]{2}", texts[0]) is not None
+    words = len(re.findall(r"[^\W\d]{2,}", " ".join(texts)))
+    if len(texts) > width:
+        return words > len(texts) / 2 and words > width
+    return _figures(cells) == 0 < usual_figures or (texts[0].endswith(":") and len(texts) == 2)
+
+
+def _refuse_ragged(sheet: Sheet) -> None:
+    width = len(sheet.names)
+    too_long = (sheet.cells.iloc[:, width:].fillna("") != "").any(axis=1)
+    last_named = max(position for position, name in enumerate(sheet.names) if name)
+    too_short = sheet.cells[last_named].isna()
+    if too_long.any():
+        raise MortflowError(
+            f"the row has more cells than the {width} that the header names.",
+            place=sheet.locate(too_long.idxmax()),
+            remedy="Name every column, and put quotation marks around a number or label that "
+            "holds the separator.",
+        )
+    # Some programs leave empty cells off the end of a row; between spaces, any cell may be gone.
+    if sheet.separator.isspace() and sheet.separator != "\t" and too_short.any():
+        raise MortflowError(
+            f"the row has fewer cells than the {width} that the header names.",
+            place=sheet.locate(too_short.idxmax()),
+            remedy='Write "." in an empty cell, and leave two spaces between columns.',
+        )
+
+
+def _as_lists(cells: pd.DataFrame) -> list[list[str]]:
+    return [list(row) for row in cells.fillna("").to_numpy()]
+
+
+def _filled(cells: list[str]) -> int:
+    return sum(map(bool, cells))
+
+
+def _figures(cells: list[str]) -> int:
+    return sum(_FIGURE.fullmatch(cell) is not None for cell in cells)

@@ -1,0 +1,82 @@
+"""A table of text cells that remembers where each came from."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from mortflow.errors import MortflowError
+from mortflow.sources.tabular.remedies import shortened
+
+Cells: TypeAlias = "pd.Series[str]"
+Flags: TypeAlias = "pd.Series[bool]"
+
+
+@dataclass
+class Sheet:
+    place: str
+    names: list[str]
+    cells: pd.DataFrame
+    """Trimmed text. Columns are numbered as `names` is, and rows by their line in the file."""
+    form: Literal["text", "workbook", "parquet"] = "text"
+    separator: str = ""
+    above: list[str] = field(default_factory=list)
+    """The heading over each name, where the header has two rows."""
+    decimal: str | None = None
+    notes: list[str] = field(default_factory=list)
+    """What reading has left out or decided so far. Parsers add to this and to `warnings`."""
+    warnings: list[str] = field(default_factory=list)
+
+    def column(self, position: int) -> "Column":
+        return Column(self, position, self.cells[position])
+
+    def row_name(self, line: Any) -> str:
+        return f"{'line' if self.form == 'text' else 'row'} {line}"
+
+    def locate(self, line: Any) -> str:
+        return f"{self.place}, {self.row_name(line)}"
+
+    def leave_out(self, lines: Sequence[int], reason: str, *, warn: bool = False) -> None:
+        """Drop rows and say so; `reason` follows "Left out"."""
+        if len(lines):
+            more = f" and {len(lines) - 1:,} more" if len(lines) > 1 else ""
+            sentence = f"Left out {reason}: {self.row_name(lines[0])}{more}."
+            (self.warnings if warn else self.notes).append(sentence)
+            self.cells = self.cells.drop(index=list(lines))
+
+
+@dataclass(frozen=True)
+class Column:
+    sheet: Sheet
+    position: int
+    cells: Cells
+
+    @property
+    def name(self) -> str:
+        return shortened(self.sheet.names[self.position])
+
+    def cell_name(self, line: Any) -> str:
+        if self.sheet.form != "workbook":
+            return f'{self.sheet.row_name(line)}, column "{self.name}"'
+        from openpyxl.utils import get_column_letter
+
+        return f'cell {get_column_letter(self.position + 1)}{line} (column "{self.name}")'
+
+    def locate(self, line: Any) -> str:
+        return f"{self.sheet.place}, {self.cell_name(line)}"
+
+    def refuse(self, faulty: Flags, cause: str, remedy: str | None = None) -> None:
+        """Raise for the first faulty cell, if any. `cause` follows the cell's quoted text."""
+        if faulty.any():
+            line = faulty.idxmax()
+            text = shortened(self.cells[line])
+            subject = f'"{text}"' if text else "the empty cell"
+            raise MortflowError(f"{subject} {cause}", place=self.locate(line), remedy=remedy)
+
+    def each(self, parse: Callable[[str], Any]) -> "pd.Series[Any]":
+        """Apply `parse` once to each distinct text, however many rows hold it."""
+        codes, texts = self.cells.factorize()
+        values = np.fromiter(map(parse, texts.tolist()), dtype=object, count=len(texts))
+        return pd.Series(values[codes], index=self.cells.index, dtype=object)
