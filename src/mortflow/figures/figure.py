@@ -1,0 +1,87 @@
+"""The figure that every drawing starts from, and what a drawing yields."""
+
+from dataclasses import dataclass
+from math import ceil
+from textwrap import fill
+from typing import Any, Literal
+
+import matplotlib as mpl
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from mortflow.figures.style import SETTINGS
+
+PAGE_WIDTH = 6.3
+"""Inches between a paper's margins. Figures are drawn at this width and never scaled."""
+_TALLEST = 8.0
+_TITLE_LETTERS_PER_INCH = 15
+
+Sharing = bool | Literal["row", "col"]
+
+
+@dataclass(frozen=True)
+class Drawn:
+    name: str
+    """The file name without its ending; a paper refers to the figure as `@fig:name`."""
+    figure: Figure
+    caption: str
+    """Plain text that says what is drawn and how to read it."""
+
+
+def single(height: float = 3.3) -> tuple[Figure, Axes]:
+    """A page-wide figure with one panel."""
+    figure, (axes,) = panels(1, height=height)
+    return figure, axes
+
+
+def panels(
+    count: int,
+    columns: int = 2,
+    *,
+    height: float = 2.5,
+    sharex: Sharing = False,
+    sharey: Sharing = False,
+) -> tuple[Figure, list[Axes]]:
+    """A page-wide figure with `count` panels, row by row. `height` is a row's, in inches.
+
+    Rows shrink so that the figure and its caption fit on a page.
+    """
+    # Matplotlib reads its settings whenever an artist is made, so they cannot be scoped to a call.
+    mpl.rcParams.update(SETTINGS)
+    columns = min(columns, count)
+    rows = ceil(count / columns)
+    figure = Figure(figsize=(PAGE_WIDTH, min(rows * height, _TALLEST)), layout="constrained")
+    grid = list(figure.subplots(rows, columns, sharex=sharex, sharey=sharey, squeeze=False).flat)
+    for index in range(count, len(grid)):
+        grid[index].remove()
+        grid[index - columns].tick_params(labelbottom=True)
+    return figure, grid[:count]
+
+
+def legend(figure: Figure, columns: int = 5, **options: Any) -> None:
+    """One legend above all the panels, with each `label` once, in as many columns as fit."""
+    entries: dict[str, Artist] = {}
+    for axes in figure.axes:
+        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True):
+            entries.setdefault(label, handle)
+    for most in range(min(columns, len(entries)), 0, -1):
+        even = ceil(len(entries) / ceil(len(entries) / most))
+        box = figure.legend(
+            list(entries.values()), list(entries), loc="outside upper center", ncols=even, **options
+        )
+        if most == 1 or box.get_window_extent().width < 0.98 * figure.bbox.width:
+            return
+        box.remove()
+
+
+def wrap_titles(figure: Figure) -> None:
+    """Break each panel's title that is wider than the panel, as a user's long label can be."""
+    for axes in figure.axes:
+        place, title = axes.get_subplotspec(), axes.get_title("left")
+        if place is None or not title:
+            continue
+        share = len(place.colspan) / place.get_gridspec().ncols
+        letters = int(share * (figure.get_figwidth() - 0.5) * _TITLE_LETTERS_PER_INCH)
+        if max(map(len, title.splitlines())) > letters:
+            axes.set_title(fill(title, letters, max_lines=3, placeholder="…"), loc="left")

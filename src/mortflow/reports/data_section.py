@@ -1,0 +1,65 @@
+"""What every paper says about a data set."""
+
+from mortflow.reports.markup import Markup, cite, joined, md
+from mortflow.tables.dataset import Dataset
+from mortflow.tables.schedules import keys_of, label, schedules
+from mortflow.wording import count, listing, span
+
+_MOST_REMARKS = 8
+
+
+def contents(dataset: Dataset) -> str:
+    """What a data set holds, as a plain phrase: "death counts for two cohorts (...), at ages..."."""
+    table = dataset.table
+    if dataset.kind == "records":
+        deaths = count(int(table["died"].astype(bool).sum()), "death")
+        ages = span([table["entry"].min(), table["exit"].max()], ".1f")
+        return f"{count(len(table), 'record')} with {deaths}, observed at ages {ages}"
+    what = "death counts" if dataset.kind == "counts" else "death rates"
+    oldest = table["age"].max()
+    is_open = (table.loc[table["age"] == oldest, "width"] == float("inf")).any()
+    return f"{what} for {_schedules(dataset)}, at ages {span(table['age'])}{'+' if is_open else ''}"
+
+
+def describe(dataset: Dataset) -> Markup:
+    about = dataset.about
+    sentences: list[object] = [
+        md(
+            "*{title}*{source} holds {contents}.",
+            title=about.title.strip(),
+            source=joined(["", cite(about.citations)]) if about.citations else "",
+            contents=contents(dataset),
+        )
+    ]
+    if about.vintage:
+        sentences.append(f"The publisher’s version is {about.vintage}.")
+    if about.simulated:
+        sentences.append(md("**These data are simulated** and describe no real population."))
+    paragraphs = [joined([*sentences, *abridged(about.notes, "note")])]
+    paragraphs += [
+        md("::: warning\n**Warning.** {text}\n:::", text=warning)
+        for warning in abridged(about.warnings, "warning")
+    ]
+    return joined(paragraphs, "\n\n")
+
+
+def abridged(remarks: tuple[str, ...], noun: str) -> list[str]:
+    """The remarks, or the first few and where to find the others."""
+    if len(remarks) <= _MOST_REMARKS:
+        return list(remarks)
+    rest = count(len(remarks) - _MOST_REMARKS + 1, f"more {noun}")
+    return [*remarks[: _MOST_REMARKS - 1], f"The run’s index page lists {rest}."]
+
+
+def _schedules(dataset: Dataset) -> str:
+    keys = dataset.table[keys_of(dataset.table)].drop_duplicates()
+    if len(keys) <= 3:
+        return listing(label(key) for key, _ in schedules(keys))
+    details = [listing(sorted(keys["population"].unique()))]
+    details.append(listing(sorted(keys["sex"].unique())).replace("total", "both sexes together"))
+    if "cohort" in keys:
+        details.append(f"born {span(keys['cohort'])}")
+    if "year" in keys:
+        details.append(f"in {span(keys['year'])}")
+    noun = "cohort" if "cohort" in keys else "table"
+    return f"{count(len(keys), noun)} ({'; '.join(details)})"

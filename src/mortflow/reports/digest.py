@@ -1,0 +1,53 @@
+"""What a paper says in short, kept as report.json for the index and the export to LaTeX."""
+
+import json
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+from mortflow.tables.atomic import write_text
+
+DIGEST = "report.json"
+
+
+@dataclass(frozen=True)
+class Headline:
+    """A number that someone may want to quote."""
+
+    name: str
+    value: float | str | None
+    text: str
+    meaning: str
+
+
+@dataclass(frozen=True)
+class ShownTable:
+    """A table as the paper shows it. Caption, header and cells are Markdown."""
+
+    name: str
+    caption: str
+    header: list[str]
+    align: str
+    """A letter for each column: "l" or "r"."""
+    rows: list[list[str]]
+
+
+@dataclass(frozen=True)
+class Digest:
+    title: str
+    simulated: bool
+    findings: list[str]
+    numbers: list[Headline]
+    tables: list[ShownTable]
+    citations: list[str]
+
+
+def write_digest(digest: Digest, folder: Path) -> None:
+    text = json.dumps(asdict(digest), indent=1, ensure_ascii=False, allow_nan=False)
+    write_text(text + "\n", folder / DIGEST)
+
+
+def read_digest(folder: Path) -> Digest:
+    fields = json.loads((folder / DIGEST).read_bytes())
+    fields["numbers"] = [Headline(**number) for number in fields["numbers"]]
+    fields["tables"] = [ShownTable(**table) for table in fields["tables"]]
+    return Digest(**fields)

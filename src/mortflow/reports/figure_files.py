@@ -1,0 +1,38 @@
+"""The one way in which figures are written."""
+
+import re
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from mortflow.figures.figure import Drawn, wrap_titles
+from mortflow.reports.captions import write_captions
+from mortflow.tables.atomic import whole_file
+
+_UNDATED: dict[str, dict[str, Any]] = {
+    "pdf": {"CreationDate": None, "Creator": None, "Producer": None},
+    "svg": {"Date": None, "Creator": None, "Format": None, "Type": None},
+}
+
+
+def write_figures(figures: Iterable[Drawn], folder: Path) -> None:
+    """Write each figure as PDF and SVG, then the captions. Older figures in `folder` go."""
+    captions: dict[str, str] = {}
+    for drawn in figures:
+        if drawn.name in captions or not re.fullmatch(r"[a-z0-9]+([_-][a-z0-9]+)*", drawn.name):
+            raise ValueError(f'"{drawn.name}": figures need distinct names of a-z, 0-9, _ and -')
+        captions[drawn.name] = " ".join(drawn.caption.split())
+        write_figure(drawn, folder)
+    for path in folder.glob("*.*"):
+        if path.suffix[1:] in _UNDATED and path.stem not in captions:
+            path.unlink()
+    write_captions(captions, folder)
+
+
+def write_figure(drawn: Drawn, folder: Path, formats: Iterable[str] = tuple(_UNDATED)) -> None:
+    wrap_titles(drawn.figure)
+    for ending in formats:
+        with whole_file(folder / f"{drawn.name}.{ending}") as draft:
+            drawn.figure.savefig(draft, format=ending, metadata=_UNDATED[ending])
+        # The layout is most of the cost of drawing, and one serves every format.
+        drawn.figure.set_layout_engine(None)

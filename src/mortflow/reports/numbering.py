@@ -1,0 +1,84 @@
+"""Numbers for sections, figures, tables and equations, given once for every format."""
+
+import re
+from collections import Counter
+from typing import Any
+
+from mortflow.reports.pandoc import Node, attributes, node, rewrite
+from mortflow.reports.pieces import PaperError
+from mortflow.suggestions import suggest
+
+_NOUNS = {"sec": "Section", "fig": "Figure", "tbl": "Table", "eq": "Equation"}
+_EQUATION_LABEL = re.compile(r"(\$\$)\s*\{#(eq:[\w-]+)\}")
+_MOVED_LABEL = re.compile(r"\\label\{(eq:[\w-]+)\}$")
+
+
+def attach_equation_labels(markdown: str) -> str:
+    """Move the label of `$$ ... $$ {#eq:name}` inside, since Markdown gives maths no attributes."""
+    return _EQUATION_LABEL.sub(r"\\label{\2}\1", markdown)
+
+
+def number(document: Node) -> tuple[Node, list[str]]:
+    """The document numbered and with `@fig:name` and the like as links; and the keys it cites.
+
+    A display equation becomes a span of class "equation", whose `number` may be empty.
+    """
+    numbering = _Numbering()
+    document = rewrite(rewrite(document, numbering.assign), numbering.resolve)
+    return document, sorted(numbering.cited)
+
+
+class _Numbering:
+    def __init__(self) -> None:
+        self.counts: Counter[str] = Counter()
+        self.section: list[int] = []
+        self.labels: dict[str, str] = {}
+        self.cited: set[str] = set()
+
+    def assign(self, element: Node) -> list[Node] | None:
+        match element:
+            case {"t": "Header", "c": [level, [name, classes, _], words]} if not classes:
+                self.section = [*self.section, *[0] * level][:level]
+                self.section[-1] += 1
+                label = self._keep(name, ".".join(map(str, self.section)))
+                words[:0] = [node("Str", f"{label}\u2002")]
+                element["c"][1][0] = name or f"section-{label}"
+            case {"t": "Div", "c": [[name, ["figure" | "table"], _], [caption, *_]]}:
+                label = f"{_NOUNS[name[:3]]}\xa0{self._next(name)}."
+                caption["c"][:1] = [node("Strong", [node("Str", label)]), {"t": "Space"}]
+            case {"t": "Math", "c": [{"t": "DisplayMath"}, tex]}:
+                name = found[1] if (found := _MOVED_LABEL.search(tex)) else ""
+                element["c"][1] = _MOVED_LABEL.sub("", tex).strip()
+                label = f"({self._next(name)})" if name else ""
+                return [node("Span", attributes(name, "equation", number=label), [element])]
+        return None
+
+    def resolve(self, element: Node) -> list[Node] | None:
+        if element["t"] != "Cite":
+            return None
+        citations: list[dict[str, Any]] = element["c"][0]
+        keys = [citation["citationId"] for citation in citations]
+        if not any(key.partition(":")[0] in _NOUNS for key in keys):
+            self.cited.update(keys)
+            return None
+        if len(keys) > 1 or citations[0]["citationSuffix"] or citations[0]["citationPrefix"]:
+            raise PaperError(
+                f"Write @{keys[0]} on its own, with no square brackets around or after."
+            )
+        key = keys[0]
+        if key not in self.labels:
+            raise PaperError(f"@{key} refers to nothing in the paper. {suggest(key, self.labels)}")
+        text = f"{_NOUNS[key.partition(':')[0]]}\xa0{self.labels[key]}"
+        return [node("Link", attributes(), [node("Str", text)], [f"#{key}", ""])]
+
+    def _next(self, name: str) -> str:
+        kind = name.partition(":")[0]
+        self.counts[kind] += 1
+        return self._keep(name, str(self.counts[kind]))
+
+    def _keep(self, name: str, label: str) -> str:
+        if name in self.labels:
+            raise PaperError(f'The label "{name}" is used twice.')
+        if name:
+            self.labels[name] = label
+        return label

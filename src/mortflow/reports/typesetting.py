@@ -1,0 +1,59 @@
+"""A numbered document as PDF, through Typst and workflow/report/paper.typ."""
+
+import shutil
+from pathlib import Path
+
+import typst
+
+from mortflow.reports.bibliography import TEMPLATES
+from mortflow.reports.pandoc import Node, node, rewrite, write
+from mortflow.reports.pieces import PaperError
+
+TYPST = "typst-citations"
+_BLOCKS = {"abstract", "warning", "files"}
+
+
+def typeset(document: Node, title: str, author: str, figures: Path, scratch: Path) -> bytes:
+    def to_typst(element: Node) -> list[Node] | None:
+        match element:
+            case {"t": "Div", "c": [[name, ["figure"], _], caption]}:
+                file = f"{name.removeprefix('fig:')}.pdf"
+                shutil.copyfile(figures / file, scratch / file)
+                return _call(f'shown-figure("{file}")', name, caption)
+            case {"t": "Div", "c": [[name, ["table"], _], [caption, table]]}:
+                table["c"][0][1].append("typst:no-figure")
+                return _call("shown-table", name, [caption], [table])
+            case {"t": "Div", "c": [[_, [kind], _], blocks]} if kind in _BLOCKS:
+                return _call(kind, "", blocks)
+            case {"t": "Span", "c": [[name, ["equation"], [[_, number]]], maths]}:
+                opening = node("RawInline", "typst", f'#equation("{number}")[')
+                return [opening, *maths, node("RawInline", "typst", f"]{_label(name)} ")]
+            case {"t": "Cite", "c": [_, words]}:
+                return list(words)
+        return None
+
+    body = write(rewrite(document, to_typst), TYPST)
+    source = (TEMPLATES / "paper.typ").read_text(encoding="utf-8") + body
+    (scratch / "paper.typ").write_text(source, encoding="utf-8")
+    inputs = {"title": title, "author": author}
+    try:
+        compiler = typst.Compiler(
+            scratch / "paper.typ", ignore_system_fonts=True, sys_inputs=inputs
+        )
+        pdf = compiler.compile(format="pdf", timestamp=0)
+    except typst.TypstError as error:
+        raise PaperError(f"Typst: {error.diagnostic}") from None
+    assert isinstance(pdf, bytes)
+    return pdf
+
+
+def _call(function: str, name: str, *contents: list[Node]) -> list[Node]:
+    """A call of one of the template's functions, with blocks as its arguments."""
+    blocks = [node("RawBlock", "typst", f"#{function}[")]
+    for content in contents:
+        blocks += [*content, node("RawBlock", "typst", "][")]
+    return [*blocks[:-1], node("RawBlock", "typst", f"]{_label(name)}")]
+
+
+def _label(name: str) -> str:
+    return f" <{name}>" if name else ""
