@@ -1,0 +1,86 @@
+"""What was observed, as arrays: a batch of schedules on the same age intervals."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mortflow.arrays import Array
+from mortflow.tables.schedules import Key, keys_of
+
+_COLUMNS = ("deaths", "alive", "exposure", "qx", "mx")
+
+
+@dataclass(frozen=True)
+class Observed:
+    """`age` and `width` are (ages,). The rest are (schedules, ages), or None if not known.
+
+    A cell with NaN, or with nobody at risk, takes no part in a fit; nor does an open age group.
+    """
+
+    age: Array
+    width: Array
+    deaths: Array | None = None
+    alive: Array | None = None
+    exposure: Array | None = None
+    qx: Array | None = None
+    mx: Array | None = None
+
+    def __len__(self) -> int:
+        return len(next(iter(self._known().values())))
+
+    def _known(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in _COLUMNS if getattr(self, name) is not None}
+
+    def take(self, schedules: Any) -> "Observed":
+        """Some of the schedules, by an index array or a slice."""
+        return replace(self, **{name: cells[schedules] for name, cells in self._known().items()})
+
+    def at(self, ages: Any) -> "Observed":
+        """Some of the ages, by a mask or a slice."""
+        cells = {name: cells[:, ages] for name, cells in self._known().items()}
+        return replace(self, age=self.age[ages], width=self.width[ages], **cells)
+
+    def probabilities(self) -> Array:
+        """q as given, or from the counts, or from m."""
+        if self.qx is not None:
+            return self.qx
+        with np.errstate(all="ignore"):
+            if self.deaths is not None and self.alive is not None:
+                return self.deaths / self.alive
+            hazard = self.width * self.rates()
+            level = (self.width <= 1) & (hazard < 2)
+            return np.where(level, hazard / (1 + hazard / 2), -np.expm1(-hazard))
+
+    def rates(self) -> Array:
+        """m as given, or from the counts, or from q."""
+        if self.mx is not None:
+            return self.mx
+        with np.errstate(all="ignore"):
+            if self.deaths is not None and self.exposure is not None:
+                return self.deaths / self.exposure
+            if self.qx is None and (self.deaths is None or self.alive is None):
+                raise ValueError("there are neither counts nor rates")
+            q = self.probabilities()
+            return np.where(self.width <= 1, q / (1 - q / 2), -np.log1p(-q)) / self.width
+
+
+def batches(table: pd.DataFrame, size: int = 256) -> Iterator[tuple[list[Key], Observed]]:
+    """A checked counts table or life table as batches of schedules that have the same ages."""
+    keys = keys_of(table)
+    table = table.sort_values([*keys, "age"], ignore_index=True)
+    if "lx" in table and not {"qx", "mx", "alive", "exposure"} & set(table):
+        table["qx"] = 1 - table.groupby(keys)["lx"].shift(-1) / table["lx"]
+    layout = table[["age", "width"]].to_numpy()
+    columns = {name: table[name].to_numpy() for name in _COLUMNS if name in table}
+    alike: dict[bytes, list[Any]] = {}
+    for rows in sorted(table.groupby(keys).indices.values(), key=lambda rows: int(rows[0])):
+        alike.setdefault(layout[rows].tobytes(), []).append(rows)
+    for members in alike.values():
+        for first in range(0, len(members), size):
+            cells = np.array(members[first : first + size])
+            found: Any = table[keys].iloc[cells[:, 0]].to_dict("records")
+            age, width = layout[cells[0]].T
+            yield found, Observed(age, width, **{name: v[cells] for name, v in columns.items()})

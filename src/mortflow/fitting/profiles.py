@@ -1,0 +1,163 @@
+"""Profile likelihoods: the best loss with one parameter held, and the intervals that they give."""
+
+from dataclasses import replace
+from statistics import NormalDist
+
+import numpy as np
+
+from mortflow.arrays import Array, Indices
+from mortflow.fitting.fits import Fits
+from mortflow.fitting.problem import Problem
+from mortflow.fitting.solver import solve
+from mortflow.fitting.steps import localise
+from mortflow.fitting.wald import dispersion, inverse
+
+_ROUNDS = 40
+_PRECISION = 1e-3
+_GROWTH = 2.0
+_FAR = 1e4
+"""A profile still under the threshold after this many Wald half-widths is taken to stay under."""
+
+
+class _Walks:
+    """For each fit and side, a walk away from the estimate along one coordinate.
+
+    `distance` is counted in the solver's steps at the estimate, and `height` is the root of the
+    deviance, which grows in step with it when the likelihood is quadratic.
+    """
+
+    def __init__(self, fits: Fits, parameter: str, rows: Indices, side: Array) -> None:
+        self.problem, self.points = _with_coordinate(fits, parameter, rows)
+        problem = self.problem
+        self.index = list(problem.domains).index(parameter)
+        self.rows, self.side, self.spread = rows, side, dispersion(fits)[rows]
+        self.estimate = self.points[:, self.index].copy()
+        self.by_factors = bool(problem.proportional[self.index] & ~problem.closed[self.index])
+        self.unit = problem.scale(self.points)[:, self.index]
+        fitted, self.least = problem.evaluate(self.points, rows)
+        local, _, _ = localise(problem, self.points, rows, fitted)
+        column = inverse(local.information)[:, self.index]
+        self.error = np.sqrt(column[:, self.index] * self.spread)
+        self.drift = side[:, None] * column / column[:, self.index, None]
+        self.reached = np.zeros(len(rows))
+
+    def value(self, which: Indices, distance: Array) -> Array:
+        signed, estimate = self.side[which] * distance, self.estimate[which]
+        moved = (
+            estimate * np.exp(signed) if self.by_factors else estimate + signed * self.unit[which]
+        )
+        inside: Array = np.clip(
+            moved, self.problem.lower[self.index], self.problem.upper[self.index]
+        )
+        return inside
+
+    def visit(self, which: Indices, distance: Array, keep_below: float) -> Array:
+        """The height at `distance`. Walks that stay under `keep_below` go on from there."""
+        problem, rows, here = self.problem, self.rows[which], self.points[which]
+        stride = (distance - self.reached[which])[:, None]
+        by_factors = problem.proportional & (here > 0)
+        step = self.drift[which] * stride
+        ahead = np.where(by_factors, here * np.exp(step), here + step)
+        starts = np.clip(np.stack([ahead, here]), problem.lower, problem.upper)
+        starts[:, :, self.index] = self.value(which, distance)
+        losses = [problem.evaluate(start, rows)[1] for start in starts]
+        start = np.where((losses[0] < losses[1])[:, None], starts[0], starts[1])
+        fixed = np.broadcast_to(np.arange(here.shape[1]) == self.index, here.shape)
+        paths = solve(problem, start, rows, fixed=fixed, tolerance=1e-5, iterations=100)
+        height: Array = np.sqrt(
+            2 * np.maximum(paths.loss - self.least[which], 0) / self.spread[which]
+        )
+        kept = height < keep_below
+        moved = np.where(by_factors, np.log(paths.points / here), paths.points - here)
+        self.drift[which[kept]] = np.nan_to_num(moved / stride, posinf=0, neginf=0)[kept]
+        self.points[which[kept]], self.reached[which[kept]] = paths.points[kept], distance[kept]
+        return height
+
+
+def _with_coordinate(fits: Fits, parameter: str, rows: Indices) -> tuple[Problem, Array]:
+    """The problem in coordinates of which `parameter` is one, and the estimates in them."""
+    problem = fits.problem
+    if parameter in problem.domains:
+        return problem, fits.points[rows]
+    plain = replace(fits.law, chart=None)
+    return Problem(plain, problem.objective, problem.observed, fits.age_origin), fits.estimates[
+        rows
+    ]
+
+
+def profile_intervals(fits: Fits, level: float = 0.95) -> tuple[Array, Array]:
+    """Lower and upper limits, each (schedules, parameters); NaN for unidentified or failed fits.
+
+    Where the profile never reaches the threshold, the limit is the end of the parameter's domain.
+    """
+    limits = np.full((2, len(fits.loss), len(fits.law.parameters)), np.nan)
+    usable = np.flatnonzero(np.isin(fits.status, ["ok", "at_bound"]) & (dispersion(fits) > 0))
+    rows, side = np.tile(usable, 2), np.repeat([-1.0, 1.0], len(usable))
+    threshold = NormalDist().inv_cdf((1 + level) / 2)
+    for place, (name, domain) in enumerate(fits.law.parameters.items() if len(usable) else ()):
+        with np.errstate(all="ignore"):
+            found = _crossings(_Walks(fits, name, rows, side), threshold)
+        found = np.maximum(found, 0) if domain.proportional else found
+        limits[:, usable, place] = found.reshape(2, -1)
+    return limits[0], limits[1]
+
+
+def _crossings(walks: _Walks, threshold: float) -> Array:
+    """The value at which each walk reaches `threshold`, by secants inside a closing bracket."""
+    count, problem = len(walks.rows), walks.problem
+    edge = np.where(walks.side < 0, problem.lower[walks.index], problem.upper[walks.index])
+    first = np.nan_to_num(threshold * walks.error, nan=1.0)
+    first = np.minimum(first, 1.0) if walks.by_factors else first
+    result = np.full(count, np.nan)
+    low, outer, high = np.zeros(count), np.full(count, np.inf), np.full(count, np.inf)
+    active, distance = np.arange(count), first.copy()
+    for _ in range(_ROUNDS):
+        tried = distance[active]
+        height, value = walks.visit(active, tried, threshold), walks.value(active, tried)
+        under = height < threshold
+        low[active[under]] = height[under]
+        outer[active[~under]], high[active[~under]] = tried[~under], height[~under]
+        inner = walks.reached[active]
+        endless = under & ((value == edge[active]) | (tried > _FAR * first[active]))
+        closed = outer[active] - inner < 1e-4 * inner
+        found = np.abs(height - threshold) < _PRECISION
+        result[active] = np.select([found, endless], [value, walks.side[active] * np.inf], np.nan)
+        # A bracket that closes with no crossing means the search lost the ridge: go past it again.
+        outer[active[closed]] = np.inf
+        share = np.clip((threshold - low[active]) / (high[active] - low[active]), 0.1, 0.9)
+        share = np.where(np.isfinite(high[active]), share, 0.5)
+        onward = tried * np.minimum(threshold / height, _GROWTH)
+        bracketed = np.isfinite(outer[active]) & (tried > 0)
+        near = (np.abs(height - threshold) < 0.2) & (onward > inner) & (onward < outer[active])
+        between = inner + share * (outer[active] - inner)
+        distance[active] = np.where(
+            bracketed & ~near, between, np.where(closed, 1.2 * tried, onward)
+        )
+        active = active[~found & ~endless]
+        if not len(active):
+            break
+    return result
+
+
+def profile_curve(
+    fits: Fits, schedule: int, parameter: str, limits: tuple[float, float], steps: int = 20
+) -> tuple[Array, Array]:
+    """Values of `parameter` around and a little beyond `limits`, and the fall in log-likelihood."""
+    both = np.arange(2)
+    with np.errstate(all="ignore"):
+        walks = _Walks(fits, parameter, np.full(2, schedule), np.array([-1.0, 1.0]))
+        ends = np.array(limits)
+        reach = np.abs(
+            np.log(ends / walks.estimate)
+            if walks.by_factors
+            else (ends - walks.estimate) / walks.unit
+        )
+        known = np.isfinite(reach)
+        fallback = 2 * reach[known].max() if known.any() and reach[known].max() > 0 else 1.0
+        reach = 1.3 * np.where(known, reach, fallback)
+        values, falls = [walks.estimate[:1]], [np.zeros(1)]
+        for step in range(1, steps + 1):
+            falls.append(walks.visit(both, reach * step / steps, np.inf) ** 2 / 2)
+            values.append(walks.value(both, reach * step / steps))
+    value, first = np.unique(np.concatenate(values), return_index=True)
+    return value, np.concatenate(falls)[first]
