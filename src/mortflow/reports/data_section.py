@@ -9,7 +9,7 @@ _MOST_REMARKS = 8
 
 
 def contents(dataset: Dataset) -> str:
-    """What a data set holds, as a plain phrase: "death counts for two cohorts (...), at ages..."."""
+    """What a data set holds, as a plain phrase: "death counts for ..., at ages 80 to 110+"."""
     table = dataset.table
     if dataset.kind == "records":
         deaths = count(int(table["died"].astype(bool).sum()), "death")

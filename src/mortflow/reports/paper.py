@@ -28,7 +28,7 @@ S = TypeVar("S", bound=StudySettings)
 
 
 class Paper(Generic[S]):
-    """Prose, figures and tables appear in the order of the calls; the rest may come at any point."""
+    """Prose, figures and tables appear in the order of the calls; the rest may come anywhere."""
 
     def __init__(self, results: Results[S]) -> None:
         self.results = results

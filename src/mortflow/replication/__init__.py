@@ -1,0 +1,1 @@
+"""The ledger: each figure that the five papers print, beside the one that a run computes."""

@@ -1,0 +1,54 @@
+"""The ledger of a run.
+
+A module beside this one whose name starts with a paper's key may define `entries(run)`. It yields
+entries for the figures that the run bears on: it must recognise the paper's data and settings.
+"""
+
+import pkgutil
+from collections.abc import Iterable, Iterator
+from importlib import import_module
+
+import pandas as pd
+
+from mortflow import replication
+from mortflow.replication.entry import Entry, Printed
+from mortflow.replication.published import LAYOUTS, PAPERS, printed
+from mortflow.tables.run import Run
+
+COLUMNS = ["paper", "table", "quantity", "published", "ours", "tolerance", "verdict", "note"]
+NOT_IN_RUN = "This run has no study with the data and settings that the figure needs."
+
+_PRECEDENCE = {"not_replicable": 0, "matches": 1, "differs": 2}
+
+
+def run_entries(run: Run) -> Iterator[Entry]:
+    for module in pkgutil.iter_modules(replication.__path__):
+        if module.name.startswith(tuple(PAPERS)):
+            paper = import_module(f"{replication.__name__}.{module.name}")
+            yield from paper.entries(run) if hasattr(paper, "entries") else ()
+
+
+def ledger(entries: Iterable[Entry]) -> pd.DataFrame:
+    """A row for every figure of data/published, then for any other that has an entry.
+
+    Of several entries for one figure the worst comparison is kept, so none can hide a difference.
+    """
+    figures = [figure for file in LAYOUTS for figure in printed(file)]
+    given: dict[Printed, Entry] = {}
+    for entry in entries:
+        given[entry.printed] = max(given.get(entry.printed, entry), entry, key=_gravity)
+    kept = {figure: figure.not_replicable(NOT_IN_RUN) for figure in figures} | given
+    rows = [
+        (at.paper, at.table, at.quantity, at.value, e.ours, e.tolerance, e.verdict, e.note)
+        for at, e in sorted(kept.items(), key=lambda item: list(PAPERS).index(item[0].paper))
+    ]
+    return pd.DataFrame(rows, columns=COLUMNS)
+
+
+def unexplained(table: pd.DataFrame) -> pd.DataFrame:
+    """The rows of a ledger that differ and give no reason."""
+    return table[(table["verdict"] == "differs") & (table["note"].fillna("") == "")]
+
+
+def _gravity(entry: Entry) -> tuple[int, bool]:
+    return _PRECEDENCE[entry.verdict], entry.verdict == "differs" and not entry.note
