@@ -1,0 +1,27 @@
+"""Populations whose members differ: a few Gompertz subpopulations, or a spread of frailty."""
+
+from typing import Any
+
+import numpy as np
+
+from mortflow.arrays import Array
+from mortflow.laws.catalogue.old_age import gompertz
+from mortflow.laws.domains import FREE, NON_NEGATIVE, POSITIVE
+from mortflow.laws.law import Values, law
+from mortflow.laws.mixtures import mixture
+from mortflow.laws.sketch import Sketch
+
+heterogeneous_gompertz = mixture(4)
+heterogeneous_gompertz_continuous = mixture(4, "continuous")
+
+
+def _frailty_starts(sketch: Sketch) -> list[Values]:
+    alpha, beta = sketch.log_line()
+    return [{"alpha": alpha, "beta": beta, "sigma2": variance} for variance in (0.05, 0.5)]
+
+
+@law(alpha=POSITIVE, beta=FREE, sigma2=NON_NEGATIVE, nests=(gompertz,), starts=_frailty_starts)
+def gamma_frailty(z: Array, alpha: Array, beta: Array, sigma2: Array) -> Any:
+    """Gompertz individuals whose frailty at z = 0 has mean 1 and variance sigma2."""
+    growth = np.exp(beta * z)
+    return alpha * growth / (1 + sigma2 * alpha * (growth - 1) / beta)
