@@ -22,7 +22,7 @@ class Settings(TabularSettings):
     uneven_ages: bool = False
     """Each age starts a group that runs to the next age given, so a gap is not a missing row."""
     sum_repeats: bool = False
-    """Add up the counts of rows that share a schedule and an age, such as causes of death."""
+    """Add up the counts of rows that share a schedule and an age, such as those of regions."""
     restore_bands: bool = False
     """Read back age bands that a spreadsheet turned into dates: 4 January as 1-4."""
 

@@ -30,26 +30,33 @@ def plain(name: str) -> str:
 
 def mentions(declared: Declared) -> set[str]:
     """Every name in the setting, whichever side it is on, for recognising the header row."""
-    return {normal(name) for pair in declared.items() for name in pair if name}
+    return {plain(name) for pair in declared.items() for name in pair if name} - {""}
 
 
 def declared_roles(sheet: Sheet, declared: Declared, roles: Collection[str]) -> dict[str, int]:
     """{role: position} for the `columns` setting, which may be written either way round."""
     positions: dict[str, int] = {}
     for role, name in declared.items():
-        if name in roles and (role not in roles or not _matches(sheet, name)):
-            role, name = (name, role) if _matches(sheet, role) or role not in roles else (role, name)
+        if not name:
+            continue
+        backwards = role not in roles or (_matches(sheet, role) and not _matches(sheet, name))
+        if name in roles and backwards:
+            role, name = name, role
         if role not in roles:
             raise MortflowError(
                 f'`columns` has "{role}", which is not a part that a column can play.',
                 place=sheet.place,
                 remedy=suggest(role, roles),
             )
-        if name:
-            positions[role] = position_of(sheet, name)
+        positions[role] = position_of(sheet, name)
     if len(set(positions.values())) < len(positions):
         raise MortflowError("`columns` gives one column two parts.", place=sheet.place)
     return positions
+
+
+def left_out(sheet: Sheet, declared: Declared) -> set[int]:
+    """The columns that the setting maps to nothing."""
+    return {position_of(sheet, name) for name, role in declared.items() if not role}
 
 
 def position_of(sheet: Sheet, name: str) -> int:

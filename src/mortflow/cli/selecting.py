@@ -1,0 +1,127 @@
+"""The FILE argument and the flags that the file commands share. Each flag is a config setting."""
+
+import argparse
+import sys
+from collections.abc import Callable
+from datetime import date
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from mortflow.config.fields import Bounds, parse_span
+
+if TYPE_CHECKING:
+    from mortflow.tables.dataset import Dataset
+
+
+def _span(text: str) -> Bounds:
+    try:
+        return parse_span(text)
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+
+
+def _list(text: str) -> list[str]:
+    return [name.strip() for name in text.split(",")]
+
+
+def _sexes(text: str) -> list[str]:
+    return _list(text.lower())
+
+
+def _day(text: str) -> date:
+    try:
+        return date.fromisoformat(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f'"{text}" is not a date such as 2024-01-31') from None
+
+
+def _pairs(text: str) -> list[tuple[str, str | None]]:
+    """A piece with no "=" continues the name before it, which had a comma."""
+    pieces: list[str] = []
+    for piece in text.split(","):
+        pieces.append(piece if "=" in piece or not pieces else f"{pieces.pop()},{piece}")
+    if "=" not in pieces[0]:
+        raise argparse.ArgumentTypeError("write it as deaths=Tote,exposure=Pop")
+    parts = (piece.partition("=") for piece in pieces)
+    return [(role.strip(), name.strip() or None) for role, _, name in parts]
+
+
+def _value(metavar: str, text: str, parse: Callable[[str], Any] = str, **more: Any) -> Any:
+    return {"metavar": metavar, "help": text, "type": parse, **more}
+
+
+def _choice(choices: str, text: str) -> Any:
+    return {"choices": choices.split(), "help": text}
+
+
+def _switch(text: str) -> Any:
+    return {"action": "store_true", "default": None, "help": text}
+
+
+_TABLES = "tables by age"
+_FLAGS: dict[str, dict[str, Any]] = {
+    "selection": {
+        "populations": _value("A,B", "populations to keep", _list),
+        "sex": _value("SEX", "female, male or total; by default both sexes apart", _sexes),
+        "years": _value("A-B", "calendar years to keep", _span),
+        "cohorts": _value("A-B", "years of birth to keep", _span),
+        "ages": _value("A-B", "ages to keep", _span),
+    },
+    "reading your own file (a message says when one is needed)": {
+        "columns": _value("PART=NAME", "as in deaths=Tote,age=Alter", _pairs, action="extend"),
+        "sheet": _value("NAME", "the sheet of a workbook"),
+        "decimal": _choice("point comma", "the decimal mark"),
+        "encoding": _value("NAME", "the encoding of text, such as cp1251"),
+    },
+    _TABLES: {
+        "extinct": _switch("the deaths are all those of a cohort that has died out"),
+        "values": _choice("mx qx lx deaths", "what a sheet with years or sexes across holds"),
+        "across": _choice("year cohort", "what the years across are (default: year)"),
+        "per": _value("N", "1000 if rates are per thousand", float),
+        "uneven_ages": _switch("each age starts a group that runs to the next one"),
+        "sum_repeats": _switch("add up the counts of rows with the same age"),
+        "restore_bands": _switch("read back age bands that became dates"),
+    },
+    "individual records": {
+        "start": _value("DATE", "the first day of the study, as 2019-01-01", _day),
+        "end": _value("DATE", "the last day of the study", _day),
+        "unit": _choice("years months days", "the unit of ages (default: years)"),
+        "dates": _choice("day_first month_first serial", "how dates are written"),
+        "drop_invalid": _switch("leave out rows that leave before they enter"),
+    },
+}
+
+
+def add_file_arguments(parser: argparse.ArgumentParser, *, records_only: bool = False) -> None:
+    """Add FILE and the flags. Call it after adding the command's own, so that those come first."""
+    holds = "one row per life" if records_only else "a table, records or a publisher's file"
+    parser.add_argument(
+        "file", metavar="FILE", type=Path, help=f"{holds}; the format is recognised from the content"
+    )
+    parser.set_defaults(records_only=records_only)
+    for title, flags in _FLAGS.items():
+        if not (records_only and title == _TABLES):
+            group = parser.add_argument_group(title)
+            for name, options in flags.items():
+                group.add_argument(f"--{name.replace('_', '-')}", **options)
+
+
+def read_selected(arguments: argparse.Namespace) -> "Dataset":
+    """The data set that the arguments name, with its notes and warnings on standard error.
+
+    Records are summed to counts, unless the command takes records only.
+    """
+    from mortflow.sources.any_file import read_any
+    from mortflow.sources.records import as_counts
+
+    given = {name: getattr(arguments, name, None) for flags in _FLAGS.values() for name in flags}
+    options = {name: value for name, value in given.items() if value is not None}
+    if "columns" in options:
+        options["columns"] = dict(options["columns"])
+    dataset = read_any(arguments.file, options, records_only=arguments.records_only)
+    if dataset.kind == "records" and not arguments.records_only:
+        dataset = as_counts(dataset)
+    for kind, sentences in (("note", dataset.about.notes), ("warning", dataset.about.warnings)):
+        for sentence in sentences:
+            print(f"{kind}: {sentence}", file=sys.stderr)
+    return dataset

@@ -1,0 +1,112 @@
+"""From a sheet and its layout to one row for each schedule and age."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mortflow.config.sources.table import Settings
+from mortflow.errors import MortflowError
+from mortflow.sources.tabular.ages import age_labels
+from mortflow.sources.tabular.keys import key_values
+from mortflow.sources.tabular.layout import Layout
+from mortflow.sources.tabular.names import TOTALS, are_totals, normal
+from mortflow.sources.tabular.numbers import numbers
+from mortflow.sources.tabular.remedies import setting
+from mortflow.sources.tabular.sheet import Column, Sheet
+from mortflow.tables.schedules import KEYS, UNNAMED
+
+_UNKNOWN = {"unknown", "unk", "notstated", "agenotstated", "ageunknown", "unspecified", "ns"}
+_BOUNDED = {"qx", "ax", "ex"}
+
+
+def stacked(sheet: Sheet, layout: Layout, settings: Settings) -> pd.DataFrame:
+    """Keys, age, width (NaN if unstated) and measures, with the `line` and `position` of each row."""
+    _drop_rows_without_age(sheet, layout)
+    shared = age_labels(sheet.column(layout.shared["age"]), restore_bands=settings.restore_bands)
+    if "width" in layout.shared:
+        shared["width"] = _widths(sheet.column(layout.shared["width"])).fillna(shared["width"])
+    for key in KEYS:
+        if key in layout.shared:
+            column = _filled_down(sheet.column(layout.shared[key]), shared["age"])
+            shared[key] = key_values(column, key)
+    parts = []
+    for block, measures in layout.blocks.items():
+        values: dict[str, Any] = {
+            name: _measure(sheet.column(position), name, settings.per)
+            for name, position in measures.items()
+        }
+        heading = {"sex": block.sex, settings.across: block.year}
+        keys = {key: value for key, value in heading.items() if value is not None}
+        parts.append(shared.assign(**values, **keys, position=min(measures.values())))
+    table = pd.concat(parts).rename_axis("line").reset_index()
+    if any(block.year for block in layout.blocks) and settings.across == "year":
+        sheet.notes.append(
+            "The years across were read as calendar years, and a period as its first year. For "
+            f"years of birth, {setting('across', 'cohort')}."
+        )
+    table = table.assign(population=table.get("population", UNNAMED), sex=table.get("sex", "total"))
+    return _one_time_key(table, sheet)
+
+
+def _drop_rows_without_age(sheet: Sheet, layout: Layout) -> None:
+    ages = sheet.column(layout.shared["age"])
+    blank = sheet.cells[ages.cells == ""]
+    says_total = [any(normal(cell) in TOTALS for cell in row) for row in blank.to_numpy()]
+    totals = [*ages.cells.index[are_totals(ages)], *blank.index[np.array(says_total, dtype=bool)]]
+    unknown = ages.cells.index[ages.each(lambda text: normal(text) in _UNKNOWN).astype(bool)]
+    sheet.leave_out(sorted(totals), "as a total")
+    sheet.leave_out(unknown.tolist(), "because the age is unknown, which lowers rates", warn=True)
+    if sheet.cells.empty:
+        raise MortflowError("no row has an age.", place=sheet.place)
+
+
+def _filled_down(column: Column, ages: "pd.Series[float]") -> Column:
+    """A label given once for each run of ages, as merged cells leave it, holds for the run."""
+    given = column.cells != ""
+    if given.all() or not given.iloc[0] or (given & (ages.diff() > 0)).any():
+        return column
+    column.sheet.notes.append(f'Empty cells of "{column.name}" were filled from above.')
+    return Column(column.sheet, column.position, column.cells.where(given).ffill())
+
+
+def _widths(column: Column) -> "pd.Series[float]":
+    is_open = column.cells.str.lower().isin(["inf", "infinity", "∞", "+", "open", "-1"])
+    finite = Column(column.sheet, column.position, column.cells.mask(is_open, ""))
+    return numbers(finite, small=True).mask(is_open, np.inf)
+
+
+def _measure(column: Column, name: str, per: float | None) -> "pd.Series[float]":
+    is_rate = name in ("mx", "qx")
+    values = numbers(column, small=is_rate or name in _BOUNDED)
+    if not is_rate:
+        return values
+    values = values / (per or 1)
+    if name == "qx" or values.median() > 1.5:
+        column.refuse(
+            values > (1 if name == "qx" else 1.5),
+            "is above 1, and so not a probability." if name == "qx" else "is too high a death rate.",
+            f"For rates per thousand, {setting('per', '1000')}; for per cent, 100."
+            + (' If these are death rates, name the column "mx".' if name == "qx" else ""),
+        )
+    return values
+
+
+def _one_time_key(table: pd.DataFrame, sheet: Sheet) -> pd.DataFrame:
+    """With both a cohort and a year on each row, one of them only restates the age."""
+    if "cohort" not in table or "year" not in table:
+        return table
+    cohorts, years = table["cohort"].nunique(), table["year"].nunique()
+    if cohorts == years > 1:
+        raise MortflowError(
+            "the rows have both a cohort and a year, and could be arranged by either.",
+            place=sheet.place,
+            remedy="To follow cohorts, set `columns: {year: null}` (--columns year=); "
+            "to follow years, leave the cohort out in the same way.",
+        )
+    kept, dropped = ("cohort", "year") if cohorts <= years else ("year", "cohort")
+    sheet.notes.append(
+        f"The rows were arranged by {kept}. To arrange them by {dropped}, set "
+        f"`columns: {{{kept}: null}}` (--columns {kept}=)."
+    )
+    return table.drop(columns=dropped)
