@@ -41,7 +41,7 @@ def _pairs(text: str) -> list[tuple[str, str | None]]:
     for piece in text.split(","):
         pieces.append(piece if "=" in piece or not pieces else f"{pieces.pop()},{piece}")
     if "=" not in pieces[0]:
-        raise argparse.ArgumentTypeError("write it as deaths=Tote,exposure=Pop")
+        raise argparse.ArgumentTypeError("write pairs such as deaths=Tote, parted by commas")
     parts = (piece.partition("=") for piece in pieces)
     return [(role.strip(), name.strip() or None) for role, _, name in parts]
 
@@ -69,6 +69,7 @@ _FLAGS: dict[str, dict[str, Any]] = {
     },
     "reading your own file (a message says when one is needed)": {
         "columns": _value("PART=NAME", "as in deaths=Tote,age=Alter", _pairs, action="extend"),
+        "sex_codes": _value("CODE=SEX", "as in 1=male,2=female", _pairs, action="extend"),
         "sheet": _value("NAME", "the sheet of a workbook"),
         "decimal": _choice("point comma", "the decimal mark"),
         "encoding": _value("NAME", "the encoding of text, such as cp1251"),
@@ -96,7 +97,10 @@ def add_file_arguments(parser: argparse.ArgumentParser, *, records_only: bool = 
     """Add FILE and the flags. Call it after adding the command's own, so that those come first."""
     holds = "one row per life" if records_only else "a table, records or a publisher's file"
     parser.add_argument(
-        "file", metavar="FILE", type=Path, help=f"{holds}; the format is recognised from the content"
+        "file",
+        metavar="FILE",
+        type=Path,
+        help=f"{holds}; the format is recognised from the content",
     )
     parser.set_defaults(records_only=records_only)
     for title, flags in _FLAGS.items():
@@ -116,8 +120,7 @@ def read_selected(arguments: argparse.Namespace) -> "Dataset":
 
     given = {name: getattr(arguments, name, None) for flags in _FLAGS.values() for name in flags}
     options = {name: value for name, value in given.items() if value is not None}
-    if "columns" in options:
-        options["columns"] = dict(options["columns"])
+    options |= {name: dict(options[name]) for name in ("columns", "sex_codes") if name in options}
     dataset = read_any(arguments.file, options, records_only=arguments.records_only)
     if dataset.kind == "records" and not arguments.records_only:
         dataset = as_counts(dataset)

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator
 
-from mortflow.config.fields import Text
+from mortflow.config.fields import Sex, Text
 from mortflow.config.source import SourceSettings
 
 
@@ -27,6 +27,8 @@ class TabularSettings(SourceSettings):
     """The sheet of a workbook. Needed only when several sheets hold a table."""
     columns: dict[Text, Text | None] = {}  # noqa: RUF012 (Pydantic copies defaults)
     """Your own column names, as in `{deaths: Tote, exposure: Pop}`. `null` leaves a column out."""
+    sex_codes: dict[Text, Sex] = {}  # noqa: RUF012
+    """What the codes in the column of sexes stand for, as in `{1: male, 2: female}`."""
     decimal: Literal["point", "comma"] | None = None
     """The decimal mark. Needed only when numbers such as 1.234 could be read both ways."""
     encoding: Annotated[str, AfterValidator(_known_encoding)] | None = None

@@ -34,7 +34,9 @@ def read_any(path: Path, options: Mapping[str, Any], *, records_only: bool = Fal
     shared = {name: options[name] for name in options if name in TabularSettings.model_fields}
     general = _validated(TabularSettings, {**shared, "source": "table", "path": path}, path)
     if _holds_records(general, expected=records_only):
-        _refuse_unused([n for n in others if n not in RecordsSettings.model_fields], "records", path)
+        _refuse_unused(
+            [n for n in others if n not in RecordsSettings.model_fields], "records", path
+        )
         given = {**options, "source": "records", "path": path}
         return records.read(_validated(RecordsSettings, given, path))
     if records_only:

@@ -45,7 +45,9 @@ def read(settings: Settings) -> Dataset:
     measures = [name for name in (COUNTS if counted else LIFE_TABLE) if name in table]
     table = _without_empty_ends(table, measures, sheet)
     _warn_of_gaps(table, measures, sheet, layout)
-    used = [at for block in layout.blocks.values() for name, at in block.items() if name in measures]
+    used = [
+        at for block in layout.blocks.values() for name, at in block.items() if name in measures
+    ]
     note_unused(sheet, {*layout.shared.values(), *used})
     check = check_counts if counted else check_life_table
     table = check(table[[*keys_of(table), "age", "width", *measures]], locate)
@@ -54,7 +56,9 @@ def read(settings: Settings) -> Dataset:
         notes=tuple(dict.fromkeys(sheet.notes)),
         warnings=tuple(sheet.warnings),
     )
-    return Dataset("counts" if counted else "life_table", select(table, settings, sheet.place), about)
+    return Dataset(
+        "counts" if counted else "life_table", select(table, settings, sheet.place), about
+    )
 
 
 def _without_repeats(
@@ -64,7 +68,9 @@ def _without_repeats(
     counts = [name for name in COUNTS if name in table]
     if settings.sum_repeats and "deaths" in counts:
         groups = table.groupby([*cell, "width"], dropna=False)
-        table = table.assign(**{name: groups[name].transform("sum", skipna=False) for name in counts})
+        table = table.assign(
+            **{name: groups[name].transform("sum", skipna=False) for name in counts}
+        )
         table = table.drop_duplicates([*cell, "width"]).drop(columns=[*LIFE_TABLE], errors="ignore")
         sheet.notes.append("The counts of rows with the same age and schedule were added up.")
     repeats = table[table.duplicated(cell)]
@@ -74,7 +80,9 @@ def _without_repeats(
     first = table[(table[cell] == row[cell]).all(axis=1)].iloc[0]
     differing = sheet.cells.loc[first["line"]] != sheet.cells.loc[row["line"]]
     used = {*layout.shared.values(), *(at for b in layout.blocks.values() for at in b.values())}
-    hints = [name for at, name in enumerate(sheet.names) if differing[at] and name and at not in used]
+    hints = [
+        name for at, name in enumerate(sheet.names) if differing[at] and name and at not in used
+    ]
     remedy = (
         "Remove one of the rows. If a column tells schedules apart, "
         f"{column_setting('population', hints[0] if hints else 'NAME')}."
@@ -94,7 +102,9 @@ def _with_alive(
         return table
     if settings.extinct:
         _require_extinction(table, sheet, locate)
-        sheet.notes.append("The number alive at each age is the sum of deaths at that age or later.")
+        sheet.notes.append(
+            "The number alive at each age is the sum of deaths at that age or later."
+        )
         return count_survivors(table)
     if "lx" in table and "exposure" not in table:
         fall = table["lx"] - table.groupby(keys_of(table))["lx"].shift(-1)
@@ -168,7 +178,8 @@ def _warn_of_gaps(table: pd.DataFrame, measures: list[str], sheet: Sheet, layout
             column = sheet.column(blocks[position].get(name, position))
             more = f" and {len(gaps) - 1:,} more" if len(gaps) > 1 else ""
             sheet.warnings.append(
-                f"No number for {name} in {column.cell_name(line)}{more}: read as missing, not as 0."
+                f"No number for {name} in {column.cell_name(line)}{more}: read as missing, "
+                "not as 0."
             )
     if "exposure" in measures:
         for line in table["line"][(table["exposure"] == 0) & (table["deaths"] > 0)].head(1):

@@ -18,7 +18,9 @@ SCALE = re.compile(r"\bper\b|%|‰|000|thousand|million|month|week|day", re.IGNO
 """Words in a heading that change what its numbers mean."""
 
 _FIGURE = re.compile(r"[<>≥≤=+\-−\[(]*\s*[.,]?\d[\d\W_eETZ]*|.{0,12}\b\d{4}")
-_REMARK = re.compile(r"(sources?|notes?|footnotes?)\b\s*\d*\s*[:.]|[*†©]|# |\(\w\)\s", re.IGNORECASE)
+_REMARK = re.compile(
+    r"(sources?|notes?|footnotes?)\b\s*\d*\s*[:.]|[*†©]|# |\(\w\)\s", re.IGNORECASE
+)
 
 
 @dataclass(frozen=True)

@@ -111,7 +111,11 @@ def _shared(sheet: Sheet, free: list[int], declared: dict[str, int]) -> dict[str
     found = defaultdict(list)
     for position in free:
         role = (_AGE_NAMES | KEY_NAMES).get(roles.plain(sheet.names[position]))
-        if role and role not in declared and not (role == "population" and _counts(sheet, position)):
+        if (
+            role
+            and role not in declared
+            and not (role == "population" and _counts(sheet, position))
+        ):
             found[role].append(position)
     shared = {role: roles.only_one(sheet, role, at) for role, at in found.items()} | declared
     if "age" not in shared and _is_matrix(sheet.names):
@@ -155,7 +159,10 @@ def _blocks(
         upper = _heading(sheet.above[at]) if sheet.above and (repeated or not measure) else None
         if upper:
             over = upper[1]
-            headings[at] = measure or upper[0], Block(block.sex or over.sex, block.year or over.year)
+            headings[at] = (
+                measure or upper[0],
+                Block(block.sex or over.sex, block.year or over.year),
+            )
     if headings and not any_declared and not any(measure for measure, _ in headings.values()):
         values = _declared_values(sheet, list(headings), settings)
         headings = {at: (values, block) for at, (_, block) in headings.items()}
@@ -201,13 +208,18 @@ def _measures(sheet: Sheet, found: dict[str, list[int]], given: dict[str, int]) 
         move((spelt("lx", "Lx", "nLx") or found["lx"])[-1:], "lx", "Lx")
     elif has("qx", "mx", "deaths") or "lx" in given or spelt("lx", "nLx"):
         move(spelt("lx", "Lx", "nLx"), "lx", "Lx")
+    found["ax"] = spelt("ax", "ax") or found["ax"]  # A(x) is the value of an insurance
     rates = has("qx", "mx", "lx", "Tx")
     if not has("exposure") and has("deaths", "dx"):
-        capital = spelt("ex", "Ex") if not has("Tx") and (spelt("ex", "ex") or not has("Lx")) else []
+        capital = (
+            spelt("ex", "Ex") if not has("Tx") and (spelt("ex", "ex") or not has("Lx")) else []
+        )
         certain = capital if spelt("ex", "ex") or spelt("lx", "lx") or not has("lx") else []
         move(certain if rates else spelt("ex", "Ex", "ex", "EX"), "ex", "exposure")
     if not has("deaths") and (has("alive", "exposure") or not rates):
         move(spelt("dx", "Dx") or found["dx"], "dx", "deaths")
+    for symbol in ("dx", "ex"):
+        found[symbol] = spelt(symbol, symbol) or found[symbol]
     chosen = {role: at for role, at in found.items() if at and role not in given}
     return {role: roles.only_one(sheet, role, at) for role, at in chosen.items()} | given
 

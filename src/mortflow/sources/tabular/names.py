@@ -33,12 +33,16 @@ def normal(text: str) -> str:
 
 def sexes(column: Column) -> Cells:
     """Each cell as female, male or total."""
-    found = column.each(lambda text: SEX_NAMES.get(normal(text)))
+    known = dict(SEX_NAMES)
+    if {"h", "m"} <= {normal(text) for text in column.cells.unique().tolist()}:
+        del known["h"], known["m"]  # hombre and mujer, or homme and male
+    known |= {normal(code): sex for code, sex in column.sheet.sex_codes.items()}
+    found = column.each(lambda text: known.get(normal(text.removesuffix(".0"))))
     column.refuse(
         found.isna(),
         "is not a sex that is recognised.",
-        "Write female, male or total (or F, M, T); number codes differ between publishers. To "
-        "keep the codes as names, set `columns: {population: NAME}` (--columns population=NAME).",
+        "Write female, male or total, or say what the codes mean, as in "
+        "`sex_codes: {1: male, 2: female}` (--sex-codes 1=male,2=female).",
     )
     return found.astype("str")
 

@@ -41,6 +41,7 @@ def read_sheet(
     else:
         sheet = _from_text(content, place, is_header, settings.encoding, top_only)
     sheet.decimal = sheet.decimal or settings.decimal
+    sheet.sex_codes = settings.sex_codes
     if not any(sheet.names):
         raise _no_table(place)
     if not top_only:

@@ -29,7 +29,8 @@ _AGE_OR_DURATION = {"time", "t", "years", "survivaltime", "survival"}
 _DIED_OR_CENSORED = {"cens", "censor", "censored", "censoring", "delta"}
 _OUTCOMES = {
     True: "1 yes y true t died dead death deceased d oui ja",
-    False: "0 no n false f alive living survived censored withdrawn withdrew lapsed active non nein",
+    False: "0 no n false f alive living survived censored withdrawn withdrew lapsed active "
+    "non nein",
 }
 _DIED = {word: died for died, words in _OUTCOMES.items() for word in words.split()}
 
@@ -41,7 +42,9 @@ def is_header(names: list[str], declared: roles.Declared) -> bool:
     if sum(roles.plain(name) in own for name in names) > 1 or found & {"entry", "exit"}:
         found |= {_NAMES.get(word) for word in own}
     ends = found & {"exit", "duration", "death_date"}
-    return bool(found & {"entry", "birth"} and (ends or "died" in found) or ends and "died" in found)
+    return bool(
+        (found & {"entry", "birth"} and (ends or "died" in found)) or (ends and "died" in found)
+    )
 
 
 def has_entry(names: list[str]) -> bool:

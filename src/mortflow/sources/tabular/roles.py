@@ -17,7 +17,9 @@ _BRACKETS = re.compile(r"\s*[(\[]([^()\[\]]{2,})[)\]]\s*$")
 
 def vocabulary(spellings: Mapping[str, str]) -> dict[str, str]:
     """{spelling: role}, from {role: its other spellings, parted by spaces}."""
-    return {word: role for role, words in spellings.items() for word in (normal(role), *words.split())}
+    return {
+        word: role for role, words in spellings.items() for word in (normal(role), *words.split())
+    }
 
 
 def plain(name: str) -> str:

@@ -1,6 +1,6 @@
 """A table of text cells that remembers where each came from."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
@@ -25,6 +25,7 @@ class Sheet:
     above: list[str] = field(default_factory=list)
     """The heading over each name, where the header has two rows."""
     decimal: str | None = None
+    sex_codes: Mapping[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     """What reading has left out or decided so far. Parsers add to this and to `warnings`."""
     warnings: list[str] = field(default_factory=list)

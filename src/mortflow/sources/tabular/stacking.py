@@ -21,7 +21,7 @@ _BOUNDED = {"qx", "ax", "ex"}
 
 
 def stacked(sheet: Sheet, layout: Layout, settings: Settings) -> pd.DataFrame:
-    """Keys, age, width (NaN if unstated) and measures, with the `line` and `position` of each row."""
+    """Keys, age, width (NaN if unstated) and measures, with each row's `line` and `position`."""
     _drop_rows_without_age(sheet, layout)
     shared = age_labels(sheet.column(layout.shared["age"]), restore_bands=settings.restore_bands)
     if "width" in layout.shared:
@@ -85,7 +85,9 @@ def _measure(column: Column, name: str, per: float | None) -> "pd.Series[float]"
     if name == "qx" or values.median() > 1.5:
         column.refuse(
             values > (1 if name == "qx" else 1.5),
-            "is above 1, and so not a probability." if name == "qx" else "is too high a death rate.",
+            "is above 1, and so not a probability."
+            if name == "qx"
+            else "is too high a death rate.",
             f"For rates per thousand, {setting('per', '1000')}; for per cent, 100."
             + (' If these are death rates, name the column "mx".' if name == "qx" else ""),
         )
