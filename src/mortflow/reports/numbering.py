@@ -18,6 +18,11 @@ def attach_equation_labels(markdown: str) -> str:
     return _EQUATION_LABEL.sub(r"\\label{\2}\1", markdown)
 
 
+def is_label(key: str) -> bool:
+    """Whether `@key` refers to a part of the paper, and not to the bibliography."""
+    return key.partition(":")[0] in _NOUNS
+
+
 def number(document: Node) -> tuple[Node, list[str]]:
     """The document numbered and with `@fig:name` and the like as links; and the keys it cites.
 
@@ -58,7 +63,7 @@ class _Numbering:
             return None
         citations: list[dict[str, Any]] = element["c"][0]
         keys = [citation["citationId"] for citation in citations]
-        if not any(key.partition(":")[0] in _NOUNS for key in keys):
+        if not any(map(is_label, keys)):
             self.cited.update(keys)
             return None
         if len(keys) > 1 or citations[0]["citationSuffix"] or citations[0]["citationPrefix"]:

@@ -3,6 +3,7 @@
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from mortflow.reports.bibliography import TEMPLATES
+from mortflow.wording import plural
 
 
 def render(template: str, **values: object) -> str:
@@ -14,4 +15,6 @@ def render(template: str, **values: object) -> str:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
+    environment.filters["grouped"] = lambda amount: f"{amount:,}"
+    environment.filters["counted"] = lambda amount, noun: f"{amount:,} {plural(amount, noun)}"
     return environment.get_template(template).render(**values)
