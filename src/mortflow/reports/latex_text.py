@@ -8,26 +8,19 @@ from mortflow.reports import pandoc
 from mortflow.reports.numbering import is_label
 from mortflow.reports.pandoc import Node, node
 
-_GREEK = (
-    "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi - pi rho "
-    "varsigma sigma tau upsilon varphi chi psi omega"
+# Greek letters and signs, which pdfLaTeX knows only as commands of maths mode.
+_COMMANDS = (
+    "αalpha βbeta γgamma δdelta εvarepsilon ζzeta ηeta θtheta κkappa λlambda μmu ξxi πpi ρrho "
+    "σsigma τtau φvarphi χchi ψpsi ωomega ΓGamma ΔDelta ΘTheta ΛLambda ΠPi ΣSigma ΦPhi ΩOmega "
+    "×times ±pm ≤leq ≥geq ≈approx ≠neq ∞infty →to √surd \u03bdnu \u2113ell"
 )
-_COMMANDS = {
-    chr(ord("α") + index): name for index, name in enumerate(_GREEK.split()) if name != "-"
-}
-_COMMANDS |= dict(
-    zip("ΓΔΘΛΞΠΣΦΨΩ", ["Gamma", "Delta", "Theta", "Lambda", "Xi", "Pi", "Sigma", "Phi", "Psi", "Omega"], strict=True)
-)
-_COMMANDS |= dict(
-    zip("×±≤≥≈≠∞→ℓ√", ["times", "pm", "leq", "geq", "approx", "neq", "infty", "to", "ell", "surd"], strict=True)
-)
-_MATHS = {symbol: f"\\{name}" for symbol, name in _COMMANDS.items()} | {"−": "-", "′": "'"}
+_MATHS = {word[0]: f"\\{word[1:]}" for word in _COMMANDS.split()} | {"−": "-", "\u2032": "'"}
 _SPECIAL = re.compile(f"([⁺⁻⁰¹²³⁴-⁹ⁿ]+|[₀-₉ₓₙₜᵢ]+|[{''.join(_MATHS)}])")
 _BREAK = "%%%"
 
 
 def to_latex(texts: Iterable[str]) -> dict[str, str]:
-    """The LaTeX of each line of Markdown. They are converted together, since pandoc starts slowly."""
+    """The LaTeX of each line of Markdown, converted together since pandoc starts slowly."""
     lines = list(dict.fromkeys(texts))
     if not lines:
         return {}

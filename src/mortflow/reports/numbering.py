@@ -66,15 +66,20 @@ class _Numbering:
         if not any(map(is_label, keys)):
             self.cited.update(keys)
             return None
-        if len(keys) > 1 or citations[0]["citationSuffix"] or citations[0]["citationPrefix"]:
-            raise PaperError(
-                f"Write @{keys[0]} on its own, with no square brackets around or after."
-            )
-        key = keys[0]
+        key, *others = keys
+        if (
+            any(map(is_label, others))
+            or citations[0]["citationSuffix"]
+            or citations[0]["citationPrefix"]
+        ):
+            raise PaperError(f"Write @{key} on its own, outside square brackets.")
         if key not in self.labels:
             raise PaperError(f"@{key} refers to nothing in the paper. {suggest(key, self.labels)}")
         text = f"{_NOUNS[key.partition(':')[0]]}\xa0{self.labels[key]}"
-        return [node("Link", attributes(), [node("Str", text)], [f"#{key}", ""])]
+        link = node("Link", attributes(), [node("Str", text)], [f"#{key}", ""])
+        # Markdown reads "@tbl:laws [@key]" as a single citation of two works.
+        self.cited.update(others)
+        return [link, {"t": "Space"}, node("Cite", citations[1:], [])] if others else [link]
 
     def _next(self, name: str) -> str:
         kind = name.partition(":")[0]

@@ -1,0 +1,98 @@
+import itertools
+
+import numpy as np
+import pytest
+from matplotlib.colors import to_rgb
+from matplotlib.text import Text
+
+from mortflow.figures.axes import log_axis
+from mortflow.figures.figure import Drawn, legend, panels, single
+from mortflow.figures.labels import label_points
+from mortflow.figures.style import OrderedScale, law_look
+from mortflow.reports.captions import read_captions
+from mortflow.reports.figure_files import write_figures
+
+LAWS = [
+    "gompertz",
+    "kannisto",
+    "weibull",
+    "makeham",
+    "beard",
+    "log_quadratic",
+    "logistic",
+    "perks",
+    "lynch_brown",
+    "logistic_k",
+    "logistic_g",
+    "siler",
+    "heligman_pollard",
+    "thiele",
+    "heterogeneous_gompertz",
+    "gamma_frailty",
+]
+
+
+def test_no_two_laws_share_a_colour_or_a_marker():
+    looks = [law_look(name) for name in [*LAWS, "my_own"]]
+    assert len({look.colour for look in looks}) == len({look.marker for look in looks}) == 17
+
+
+def test_the_nine_old_age_laws_differ_in_grey_print():
+    assert len({law_look(name).dashes for name in LAWS[:9]}) == 9
+
+
+def test_later_years_are_darker():
+    years = range(1900, 2001, 10)
+    scale = OrderedScale(years)
+    lightness = [np.dot(to_rgb(scale.colour(year)), [0.3, 0.59, 0.11]) for year in years]
+    assert np.all(np.diff(lightness) < 0)
+
+
+@pytest.mark.parametrize(
+    ("low", "high", "ticks"),
+    [
+        (1e-4, 1, ["0.0001", "0.001", "0.01", "0.1", "1"]),
+        (0.07, 0.8, ["0.1", "0.2", "0.5"]),
+        (0.19, 0.41, ["0.2", "0.25", "0.3", "0.35", "0.4"]),
+        (900, 2e6, ["1,000", "10,000", "100,000", "1,000,000"]),
+    ],
+)
+def test_a_log_axis_has_plain_numbers_at_any_range(low, high, ticks):
+    _, axes = single()
+    log_axis(axes)
+    axes.set_ylim(low, high)
+    shown = [tick for tick in axes.get_yticklabels() if low <= tick.get_position()[1] <= high]
+    assert [tick.get_text() for tick in shown] == ticks
+
+
+def test_labels_of_crowded_points_do_not_collide():
+    figure, axes = single()
+    x, y = np.random.default_rng(1).normal(0, 0.1, (2, 14))
+    axes.set(xlim=(-1, 1), ylim=(-1, 1))
+    assert label_points(axes, x, y, [f"Region {n}" for n in range(14)]) == 0
+    figure.draw_without_rendering()
+    boxes = [Text.get_window_extent(text) for text in axes.texts]
+    assert len(boxes) == 14
+    assert not any(a.overlaps(b) for a, b in itertools.combinations(boxes, 2))
+
+
+def test_long_labels_stay_on_the_page_and_are_not_read_as_maths(tmp_path):
+    figure, grid = panels(3)
+    for index, axes in enumerate(grid):
+        label = rf"Policies of $\nosuch$ in the United Kingdom, series {index}, females born 1900"
+        axes.plot([0, 1], label=label)
+        axes.set_title(label)
+    legend(figure)
+    write_figures([Drawn("long", figure, "Long.")], tmp_path)
+    assert figure.get_tightbbox().width <= figure.get_figwidth()
+
+
+def test_figures_that_are_no_longer_drawn_are_removed(tmp_path):
+    (tmp_path / "old.pdf").write_text("")
+    write_figures([Drawn("new", single()[0], "A\n  caption.")], tmp_path)
+    assert sorted(path.name for path in tmp_path.iterdir()) == [
+        "captions.json",
+        "new.pdf",
+        "new.svg",
+    ]
+    assert read_captions(tmp_path) == {"new": "A caption."}

@@ -1,0 +1,122 @@
+import html
+import re
+import shutil
+import subprocess
+import tempfile
+
+import pytest
+from example_study import AWKWARD, write_results
+
+from mortflow.reports import bibliography, pandoc
+from mortflow.reports.digest import read_digest
+from mortflow.reports.execution import run_notebook
+from mortflow.reports.numbering import attach_equation_labels, number
+from mortflow.reports.pieces import PaperError
+
+
+def text_of(path):
+    page = re.sub(r"<(style|svg).*?</\1>", "", path.read_text(encoding="utf-8"), flags=re.DOTALL)
+    return html.unescape(re.sub(r"<[^>]*>", "", page)).replace("\xa0", " ")
+
+
+def numbered(markdown):
+    document, cited = number(pandoc.parse(attach_equation_labels(markdown)))
+    return pandoc.write(document, "plain").replace("\xa0", " "), cited
+
+
+def test_a_label_stays_text_everywhere_in_the_html_paper(run_folder):
+    text = text_of(run_folder / "old_age" / "report.html")
+    assert text.count(AWKWARD) == text.count("Ó'Sé") >= 12
+
+
+@pytest.mark.skipif(not shutil.which("pdftotext"), reason="needs pdftotext")
+def test_a_label_stays_text_in_the_pdf(run_folder):
+    command = ["pdftotext", "-raw", run_folder / "old_age" / "report.pdf", "-"]
+    text = "".join(subprocess.run(command, capture_output=True, check=True).stdout.decode().split())
+    assert text.count("".join(AWKWARD.split())) == text.count("Sé") >= 12
+
+
+def test_the_paper_has_its_parts(run_folder):
+    text = text_of(run_folder / "old_age" / "report.html")
+    for part in (
+        "By Equation 1 of Section 2, Kannisto has the lowest AIC, 49,876.5 (Table 2)",
+        "Following Feehan (2018)",
+        "Separating the Signal from the Noise",
+        "Figure 1. Death rates of",
+        "version is 2020-02-02",
+        "Simulated data.",
+        f"Warning. {AWKWARD} is small.",
+    ):
+        assert part in text
+    assert "Puzey" not in text
+
+
+def test_the_digest_keeps_findings_numbers_and_citations(run_folder):
+    digest = read_digest(run_folder / "old_age")
+    assert digest.findings == [
+        f"Kannisto fits {AWKWARD} females born 1900 best, with a slope of 0.1000."
+    ]
+    assert (digest.numbers[0].name, digest.numbers[0].value) == ("best_slope", 0.1)
+    assert digest.citations == ["feehan2018", "ssdi1893"]
+
+
+def test_another_folder_and_a_long_temporary_path_give_the_same_bytes(
+    run_folder, publish, tmp_path, monkeypatch
+):
+    elsewhere = tmp_path / ("thèse de Zoë " * 9).strip()
+    elsewhere.mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(elsewhere))
+    again = publish(elsewhere)
+    files = [path.relative_to(again) for path in again.rglob("*") if path.is_file()]
+    assert {".pdf", ".svg", ".html", ".tex"} <= {file.suffix for file in files}
+    assert [f for f in files if (again / f).read_bytes() != (run_folder / f).read_bytes()] == []
+
+
+def test_sections_and_equations_are_numbered_and_can_be_referred_to_ahead():
+    text, cited = numbered(
+        "See @sec:c and @eq:b [@key].\n\n# A\n\n## B\n\n# D\n\n## C {#sec:c}\n\n"
+        "$$a$$ {#eq:a}\n\n$$c$$\n\n$$b$$ {#eq:b}"
+    )
+    assert text.startswith("See Section 2.1 and Equation 2")
+    assert cited == ["key"]
+
+
+@pytest.mark.parametrize(
+    ("markdown", "message"),
+    [
+        ("# A {#sec:data}\n\n@sec:date", 'refers to nothing.*Did you mean "sec:data"'),
+        ("$$a$$ {#eq:a}\n\n$$b$$ {#eq:a}", "used twice"),
+        (r"$\nosuchmacro{x}$", "nosuchmacro"),
+    ],
+)
+def test_a_bad_reference_or_macro_fails_the_build(markdown, message):
+    with pytest.raises(PaperError, match=message):
+        numbered(markdown)
+
+
+def test_an_unknown_citation_fails_the_build():
+    with pytest.raises(PaperError, match='Did you mean "feehan2018"'):
+        bibliography.bibtex(["feehan2019"])
+
+
+def test_a_key_in_two_files_is_listed_once(tmp_path, monkeypatch):
+    (tmp_path / "a.bib").write_text("@book{k,\n title = {First}\n}\n")
+    (tmp_path / "b.bib").write_text("% More\n@book{k,\n title = {Second}\n}\n@book{j, year = 1}")
+    monkeypatch.setattr(bibliography, "TEMPLATES", tmp_path)
+    assert bibliography.bibtex(["k", "j", "k"]).split() == (
+        ["@book{j,", "year", "=", "1}", "@book{k,", "title", "=", "{First}", "}"]
+    )
+
+
+def test_every_shipped_reference_can_be_cited(tmp_path):
+    keys = list(bibliography.entries())
+    (tmp_path / "all.bib").write_text(bibliography.bibtex(keys), encoding="utf-8")
+    document = pandoc.parse(" ".join(f"[@{key}]" for key in keys))
+    page = pandoc.write(pandoc.with_references(document, tmp_path / "all.bib"), "html")
+    assert page.count('class="csl-entry"') == len(keys)
+
+
+def test_an_f_string_is_refused_as_a_template(tmp_path):
+    (tmp_path / "bad.py").write_text('# %%\npaper.say(f"Hello {label}")\n')
+    with pytest.raises(PaperError, match=r"bad\.py, line 2.*f-string"):
+        run_notebook(tmp_path / "bad.py", write_results(tmp_path))
