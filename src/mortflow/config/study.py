@@ -26,6 +26,9 @@ class StudySettings(Model):
     Parts see these at their defaults. What a part needs of them goes in its arguments.
     """
 
+    needs_cohorts: ClassVar[bool] = False
+    """Whether its data must be deaths and survivors of cohorts."""
+
     def datasets(self) -> dict[str, str]:
         """The data sets that this study reads, as {the setting that names it: its name}."""
         name = getattr(self, "dataset", None)

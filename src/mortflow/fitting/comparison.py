@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from mortflow.arrays import Array
+from mortflow.config.comparison import OneCohort
 from mortflow.config.fields import Bounds
 from mortflow.errors import MortflowError
 from mortflow.fitting.fits import Fits
@@ -13,6 +14,7 @@ from mortflow.fitting.observed import Observed, batches
 from mortflow.tables.dataset import Dataset
 from mortflow.tables.schedules import Key, keys_of, label, schedules
 from mortflow.tables.selection import within
+from mortflow.wording import listing
 
 SUBSTANTIAL_SUPPORT, NO_SUPPORT = 2, 10
 """Limits on a criterion's distance from the best (Burnham and Anderson 2002)."""
@@ -24,41 +26,56 @@ def cohort_counts(dataset: Dataset, ages: Bounds, place: str) -> pd.DataFrame:
     """The closed age groups within `ages` at which anybody is alive, checked for a comparison."""
     table = dataset.table
     if dataset.kind != "counts" or "alive" not in table:
-        held = "person-years" if "exposure" in table else dataset.kind.replace("_", " ") + " only"
+        held = {"counts": "person-years", "life_table": "rates", "records": "individual records"}
         raise MortflowError(
-            f"laws are compared on deaths and the number alive at each age, but the data hold {held}.",
+            "laws are compared on deaths and the number alive at each age, "
+            f"but these data hold {held[dataset.kind]}.",
             place=place,
             remedy='Give columns "deaths" and "alive", or the deaths of an extinct cohort. '
             "`mortflow fit` fits a law to rates or person-years.",
         )
     chosen = within(table, "age", ages, place)
     chosen = chosen[np.isfinite(chosen["width"]) & (chosen["alive"] != 0)]
-    for row in chosen[chosen[["deaths", "alive"]].isna().any(axis=1)].head(1).to_dict("records"):
-        key = {str(name): value for name, value in row.items()}
-        raise MortflowError(
-            f"a count is missing at age {row['age']:g} for {label(key)}.", place=place
-        )
+    gaps = chosen[chosen[["deaths", "alive"]].isna().any(axis=1)]
+    if len(gaps):
+        key, rows = next(schedules(gaps))
+        cause = f"a count is missing at age {rows['age'].iloc[0]:g} for {label(key)}."
+        raise MortflowError(cause, place=place)
     keys = keys_of(table)
-    if chosen.empty or _shortest(table, chosen, keys) < _FEWEST_AGES:
-        sizes = {tuple(key.values()): len(rows) for key, rows in schedules(chosen)}
-        key = next(k for k, _ in schedules(table) if sizes.get(tuple(k.values()), 0) < _FEWEST_AGES)
+    usable = table[keys].assign(ages=table.index.isin(chosen.index))
+    sizes = usable.groupby(keys, as_index=False).sum()
+    if sizes["ages"].min() < _FEWEST_AGES:
+        key, rows = next(schedules(sizes[sizes["ages"] < _FEWEST_AGES]))
         raise MortflowError(
-            f"there are lives at {sizes.get(tuple(key.values()), 0)} of the ages {ages} for "
-            f"{label(key)}, and a comparison needs at least {_FEWEST_AGES}.",
+            f"there are lives at {rows['ages'].iloc[0]} of the ages {ages} for {label(key)}, "
+            f"and a comparison needs at least {_FEWEST_AGES}.",
             place=place,
             remedy="Choose other ages (`ages`, or --ages), or leave this schedule out.",
         )
     return chosen
 
 
-def _shortest(table: pd.DataFrame, chosen: pd.DataFrame, keys: list[str]) -> int:
-    sizes = chosen.groupby(keys).size()
-    return int(sizes.min()) if len(sizes) == table.groupby(keys).ngroups else 0
-
-
 def cohort_batches(counts: pd.DataFrame, size: int = 64) -> Iterator[tuple[list[Key], Observed]]:
     """Batches of what `cohort_counts` returned, with deaths and lives alone."""
     return batches(counts[[*keys_of(counts), "age", "width", "deaths", "alive"]], size)
+
+
+def one_cohort(counts: pd.DataFrame, choice: OneCohort, place: str) -> tuple[Key, Observed]:
+    """The largest of the cohorts that match `choice`."""
+    keys, wanted = keys_of(counts), choice.model_dump(exclude_none=True)
+    sizes = counts.groupby(keys, as_index=False)[["alive"]].first()
+    for key, value in wanted.items():
+        if key not in sizes or not (sizes[key] == value).any():
+            held = listing(sizes[key].unique()) if key in sizes else "none"
+            raise MortflowError(
+                f'no cohort that was fitted matches {key} "{value}".',
+                place=place,
+                remedy=f"The choices are: {held}.",
+            )
+        sizes = sizes[sizes[key] == value]
+    largest = sizes.sort_values("alive", ascending=False, kind="stable").head(1)
+    (key_found,), observed = next(cohort_batches(counts.merge(largest[keys])))
+    return key_found, observed
 
 
 def criteria(fits: Mapping[str, Fits]) -> dict[str, Array]:

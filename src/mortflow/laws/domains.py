@@ -14,6 +14,10 @@ class Domain:
     """Whether `lower` is a proper value. A fit that ends on any other limit has run off."""
     guess: tuple[float, float] | None = None
 
+    @property
+    def condition(self) -> str:
+        return ">= 0" if self.closed else "> 0" if self.proportional else "free"
+
     def near(self, low: float, high: float) -> "Domain":
         """The same domain, with the range in which a search should begin."""
         return replace(self, guess=(low, high))

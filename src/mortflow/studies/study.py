@@ -35,11 +35,13 @@ class Study(Generic[S_co]):
     """By the setting that names each, such as "dataset"."""
     laws: Mapping[str, Law] = field(default_factory=dict)
     """Those that the settings name, built-in or the user's own."""
+    file: str | None = None
+    """The file that a command was given, when the study is not part of a run."""
 
     @property
     def place(self) -> str:
         """The place to name in an error."""
-        return f'study "{self.name}"'
+        return self.file or f'study "{self.name}"'
 
     def random(self, *key: object) -> np.random.Generator:
         """The stream for one purpose and one block or schedule of this study."""

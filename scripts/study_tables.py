@@ -1,0 +1,17 @@
+"""Summarise a study's parts as its tables."""
+
+import importlib
+from pathlib import Path
+from typing import Any
+
+from mortflow.runs.logs import job_log
+from mortflow.runs.orders import Order
+from mortflow.tables.folders import TableFolder, write_declared
+
+snakemake: Any
+
+with job_log(snakemake.log[0]):
+    study = Order.from_json(snakemake.params.order).study()
+    summary = importlib.import_module(f"mortflow.studies.{study.settings.kind}.summary")
+    parts = [TableFolder(Path(folder)) for folder in snakemake.input.parts]
+    write_declared(summary.summarise(study, parts), map(Path, snakemake.output))

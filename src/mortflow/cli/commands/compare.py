@@ -1,0 +1,61 @@
+"""Fit mortality laws to each cohort in a file, and compare them.
+
+The file holds deaths and the number alive at each age. The defaults are those of Feehan (2018):
+nine laws, ages 80-104, the age origin a year before the first age, and five folds.
+
+examples:
+  mortflow compare cohort.csv
+  mortflow compare Deaths_lexis.txt --cohorts 1895 --sex male
+  mortflow compare deaths.xlsx --extinct --ages 85-109 --laws gompertz,kannisto > fits.csv
+"""
+
+import argparse
+
+from mortflow.cli.law_options import add_law_file, chosen_laws
+from mortflow.cli.selecting import add_file_arguments, read_selected
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_file_arguments(parser)
+    options = parser.add_argument_group("the comparison")
+    options.add_argument(
+        "--laws",
+        type=lambda text: [name.strip() for name in text.split(",") if name.strip()],
+        metavar="A,B",
+        help="laws to compare; `mortflow laws` lists them",
+    )
+    add_law_file(options)
+    options.add_argument("--age-origin", type=float, metavar="AGE", help="the age at which z = 0")
+    options.add_argument("--folds", type=int, metavar="N", help="folds; 0 for no cross-validation")
+    options.add_argument("--seed", type=_seed, default=1, metavar="N", help="seed of the folds")
+    options.add_argument(
+        "--count-survivors-twice",
+        action="store_true",
+        help="for replication only: the count behind the published fits, which halves the rates",
+    )
+
+
+def _seed(text: str) -> int:
+    if not text.isdecimal():
+        raise argparse.ArgumentTypeError(f'"{text}" is not a whole number of 0 or more')
+    return int(text)
+
+
+def main(arguments: argparse.Namespace) -> None:
+    from mortflow.cli.printing import print_table
+    from mortflow.config.problems import checked
+    from mortflow.config.studies.model_selection import Settings
+    from mortflow.studies.model_selection.comparing import compare
+    from mortflow.studies.study import Study
+
+    names = ("laws", "ages", "age_origin", "folds", "count_survivors_twice")
+    given = {name: value for name in names if (value := getattr(arguments, name)) is not None}
+    settings = checked(
+        Settings,
+        {"kind": "model_selection", "dataset": "file", **given},
+        lambda path: f"--{path[0]}".replace("_", "-") if path else "options",
+    )
+    laws = chosen_laws(settings.laws, arguments, "--laws")
+    datasets = {"dataset": read_selected(arguments)}
+    study = Study("compare", settings, arguments.seed, datasets, laws, str(arguments.file))
+    print_table(compare(study))

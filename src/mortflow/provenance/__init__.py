@@ -1,0 +1,1 @@
+"""Which data, settings and code gave which results."""

@@ -1,0 +1,1 @@
+"""Which law fits old-age mortality (Feehan 2018)."""

@@ -1,0 +1,98 @@
+"""Ranks within cohorts, and how often each law does well or badly across them."""
+
+import pandas as pd
+
+from mortflow.fitting.comparison import NO_SUPPORT, SUBSTANTIAL_SUPPORT
+from mortflow.tables.schedules import keys_of
+
+_SCOPES = {
+    "all": [],
+    "sex": ["sex"],
+    "population": ["population"],
+    "population_and_sex": ["population", "sex"],
+}
+_EXTREME_RANKS = 2
+# Feehan leaves Weibull out of the cross-validation ranks and the dendrogram: it is always last.
+_LEFT_OUT = "weibull"
+
+
+def with_ranks(fits: pd.DataFrame) -> pd.DataFrame:
+    """Add ranks, 1 for the best. Laws that agree to three decimals share the better rank."""
+    return fits.assign(
+        aic_rank=_rank(fits, fits["delta_aic"]),
+        bic_rank=_rank(fits, fits["delta_bic"]),
+        sse_rank=_rank(fits, fits["sse"]),
+        cv_rank=_rank(fits, _cv_error(fits)),
+    )
+
+
+def _cv_error(fits: pd.DataFrame) -> "pd.Series[float]":
+    return fits["cv_error"].where((fits["law"] != _LEFT_OUT) & (fits["status"] != "failed"))
+
+
+def _rank(fits: pd.DataFrame, values: "pd.Series[float]") -> "pd.Series[int]":
+    cohorts = [fits[key] for key in keys_of(fits)]
+    return values.round(3).groupby(cohorts).rank(method="min").astype("Int64")
+
+
+def support(fits: pd.DataFrame, variants: pd.DataFrame) -> pd.DataFrame:
+    """By criterion, scope and law: the shares of cohorts with a good and with a poor result.
+
+    For AIC and BIC, good is a distance of at most 2 and poor one of over 10. For
+    cross-validation they are the top two and the bottom two ranks.
+    """
+    scored = {"aic": _by_distance(fits, "delta_aic"), "bic": _by_distance(fits, "delta_bic")}
+    scored["cv"] = fits.assign(
+        value=fits["cv_rank"].astype(float),
+        good=fits["cv_rank"] <= _EXTREME_RANKS,
+        poor=_rank(fits, -_cv_error(fits)) <= _EXTREME_RANKS,
+        best=fits["cv_rank"] == 1,
+    )
+    for variant, rows in variants.groupby("variant"):
+        scored[f"aic_{variant}"] = _by_distance(rows, "delta_aic")
+    tables = [
+        rows[rows["value"].notna()]
+        .groupby([*groups, "law"], sort=False, as_index=False)
+        .agg(
+            cohorts=("value", "size"),
+            share_good=("good", "mean"),
+            share_poor=("poor", "mean"),
+            share_best=("best", "mean"),
+            median=("value", "median"),
+        )
+        .assign(criterion=criterion, scope=scope)
+        for criterion, rows in scored.items()
+        for scope, groups in _SCOPES.items()
+    ]
+    table = pd.concat(tables)
+    first = ["criterion", "scope", "population", "sex"]
+    return table[first + [name for name in table if name not in first]]
+
+
+def _by_distance(fits: pd.DataFrame, column: str) -> pd.DataFrame:
+    distance = fits[column]
+    return fits.assign(
+        value=distance,
+        good=distance <= SUBSTANTIAL_SUPPORT,
+        poor=distance > NO_SUPPORT,
+        best=distance == 0,
+    )
+
+
+def clusters(fits: pd.DataFrame) -> pd.DataFrame:
+    """Average linkage on the Euclidean distance between the laws' ΔAIC over cohorts.
+
+    A row joins two groups of laws, each written as its laws' names with spaces between.
+    """
+    columns = ["left", "right", "distance"]
+    kept = fits[fits["law"] != _LEFT_OUT]
+    distances = kept.pivot(index=keys_of(fits), columns="law", values="delta_aic").dropna()
+    if distances.shape[0] < 2 or distances.shape[1] < 2:
+        return pd.DataFrame(columns=columns)
+    from scipy.cluster.hierarchy import linkage
+
+    groups, joins = list(distances.columns), []
+    for left, right, distance, _ in linkage(distances.to_numpy().T, method="average"):
+        joins.append((groups[int(left)], groups[int(right)], distance))
+        groups.append(f"{joins[-1][0]} {joins[-1][1]}")
+    return pd.DataFrame(joins, columns=columns)
