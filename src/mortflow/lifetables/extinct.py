@@ -103,7 +103,7 @@ def runs(years: Iterable[int]) -> str:
     """Years in short: "1804-1838, 1850"."""
     ordered = np.unique(list(years))
     pieces = np.split(ordered, np.flatnonzero(np.diff(ordered) > 1) + 1)
-    return ", ".join(str(Bounds(int(piece[0]), int(piece[-1]))) for piece in pieces)
+    return ", ".join(str(Bounds(int(piece[0]), int(piece[-1]))) for piece in pieces if piece.size)
 
 
 def choose_cohorts(
@@ -119,50 +119,45 @@ def choose_cohorts(
     other is an error; a cohort that was not observed for long enough is left out with its reason.
     """
     span = settings.cohorts_of(lexis.population)
-    asked = np.ones_like(closed)
+    asked = lexis.present
     if span:
-        asked = (lexis.cohorts >= span.first) & (lexis.cohorts <= span.last)
-    latest_start = max(OLD_AGE, lexis.youngest, settings.ages.first if settings.ages else 0)
-    seen = (lexis.first_ages <= latest_start) & (lexis.first_ages < lexis.ages_reached)
-    usable = lexis.cohorts[seen & closed]
+        asked = asked & (lexis.cohorts >= span.first) & (lexis.cohorts <= span.last)
+    start = max(OLD_AGE, lexis.first_seen.min(), settings.ages.first if settings.ages else 0)
+    usable = closed & (lexis.first_ages <= start) & (lexis.first_ages < lexis.ages_reached)
     living = asked & ~closed
-    if (span and (living.any() or span.last > lexis.cohorts[-1])) or not closed.any():
-        first = int(lexis.cohorts[living][0]) if living.any() else span.last if span else 0
-        raise _still_alive(lexis, first, usable, place)
-    broken = asked & closed & ~seen & (lexis.first_seen <= latest_start)
-    gap = f"Left out, because deaths are missing for {runs(lexis.missing_years or [0])}:"
-    reasons = {
-        gap: broken,
-        f"Left out, because the data begin after they turned {latest_start}:": (
-            asked & closed & ~seen & ~broken
-        ),
-        f"Left out, because they had not died out by {lexis.last_year}:": living,
-    }
-    if not (asked & seen & closed).any():
-        cause = f"deaths are missing for {runs(lexis.missing_years)}" if broken.any() else ""
+    if living.any() and (span or not closed.any()):
+        raise _still_alive(lexis, int(lexis.cohorts[living][0]), lexis.cohorts[usable], place)
+    broken = asked & closed & ~usable & (lexis.first_seen <= start)
+    gap = f"deaths are missing for {runs(lexis.missing_years(broken))}"
+    if not (asked & usable).any():
         raise MortflowError(
             f"no cohort of {lexis.population}{f' born {span}' if span else ''} is observed from "
-            f"age {latest_start} until it dies out{f': {cause}' if cause else ''}.",
+            f"age {start} until it dies out{f': {gap}' if broken.any() else ''}.",
             place=place,
-            remedy=f"The usable cohorts are {runs(usable)}."
-            if usable.size
-            else f"The deaths cover {lexis.first_year}-{lexis.last_year}; a longer run is needed.",
+            remedy=f"The usable cohorts are {runs(lexis.cohorts[usable])}."
+            if usable.any()
+            else f"Deaths are needed for every year; these cover {lexis.first_year} to "
+            f"{lexis.last_year}.",
         )
-    for opening, rows in reasons.items():
-        remarks.add(opening, lexis, np.flatnonzero(rows), warn=span is not None)
-    return np.flatnonzero(asked & seen & closed)
+    reasons = {
+        gap: broken,
+        f"the data begin after they turned {start}": asked & closed & ~usable & ~broken,
+        "they are still alive when the data end": living,
+    }
+    for reason, rows in reasons.items():
+        remarks.add(f"Left out, because {reason}:", lexis, np.flatnonzero(rows), warn=bool(span))
+    return np.flatnonzero(asked & usable)
 
 
 def _still_alive(lexis: Lexis, cohort: int, usable: Indices, place: str) -> MortflowError:
     last = f"The last usable cohort is {usable[-1]}. " if usable.size else ""
-    age = lexis.last_year - cohort
     return MortflowError(
         f"the cohort of {lexis.population} born {cohort} is still alive, as far as these data "
-        f"show: they end in {lexis.last_year}, {f'at age {age}' if age >= 0 else 'before then'}. "
+        f"show: they end in {lexis.last_year}, at age {lexis.last_year - cohort}. "
         "Counting it as extinct would drive its death rates up to 1.",
         place=place,
-        remedy=f"{last}For later ones, set `survivors` in the config to known counts, or to "
-        f"`ratio` (from age {RATIO_AGE}, given five older cohorts).",
+        remedy=f"{last}In the config, `survivors` takes a count of those still alive, or `ratio` "
+        f"to estimate it from age {RATIO_AGE}; `extinct_by` sets the age by which all have died.",
     )
 
 

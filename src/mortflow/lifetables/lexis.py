@@ -50,6 +50,11 @@ class Lexis:
         return np.isnan(self.deaths) & (self._years <= self.last_year)
 
     @cached_property
+    def present(self) -> Mask:
+        """The cohorts of which anything was observed."""
+        return np.asarray((~np.isnan(self.deaths)).any(axis=1))
+
+    @cached_property
     def youngest(self) -> int:
         return int(np.argmax((~np.isnan(self.deaths)).any(axis=0))) // 2
 
@@ -65,9 +70,9 @@ class Lexis:
         first: Indices = np.where(self._missing, ages + 1, 0).max(axis=1)
         return first
 
-    @cached_property
-    def missing_years(self) -> list[int]:
-        holes = self._missing & (self._years >= self.first_year)
+    def missing_years(self, cohorts: Mask) -> list[int]:
+        """The years inside the data for which deaths of these cohorts are missing."""
+        holes = self._missing & (self._years >= self.first_year) & cohorts[:, None]
         holes[:, : 2 * self.youngest] = False
         return [int(year) for year in np.unique(self._years[holes])]
 

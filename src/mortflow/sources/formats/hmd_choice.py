@@ -5,7 +5,8 @@ from pathlib import Path
 
 from mortflow.config.sources.hmd import ITEM, Settings, is_by_cohort
 from mortflow.errors import MortflowError
-from mortflow.sources.formats.hmd_folders import HmdFile, find_files, identify, is_collection
+from mortflow.sources.downloads.cache import CACHE
+from mortflow.sources.formats.hmd_folders import CODE, HmdFile, find_files, identify, is_collection
 from mortflow.suggestions import suggest
 
 _SEX_LETTERS = {"female": "f", "male": "m", "total": "b"}
@@ -38,9 +39,10 @@ def choose_files(settings: Settings) -> Choice:
     for code in populations:
         for options in needs:
             file = next((found[code, name] for name in options if (code, name) in found), None)
-            if file is None:
+            if file is None and not (settings.download and CODE.fullmatch(code)):
                 raise _not_found(path, code, options, found)
-            files[code].append(file)
+            cached = CACHE / "hmd" / code / "STATS" / f"{options[0]}.txt"
+            files[code].append(file or HmdFile(code, options[0], cached))
     return Choice(extinct, files)
 
 

@@ -10,8 +10,8 @@ from mortflow.errors import MortflowError
 from mortflow.sources.files import head_text, members, place_of
 from mortflow.sources.formats.hmd_text import parse_title
 
-_CODE = re.compile(r"[A-Z]{3}(?:[A-Z_]{1,5})?")
-_NAME = re.compile(rf"(?:({_CODE.pattern})[._])?({ITEM.pattern})\.txt(?:\.(?:gz|zip|bz2|xz))?")
+CODE = re.compile(r"[A-Z]{3}(?:[A-Z_]{1,5})?")
+_NAME = re.compile(rf"(?:({CODE.pattern})[._])?({ITEM.pattern})\.txt(?:\.(?:gz|zip|bz2|xz))?")
 _DEEPEST = 3
 # Titles name the country, not its code. This serves a file that has been moved or renamed.
 _CODES = {
@@ -110,7 +110,7 @@ def _folder_code(name: PurePosixPath, root: Path) -> str | None:
     else:
         below = PurePosixPath(root.as_posix()) in name.parent.parents
         folder = name.parent.name.removesuffix(".zip") if below else ""
-    return folder if _CODE.fullmatch(folder) else None
+    return folder if CODE.fullmatch(folder) else None
 
 
 def _entries(path: Path) -> Iterator[tuple[Path, str | None]]:

@@ -1,0 +1,85 @@
+"""Recognise a publisher's format from the content of a file."""
+
+import importlib
+import re
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from pydantic import ValidationError
+
+from mortflow.config.source import Selection
+from mortflow.errors import MortflowError
+from mortflow.sources import kannisto_thatcher, ssa, ssdi_queries, un
+from mortflow.sources.files import head_text, members, plain_name
+from mortflow.sources.formats import dmf_records, hmd_folders, hmd_text, kt_folders, pxstat
+from mortflow.sources.tabular.reading import read_sheet
+from mortflow.tables.dataset import Dataset
+
+_BY_START: dict[str, Callable[[str], object]] = {
+    "hmd": hmd_text.parse_title,
+    "soa": lambda start: re.match(r"\s*<", start) and "XTbML" in start,
+    "cso": lambda start: (
+        (re.match(r"\s*\{", start) and re.search(r'"(dimension|dataset|class|value)"\s*:', start))
+        or pxstat.PX_START.match(start)
+    ),
+    "death_master_file": lambda start: dmf_records.RECORD.match(start.lstrip("\n")),
+}
+_BY_HEADER: dict[str, Callable[[Sequence[str]], bool]] = {
+    "kannisto_thatcher": kannisto_thatcher.LAYOUT.is_header,
+    "ssdi_queries": ssdi_queries.LAYOUT.is_header,
+    "cso": pxstat.is_csv_header,
+    "ssa": lambda cells: ssa.LAYOUT.is_header(cells) and "12a(x)" in cells,
+    "un": lambda cells: un.MODELS.is_header(cells) or un.is_prospects_header(cells),
+}
+_TELLTALES = re.compile(r"triangle|birth.?month|statistic|12a\(x\)|country.?code|e0", re.IGNORECASE)
+
+
+def detect(path: Path) -> str:
+    """The name of the source that reads this file, zip or folder; "table" if no publisher's."""
+    if hmd_folders.is_collection(path):
+        return _of_collection(path)
+    start = head_text(path)
+    if found := next((name for name, fits in _BY_START.items() if fits(start)), None):
+        return found
+    # Opening a table costs more than a glance at its start, which a workbook does not allow.
+    if not (_TELLTALES.search(start) or start.startswith(("PK", "PAR1")) or "\0" in start):
+        return "table"
+    try:
+        names = read_sheet(path, lambda cells: _by_header(cells) != "table", top_only=True).names
+    except MortflowError:
+        return "table"  # whose reader has settings that may settle the matter
+    return _by_header(names)
+
+
+def read_published(path: Path, selection: Selection) -> Dataset | None:
+    """The data, if they are in a publisher's format."""
+    source = detect(path)
+    if source == "table":
+        return None
+    chosen = {name: getattr(selection, name) for name in Selection.model_fields}
+    model = importlib.import_module(f"mortflow.config.sources.{source}").Settings
+    try:
+        settings = model(source=source, path=path, **chosen)
+    except ValidationError as error:
+        cause = error.errors()[0]["msg"].removeprefix("Value error, ")
+        raise MortflowError(f"{cause}.", place=str(path)) from None
+    dataset: Dataset = importlib.import_module(f"mortflow.sources.{source}").read(settings)
+    return dataset
+
+
+def read_file(path: Path, selection: Selection, fallback: Callable[[], Dataset]) -> Dataset:
+    """Read any file: by its publisher's reader if it has one, and otherwise by `fallback`."""
+    return read_published(path, selection) or fallback()
+
+
+def _by_header(cells: Sequence[str]) -> str:
+    return next((name for name, fits in _BY_HEADER.items() if fits(cells)), "table")
+
+
+def _of_collection(path: Path) -> str:
+    if hmd_folders.find_files(path):
+        return "hmd"
+    entries = path.glob("*") if path.is_dir() else map(Path, members(path))
+    if any(kt_folders.FILE_NAME.fullmatch(plain_name(entry).lower()) for entry in entries):
+        return "kannisto_thatcher"
+    return "table"

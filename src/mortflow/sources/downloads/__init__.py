@@ -1,0 +1,1 @@
+"""Fetching files from their publishers, when a config asks for it."""

@@ -1,0 +1,52 @@
+"""Read a PxStat table in whichever of its formats it was saved."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from mortflow.errors import MortflowError
+from mortflow.sources.files import head_text, read_text
+from mortflow.sources.formats.cube import Cube
+from mortflow.sources.formats.jsonstat import parse_jsonstat
+from mortflow.sources.formats.named_columns import Layout, column
+from mortflow.sources.formats.px import parse_px
+from mortflow.sources.tabular.names import normal
+from mortflow.sources.tabular.numbers import numbers
+
+CSV = Layout("a CSO table", ("UNIT", "VALUE"))
+PX_START = re.compile(r'\s*[A-Z][A-Z-]+(\[[\w-]+\])?\s*=\s*("|\d+;)')
+
+# A column of codes is headed by the dimension's own code, and followed by that of its labels.
+_CODE_HEADING = re.compile(r"C\d+V\d+|TLIST\(\w+\)", re.IGNORECASE)
+
+
+def read_cube(path: Path) -> Cube:
+    start = head_text(path, size=1024)
+    if start.lstrip().startswith("{"):
+        return parse_jsonstat(read_text(path), str(path))
+    if PX_START.match(start):
+        return parse_px(read_text(path), str(path))
+    return _read_csv(path)
+
+
+def is_csv_header(cells: Sequence[str]) -> bool:
+    return CSV.is_header(cells) and any(normal(cell).startswith("statistic") for cell in cells)
+
+
+def _read_csv(path: Path) -> Cube:
+    sheet = CSV.read(path)
+    plain = [normal(name) for name in sheet.names]
+    codes = {"statistic"} if "statisticlabel" in plain else set()
+    kept = {
+        name: sheet.cells[position]
+        for position, name in enumerate(sheet.names)
+        if name
+        and not _CODE_HEADING.fullmatch(name)
+        and normal(name) not in {"unit", "value", *codes}
+    }
+    if not kept:
+        raise MortflowError("no column labels the values.", place=sheet.place)
+    code = re.match(r"[A-Z]+\d+", sheet.cells[plain.index("statistic")].iloc[0]) if codes else None
+    return Cube(pd.DataFrame(kept), numbers(column(sheet, "VALUE")), code=code[0] if code else None)
