@@ -62,7 +62,7 @@ def _packaged(number: int) -> Path:
         raise MortflowError(
             f"the installed collection has no table {number}.",
             place="ids",
-            remedy="Look the identity up at mort.soa.org; give a newer table's XTbML file as `path`.",
+            remedy="Look it up at mort.soa.org. Give a newer table's XTbML file as `path`.",
         )
     return path
 

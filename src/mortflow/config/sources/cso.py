@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated, Literal
 
-from pydantic import BeforeValidator, StringConstraints
+from pydantic import BeforeValidator, Field, StringConstraints
 
 from mortflow.config.fields import listed
 from mortflow.config.source import SourceSettings
@@ -20,7 +20,7 @@ class Settings(SourceSettings):
     """One file, or a folder with files named after `tables`."""
     tables: Annotated[
         list[Annotated[str, StringConstraints(pattern=f"^{TABLE_CODE}$")]], BeforeValidator(listed)
-    ] = []
+    ] = Field(default=[])
     """The codes of the tables in the folder: `VSA32`, or one of deaths and one of population."""
     download: bool = False
     """Fetch tables that are not under `path`."""

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, PositiveInt, model_validator
+from pydantic import BeforeValidator, Field, PositiveInt, model_validator
 
 from mortflow.config.fields import listed
 from mortflow.config.source import SourceSettings
@@ -14,9 +14,9 @@ class Settings(SourceSettings):
 
     source: Literal["soa"]
     """The collection is installed with mortflow, so no network is needed."""
-    ids: Annotated[list[PositiveInt], BeforeValidator(listed)] = []
+    ids: Annotated[list[PositiveInt], BeforeValidator(listed)] = Field(default=[])
     """Table identities, as listed at mort.soa.org: one or a list."""
-    path: Annotated[list[Path], BeforeValidator(listed)] = []
+    path: Annotated[list[Path], BeforeValidator(listed)] = Field(default=[])
     """An XTbML file, or a list."""
     part: PositiveInt | None = None
     """Which sub-table to read, from 1, where several cover the same ages. Of a select and

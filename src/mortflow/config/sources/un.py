@@ -17,7 +17,7 @@ class Settings(SourceSettings):
     path: Annotated[list[Path], BeforeValidator(listed), Field(min_length=1)]
     """A file or a list. A file of rates tells its sex by its name, `mxF...` or `mxM...`, or else
     by `sex`."""
-    e0: Annotated[list[float], BeforeValidator(listed)] = []
+    e0: Annotated[list[float], BeforeValidator(listed)] = Field(default=[])
     """Of model life tables, those with these life expectancies at birth. All if not given."""
 
     def expected_schedules(self) -> int:

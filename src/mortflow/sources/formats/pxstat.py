@@ -38,7 +38,7 @@ def is_csv_header(cells: Sequence[str]) -> bool:
 def _read_csv(path: Path) -> Cube:
     sheet = CSV.read(path)
     plain = [normal(name) for name in sheet.names]
-    codes = {"statistic"} if "statisticlabel" in plain else set()
+    codes = {"statistic"} if {"statistic", "statisticlabel"} <= set(plain) else set()
     kept = {
         name: sheet.cells[position]
         for position, name in enumerate(sheet.names)
@@ -48,5 +48,5 @@ def _read_csv(path: Path) -> Cube:
     }
     if not kept:
         raise MortflowError("no column labels the values.", place=sheet.place)
-    code = re.match(r"[A-Z]+\d+", sheet.cells[plain.index("statistic")].iloc[0]) if codes else None
+    code = re.match(r"[A-Z]+\d+[A-Z]??(?=C\d+$|$)", sheet.cells[plain.index("statistic")].iloc[0]) if codes else None
     return Cube(pd.DataFrame(kept), numbers(column(sheet, "VALUE")), code=code[0] if code else None)
