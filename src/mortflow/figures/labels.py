@@ -31,8 +31,8 @@ def label_points(axes: Axes, x: ArrayLike, y: ArrayLike, labels: Iterable[str]) 
         taken.append(key.get_window_extent())
     left_out = 0
     for point, at, label in zip(points, pixels, labels, strict=True):
-        text = axes.text(*point, label, fontsize=7)
-        size = text.get_window_extent().size if axes.bbox.contains(*at) else None
+        text = axes.text(point[0], point[1], label, fontsize=7)
+        size = np.array(text.get_window_extent().size) if axes.bbox.contains(*at) else None
         text.remove()
         place = None if size is None else _free_place(at, size, per_point, axes.bbox, taken)
         if place is None:
@@ -44,7 +44,7 @@ def label_points(axes: Axes, x: ArrayLike, y: ArrayLike, labels: Iterable[str]) 
         axes.annotate(
             label,
             point,
-            xytext=((box.min + box.max) / 2 - at) / per_point,
+            xytext=(box.get_points().mean(axis=0) - at) / per_point,
             textcoords="offset points",
             ha="center",
             va="center",

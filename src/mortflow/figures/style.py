@@ -176,4 +176,4 @@ class OrderedScale(ScalarMappable):
         super().__init__(Normalize(low if low < high else high - 1, high), _ORDERED)
 
     def colour(self, value: float) -> str:
-        return to_hex(self.cmap(self.norm(value)))
+        return to_hex(tuple(self.to_rgba(np.array([value]))[0]))

@@ -1,0 +1,53 @@
+"""Checks of whole runs. MORTFLOW_RUNS lists their folders, separated as in PATH."""
+
+import os
+from pathlib import Path
+
+import pytest
+from browser import WIDTHS, chromium, page_faults
+
+from mortflow.replication.ledger import NOT_IN_RUN, unexplained
+from mortflow.replication.published import LAYOUTS, PAPERS, printed
+from mortflow.reports.ledger_files import read_ledger
+
+RUNS = [Path(run) for run in os.environ.get("MORTFLOW_RUNS", "").split(os.pathsep) if run]
+PAGES = [page for run in RUNS for page in sorted({run / "index.html", *run.rglob("*.html")})]
+
+pytestmark = pytest.mark.skipif(not RUNS, reason="set MORTFLOW_RUNS to finished runs' folders")
+
+
+def named(*names):
+    return [run for run in RUNS if run.name in names]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as browser:
+        yield browser
+
+
+@pytest.mark.parametrize("screen", WIDTHS)
+@pytest.mark.parametrize("page", PAGES, ids=str)
+def test_links_images_and_equations_work_with_no_network(browser, page, screen):
+    assert page_faults(browser, page, WIDTHS[screen]) == []
+
+
+@pytest.mark.parametrize("run", RUNS, ids=str)
+def test_every_difference_from_a_paper_has_a_reason(run):
+    rows = unexplained(read_ledger(run))
+    assert rows.empty, rows.to_string()
+
+
+@pytest.mark.parametrize("run", named("default", "replication"), ids=str)
+def test_the_ledger_lists_every_figure_of_the_five_papers(run):
+    listed = set(read_ledger(run)[["paper", "table", "quantity"]].itertuples(index=False))
+    figures = {(f.paper, f.table, f.quantity) for file in LAYOUTS for f in printed(file)}
+    assert figures <= listed
+
+
+@pytest.mark.parametrize("run", named("replication"), ids=str)
+def test_the_replication_attempts_every_figure_and_meets_some_of_each_paper(run):
+    ledger = read_ledger(run)
+    untried = ledger[ledger["note"] == NOT_IN_RUN]
+    assert untried.empty, untried.groupby(["paper", "table"]).size().to_string()
+    assert set(ledger.loc[ledger["verdict"] == "matches", "paper"]) == set(PAPERS)
