@@ -13,7 +13,7 @@ from mortflow.config.tabular import TabularSettings
 from mortflow.errors import MortflowError
 from mortflow.sources import records, table
 from mortflow.sources.detection import read_published
-from mortflow.sources.tabular import layout, record_columns
+from mortflow.sources.tabular import headings, record_columns
 from mortflow.sources.tabular.reading import read_sheet
 from mortflow.sources.tabular.roles import plain
 from mortflow.tables.dataset import Dataset
@@ -52,13 +52,13 @@ def read_any(path: Path, options: Mapping[str, Any], *, records_only: bool = Fal
 
 def _holds_records(settings: TabularSettings, *, expected: bool) -> bool:
     def is_header(names: list[str]) -> bool:
-        return any(kind.is_header(names, settings.columns) for kind in (layout, record_columns))
+        return any(kind.is_header(names, settings.columns) for kind in (headings, record_columns))
 
     names = read_sheet(settings.path, is_header, settings, top_only=True).names
     declared = {plain(name) for pair in settings.columns.items() for name in pair if name}
     if declared & {"entry", "exit", "duration", "birth"} and "age" not in declared:
         return True
-    by_age = layout.is_header(names, settings.columns)
+    by_age = headings.is_header(names, settings.columns)
     if record_columns.is_header(names, settings.columns):
         return not by_age or record_columns.has_entry(names)
     return expected and not by_age

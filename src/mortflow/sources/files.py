@@ -48,6 +48,9 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_STRAY_BYTES = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)
+}
 _WEB_PAGE = re.compile(
     r"\s*+(?><[?]xml.*?>\s*|<!--.*?-->\s*)*+<(!doctype\s+html|html|head|body|meta|script|title)\b",
     re.IGNORECASE | re.DOTALL,
@@ -87,7 +90,8 @@ def open_stream(
         if inner is file and size > limit:
             raise too_large(place, limit)
         limit = min(limit, max(size * MOST_EXPANSION, _ANY_EXPANSION_UP_TO))
-        stream = stack.enter_context(io.BufferedReader(_Guarded(inner, place, limit), 2**16))
+        guarded: Any = _Guarded(inner, place, limit)
+        stream = stack.enter_context(io.BufferedReader(guarded, 2**16))
         _refuse_non_data(stream.peek(4096)[:4096], place)
         yield stream
 
@@ -130,12 +134,16 @@ def encoding_of(content: bytes) -> str:
 
 
 def decode(content: bytes, place: str, encoding: str | None = None) -> str:
-    encoding = encoding or encoding_of(content)
+    """Unless an encoding is given, bytes that are not UTF-8 are taken as Windows-1252."""
     remedy = "Save the table as CSV in UTF-8, as an Excel workbook or as Parquet."
+    tried = encoding or encoding_of(content)
     try:
-        text = content.decode(encoding)
+        if encoding is None and tried == "cp1252":
+            text = content.decode(errors="surrogateescape").translate(_STRAY_BYTES)
+        else:
+            text = content.decode(tried)
     except (UnicodeError, LookupError):
-        cause = f"the file is not text in a known encoding ({encoding} was tried)."
+        cause = f"the file is not text in the encoding {tried}, or it is cut short."
         raise MortflowError(cause, place=place, remedy=remedy) from None
     if "\x00" in text:
         raise MortflowError("the file holds binary data, not text.", place=place, remedy=remedy)

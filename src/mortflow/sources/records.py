@@ -39,7 +39,7 @@ def files(settings: Settings) -> list[Path]:
 def read(settings: Settings) -> Dataset:
     sheet = read_sheet(settings.path, partial(is_header, declared=settings.columns), settings)
     positions = positions_of(sheet, settings.columns)
-    _drop_total(sheet, positions)
+    _drop_total(sheet)
     columns = {role: sheet.column(position) for role, position in positions.items()}
     table = pd.DataFrame(index=sheet.cells.index)
     for role, column in columns.items():
@@ -70,12 +70,12 @@ def as_counts(records: Dataset) -> Dataset:
     return Dataset("counts", counts_from_records(records.table), about)
 
 
-def _drop_total(sheet: Sheet, positions: dict[str, int]) -> None:
-    """A last row that says "Total" where no record could, or that lacks an entry."""
+def _drop_total(sheet: Sheet) -> None:
+    """A last row that says "Total" in a column where no other row does."""
     last = sheet.cells.tail(1)
-    says = {at for at in range(last.shape[1]) if are_totals(Column(sheet, at, last[at])).any()}
-    no_entry = (last[positions["entry"]] == "").all()
-    if len(sheet.cells) > 1 and (says - {positions.get("sex")} or (says and no_entry)):
+    says = [at for at in range(last.shape[1]) if are_totals(Column(sheet, at, last[at])).any()]
+    alone = any((sheet.cells[at] == last[at].iloc[0]).sum() == 1 for at in says)
+    if len(sheet.cells) > 1 and alone:
         sheet.leave_out(last.index.tolist(), "as a total")
 
 
@@ -160,7 +160,7 @@ def _ended_by_death(
 
 
 def _groups(sheet: Sheet, positions: list[int]) -> pd.DataFrame:
-    """The other columns, to group by. Names and numbers of persons stay out of the results."""
+    """The other columns, to group by. One that differs on most rows, such as a name, is not kept."""
     groups = {}
     for position in positions:
         name, cells = sheet.names[position], sheet.cells[position]

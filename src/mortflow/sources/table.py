@@ -11,7 +11,8 @@ from mortflow.config.sources.table import Settings
 from mortflow.errors import MortflowError
 from mortflow.lifetables.extinct import count_survivors
 from mortflow.sources.files import plain_name
-from mortflow.sources.tabular.layout import Layout, is_header, layout_of
+from mortflow.sources.tabular.headings import is_header
+from mortflow.sources.tabular.layout import Layout, layout_of
 from mortflow.sources.tabular.reading import read_sheet
 from mortflow.sources.tabular.remedies import column_setting, setting
 from mortflow.sources.tabular.roles import note_unused
@@ -88,7 +89,7 @@ def _without_repeats(
         f"{column_setting('population', hints[0] if hints else 'NAME')}."
     )
     raise MortflowError(
-        f"age {row['age']:g} appears twice for {label(row[cell].to_dict())}, here and in "
+        f"age {row['age']:g} appears twice for {label(dict(row[cell]))}, here and in "
         f"{sheet.row_name(first['line'])}.",
         place=locate(row.name),
         remedy=f"{remedy} To add such rows up, {setting('sum_repeats')}." if counts else remedy,
@@ -151,8 +152,8 @@ def _without_empty_ends(table: pd.DataFrame, measures: list[str], sheet: Sheet) 
     """A sheet's ages often run past those that a schedule has."""
     needed = ["deaths"] if "deaths" in measures else [n for n in ("mx", "qx", "lx") if n in table]
     bases = [name for name in ("alive", "exposure") if name in measures]
-    for names in filter(None, (needed, bases)):
-        if table[names].isna().all(axis=None):
+    for names in (needed, bases):
+        if names and table[names].isna().to_numpy().all():
             raise MortflowError(
                 f"the column of {' or '.join(names)} holds no numbers.",
                 place=sheet.place,

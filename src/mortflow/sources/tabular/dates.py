@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from datetime import date, timedelta
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from mortflow.sources.tabular.names import MISSING
@@ -77,8 +78,8 @@ def _proved_order(columns: Sequence[Column]) -> str:
 
 def _parsed(column: Column, style: str) -> "pd.Series[Any]":
     codes, texts = column.cells.factorize()
-    days = pd.array([_parse(text, style) for text in texts.tolist()], dtype="datetime64[s]")
-    found = pd.Series(days.take(codes), index=column.cells.index)
+    days = np.array([_parse(str(text), style) for text in texts.tolist()], dtype="datetime64[s]")
+    found = pd.Series(days[codes], index=column.cells.index)
     unread = column.cells[found.isna()]
     unread = unread[~unread.str.lower().isin(MISSING)]
     column.refuse(

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import accumulate, zip_longest
+from itertools import zip_longest
 
 import pandas as pd
 
@@ -42,7 +42,8 @@ def find_header(top: Sequence[Row], is_header: IsHeader) -> Header | None:
         upper = rows[index - 1][1] if index else []
         merged = [own or other for own, other in zip_longest(cells, upper[: len(cells)])]
         merged = [name or "" for name in merged]
-        names = next((n for n in (cells, merged) if _filled(cells) > 1 and is_header(n)), None)
+        readings = [cells] if found and not _spans_columns(upper, cells) else [cells, merged]
+        names = next((n for n in readings if _filled(cells) > 1 and is_header(n)), None)
         if names is not None:
             found = index, names
         elif found and _figures(cells):
@@ -51,7 +52,9 @@ def find_header(top: Sequence[Row], is_header: IsHeader) -> Header | None:
     if not names:
         return None
     upper = rows[index - 1][1] if index else []
-    above = list(accumulate([*upper, *[""] * len(names)], lambda left, own: own or left))
+    above = upper + [""] * len(names)
+    for position in range(1, len(names)):
+        above[position] = above[position] or above[position - 1]
     below = [len(cells) == len(rows[index][1]) for _, cells in rows[index + 1 :]]
     agreement = sum(below) / max(len(below), 1)
     return Header(rows[index][0], names, above[: len(names)], found is not None, agreement)
@@ -75,6 +78,13 @@ def trim(sheet: Sheet) -> None:
     if sheet.form == "text":
         _refuse_ragged(sheet)
     sheet.cells = sheet.cells.iloc[:, : len(sheet.names)].fillna("")
+
+
+def _spans_columns(upper: list[str], cells: list[str]) -> bool:
+    """Whether `upper` has headings that each cover several of `cells`."""
+    headings = [name for name in upper if name]
+    gaps = any(own and not other for own, other in zip_longest(cells, upper))
+    return gaps or len(set(headings)) < len(headings)
 
 
 def _before_the_figures(rows: list[list[str]]) -> tuple[int, list[str]]:

@@ -38,14 +38,16 @@ def numbers(column: Column, *, small: bool = False) -> "pd.Series[float]":
     readable = fits["point"] | fits["comma"]
     unknown = ~texts[~readable].str.lower().isin(MISSING)
     column.refuse(unknown, "is not a number.", "Correct it, or leave the cell empty if unknown.")
+    stored = _stored_as_numbers(column.sheet, texts, fits)
+    fits = {decimal: fit & ~stored for decimal, fit in fits.items()}
     decimal = column.sheet.decimal or _decimal_mark(column, texts, fits, small)
     column.refuse(
-        readable & ~fits[decimal],
+        readable & ~stored & ~fits[decimal],
         f"is not a number with a decimal {decimal}, as the others are taken to be.",
         f"Write all numbers in one way, or {setting('decimal', _OTHER[decimal])}.",
     )
     digits = texts.where(readable).str.replace(f"[{_MARKS[_OTHER[decimal]]} '+]", "", regex=True)
-    floats = pa.array(digits.str.replace(",", ".")).cast(pa.float64())
+    floats = pa.array(digits.mask(stored, texts).str.replace(",", ".")).cast(pa.float64())
     values = pd.Series(floats.to_numpy(zero_copy_only=False), index=texts.index, dtype="float64")
     column.refuse(values.abs() > 1e15, "is too large.")
     return values
@@ -58,6 +60,13 @@ def _in_ascii(texts: Cells) -> Cells:
 
 def _fitting(texts: Cells) -> dict[str, Flags]:
     return {decimal: texts.str.fullmatch(pattern) for decimal, pattern in _PATTERNS.items()}
+
+
+def _stored_as_numbers(sheet: Sheet, texts: Cells, fits: dict[str, Flags]) -> Flags:
+    """A workbook's true numbers come with a point, which says nothing about its text cells."""
+    if sheet.form != "workbook":
+        return pd.Series(False, index=texts.index)
+    return fits["point"] & ~fits["comma"] & ~texts.str.contains("[, ']")
 
 
 def _proofs(fits: dict[str, Flags]) -> dict[str, int]:
@@ -98,5 +107,7 @@ def _decimal_mark(column: Column, texts: Cells, fits: dict[str, Flags], small: b
 def _shown_elsewhere(sheet: Sheet) -> str | None:
     sample = sheet.cells.head(_SAMPLE)
     texts = pd.concat([sample[position] for position in sample], ignore_index=True)
-    shown = [decimal for decimal, count in _proofs(_fitting(_in_ascii(texts))).items() if count]
+    fits = _fitting(_in_ascii(texts))
+    fits["point"] &= ~_stored_as_numbers(sheet, texts, fits)
+    shown = [decimal for decimal, count in _proofs(fits).items() if count]
     return shown[0] if len(shown) == 1 else None

@@ -8,6 +8,7 @@ from mortflow.config.tabular import TabularSettings
 from mortflow.errors import MortflowError
 from mortflow.sources import files
 from mortflow.sources.tabular import delimited
+from mortflow.sources.tabular.aligned import realigned
 from mortflow.sources.tabular.framing import Header, IsHeader, find_header, trim
 from mortflow.sources.tabular.grid import HEADER_WITHIN, Row, grid_of, refuse_too_many
 from mortflow.sources.tabular.parquet import is_parquet, parquet_sheet
@@ -61,13 +62,15 @@ def _from_text(
     if not headers:
         raise _no_table(place)
     separator = max(headers, key=lambda mark: _merit(headers[mark], mark))
-    rows = () if top_only else delimited.split(text, separator, place)
+    rows: Iterable[Row] = () if top_only else delimited.split(text, separator, place)
+    if separator in (delimited.GAPS, delimited.WIDE_GAPS) and not top_only:
+        rows = realigned(rows, text, headers[separator].line, separator)
     sheet = _below(headers[separator], rows, place)
     sheet.separator = separator
     if encoding is None and files.encoding_of(content) == "cp1252":
         sheet.warnings.append(
-            "The file is not Unicode and was read as Windows-1252. If names look wrong, "
-            f"{setting('encoding', 'NAME')}."
+            "The file is not Unicode throughout, and was read as Windows-1252. If names look "
+            f"wrong, {setting('encoding', 'NAME')}."
         )
     return sheet
 

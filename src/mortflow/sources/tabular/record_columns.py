@@ -6,7 +6,7 @@ import pandas as pd
 
 from mortflow.errors import MortflowError
 from mortflow.sources.tabular import roles
-from mortflow.sources.tabular.layout import KEY_NAMES
+from mortflow.sources.tabular.headings import KEY_NAMES
 from mortflow.sources.tabular.names import normal
 from mortflow.sources.tabular.remedies import column_setting
 from mortflow.sources.tabular.sheet import Column, Sheet

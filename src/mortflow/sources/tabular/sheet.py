@@ -4,7 +4,6 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
-import numpy as np
 import pandas as pd
 
 from mortflow.errors import MortflowError
@@ -72,12 +71,12 @@ class Column:
         """Raise for the first faulty cell, if any. `cause` follows the cell's quoted text."""
         if faulty.any():
             line = faulty.idxmax()
-            text = shortened(self.cells[line])
+            text = shortened(self.cells.loc[faulty.index[faulty]].iloc[0])
             subject = f'"{text}"' if text else "the empty cell"
             raise MortflowError(f"{subject} {cause}", place=self.locate(line), remedy=remedy)
 
     def each(self, parse: Callable[[str], Any]) -> "pd.Series[Any]":
         """Apply `parse` once to each distinct text, however many rows hold it."""
         codes, texts = self.cells.factorize()
-        values = np.fromiter(map(parse, texts.tolist()), dtype=object, count=len(texts))
-        return pd.Series(values[codes], index=self.cells.index, dtype=object)
+        values = pd.Series([parse(str(text)) for text in texts.tolist()], dtype=object)
+        return values.take(codes).set_axis(self.cells.index)

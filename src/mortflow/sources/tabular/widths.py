@@ -21,16 +21,19 @@ def with_widths(
     said: dict[str, None] = {}
     starts = np.flatnonzero(~table.duplicated(keys).to_numpy())
     for first, end in zip(starts, [*starts[1:], len(table)], strict=True):
-        steps, own = np.round(np.diff(age[first:end]), 9), width[first:end]
+        steps: Array = np.diff(age[first:end]).round(9)
+        own = width[first:end]
         bare, bands = np.isnan(own[:-1]), np.isfinite(own[:-1])
         if bands.any() and (own[:-1] == steps + 1)[bands].all():
             own[np.isfinite(own)] -= 1
             said["Age bands share their ends, so 5-10 was read as 5 to under 10."] = None
+        if (own[np.isfinite(own)] > 1).any() and not uneven:  # among bands, 5 is a single year
+            own[:-1][bare], bare = 1.0, np.zeros_like(bare)
         gap = None if uneven else _first_gap(age[first:end], steps, bare)
         if gap is not None:
             row = table.iloc[first + gap[0] + 1]
             raise MortflowError(
-                f"age {gap[1]:g} is missing for {label(row[keys].to_dict())}; the next age given "
+                f"age {gap[1]:g} is missing for {label(dict(row[keys]))}; the next age given "
                 f"is {row['age']:g}.",
                 place=locate(row.name),
                 remedy="Add a row for every age, with 0 deaths where there were none. If each age "
@@ -41,7 +44,7 @@ def with_widths(
         if grouped:
             said["Each age was read as the start of a group that runs to the next."] = None
         if np.isnan(own[-1]):
-            own[-1] = steps[-1] if bare.size and bare[-1] else 1.0
+            own[-1] = own[-2] if steps.size and own[-2] < np.inf else 1.0
             if own[-1] > 1 and not closed[end - 1]:
                 own[-1] = np.inf
                 said["The last age group was read as open; label it as a band if not."] = None
