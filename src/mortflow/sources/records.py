@@ -160,7 +160,7 @@ def _ended_by_death(
 
 
 def _groups(sheet: Sheet, positions: list[int]) -> pd.DataFrame:
-    """The other columns, to group by. One that differs on most rows, such as a name, is not kept."""
+    """The other columns, to group by, but not those that differ on most rows, as names do."""
     groups = {}
     for position in positions:
         name, cells = sheet.names[position], sheet.cells[position]

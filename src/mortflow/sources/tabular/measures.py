@@ -36,14 +36,15 @@ def measures_of(sheet: Sheet, found: dict[str, list[int]], given: dict[str, int]
         move(spelt("lx", "Lx", "nLx"), "lx", "Lx")
     found["ax"] = spelt("ax", "ax") or found["ax"]  # A(x) is the value of an insurance
     rates = has("qx", "mx", "lx", "Tx")
+    cased = spelt("lx", "lx") or spelt("ex", "ex")
     if not has("exposure") and has("deaths", "dx"):
-        capital = (
-            spelt("ex", "Ex") if not has("Tx") and (spelt("ex", "ex") or not has("Lx")) else []
-        )
-        certain = capital if spelt("ex", "ex") or spelt("lx", "lx") or not has("lx") else []
-        move(certain if rates else spelt("ex", "Ex", "ex", "EX"), "ex", "exposure")
-    cased = spelt("dx", "Dx") and spelt("lx", "lx")
-    if not has("deaths") and (has("alive", "exposure") or not rates or cased):
+        if not rates and not has("alive"):
+            move(spelt("ex", "Ex") or spelt("ex", "ex", "EX"), "ex", "exposure")
+        elif (has("deaths") or spelt("dx", "Dx")) and (cased or not has("lx", "Lx", "Tx")):
+            move(spelt("ex", "Ex"), "ex", "exposure")
+    if not has("deaths") and (
+        has("alive", "exposure") or not rates or (cased and spelt("dx", "Dx"))
+    ):
         move(spelt("dx", "Dx") or found["dx"], "dx", "deaths")
     if not has("deaths", "lx"):
         move(spelt("alive", "survivors", "Survivors", "SURVIVORS"), "alive", "lx")
