@@ -69,7 +69,7 @@ def heligman_pollard(sketch: Sketch) -> list[Values]:
 
 
 def _grid(sketch: Sketch, *choices: tuple[float, ...]) -> list[Array]:
-    """Every combination of the choices and, last, of old age's slope: (schedules, candidates, 1)."""
+    """All combinations of the choices and, last, old age's slope: (schedules, candidates, 1)."""
     _, slope = sketch.log_line(ages=sketch.z >= sketch.z[0] + 0.45 * np.ptp(sketch.z))
     *others, multiple = (axis.reshape(1, -1, 1) for axis in np.meshgrid(*choices, _SLOPES))
     return list(np.broadcast_arrays(*others, np.clip(slope, 0.01, 1)[..., None] * multiple))

@@ -1,0 +1,88 @@
+"""Fit any one law to every schedule of a table, and tabulate the estimates."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from mortflow.fitting.cautions import cautions
+from mortflow.fitting.fits import Fits, fit_law
+from mortflow.fitting.mixtures import fit_mixtures
+from mortflow.fitting.objectives import best_objective
+from mortflow.fitting.observed import Observed, batches
+from mortflow.fitting.wald import standard_errors
+from mortflow.laws.law import Law
+from mortflow.laws.mixtures import Form, mixture
+from mortflow.seeds import generator
+from mortflow.tables.schedules import Key, keys_of
+
+
+@dataclass(frozen=True)
+class Estimates:
+    table: pd.DataFrame
+    """Keys, law, objective, age_origin, parameter, estimate, std_error, loss and status."""
+    cautions: dict[str, list[Key]]
+    """Each sentence that a reader should see, with the schedules of which it is true."""
+
+
+def estimate(
+    table: pd.DataFrame, law: Law, objective: str | None = None, age_origin: float = 0
+) -> Estimates:
+    """Fit a checked counts table or life table, by default with the best objective it allows."""
+    frames = []
+    said: dict[str, list[Key]] = {}
+    for keys, observed in observations(table):
+        chosen = objective or default_objective(law, observed)
+        fits = best_fit(law, observed, chosen, age_origin)
+        size = len(law.parameters)
+        frames.append(
+            pd.DataFrame(keys)
+            .iloc[np.repeat(np.arange(len(keys)), size)]
+            .assign(
+                law=law.name,
+                objective=chosen,
+                age_origin=int(age_origin) if age_origin % 1 == 0 else age_origin,
+                parameter=list(law.parameters) * len(keys),
+                estimate=fits.estimates.ravel(),
+                std_error=standard_errors(fits).ravel(),
+                loss=np.repeat(fits.loss, size),
+                status=np.repeat(fits.status, size),
+            )
+        )
+        for index, key in enumerate(keys):
+            for sentence in cautions(fits, observed, index):
+                said.setdefault(sentence, []).append(key)
+    together = pd.concat(frames).sort_values(keys_of(table), kind="stable", ignore_index=True)
+    return Estimates(together, said)
+
+
+def observations(table: pd.DataFrame) -> Iterator[tuple[list[Key], Observed]]:
+    """`batches`, with a published table's last q of 1 read as the open group that it is."""
+    if "qx" in table and "deaths" not in table:
+        last = table["age"] == table.groupby(keys_of(table))["age"].transform("max")
+        table = table.assign(width=table["width"].mask(last & (table["qx"] == 1), np.inf))
+    return batches(table)
+
+
+def default_objective(law: Law, observed: Observed) -> str:
+    """The best that the data allow. Without counts, a mixture is fitted on the log scale."""
+    objective = best_objective(observed)
+    return "log_squares" if objective == "relative_squares" and mixture_form(law) else objective
+
+
+def best_fit(law: Law, observed: Observed, objective: str, age_origin: float = 0) -> Fits:
+    """`fit_law`, or for a mixture the longer search that its many minima need."""
+    form = mixture_form(law)
+    if form is None:
+        return fit_law(law, observed, objective, age_origin)
+    randoms = [generator(0, "mixture starts") for _ in range(len(observed))]
+    groups = len(law.parameters) // 3
+    return fit_mixtures(observed, objective, groups, randoms, form=form, age_origin=age_origin)[-1]
+
+
+def mixture_form(law: Law) -> Form | None:
+    """Which form of the heterogeneous Gompertz law this is, if it is one."""
+    forms: tuple[Form, ...] = ("discrete", "continuous")
+    groups = max(len(law.parameters) // 3, 1)
+    return next((form for form in forms if law is mixture(groups, form)), None)
