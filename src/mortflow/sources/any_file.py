@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel
 
+from mortflow.config.problems import checked
 from mortflow.config.source import Selection
 from mortflow.config.sources.records import Settings as RecordsSettings
 from mortflow.config.sources.table import Settings as TableSettings
@@ -65,12 +66,7 @@ def _holds_records(settings: TabularSettings, *, expected: bool) -> bool:
 
 
 def _validated(model: type[M], values: Mapping[str, Any], path: Path) -> M:
-    try:
-        return model.model_validate(values)
-    except ValidationError as error:
-        fault = error.errors()[0]
-        cause = f"`{fault['loc'][0]}`: {fault['msg'].removeprefix('Value error, ')}."
-        raise MortflowError(cause, place=str(path)) from None
+    return checked(model, dict(values), lambda keys: ", ".join(map(str, (path, *keys[:1]))))
 
 
 def _refuse_unused(names: list[str], kind: str, path: Path) -> None:

@@ -10,6 +10,7 @@ import pandas as pd
 from mortflow.config.sources.table import Settings
 from mortflow.errors import MortflowError
 from mortflow.lifetables.extinct import count_survivors
+from mortflow.sources.detection import detect
 from mortflow.sources.files import plain_name
 from mortflow.sources.tabular.headings import is_header
 from mortflow.sources.tabular.layout import Layout, layout_of
@@ -30,6 +31,13 @@ def files(settings: Settings) -> list[Path]:
 
 
 def read(settings: Settings) -> Dataset:
+    # Publishers give some symbols other meanings, and keep the sex or the cohort in the title.
+    if not settings.columns and (source := detect(settings.path)) != "table":
+        raise MortflowError(
+            f"this is in the format of the `{source}` source.",
+            place=str(settings.path),
+            remedy=f"Write `source: {source}`; or name its `columns`, to read it as a plain table.",
+        )
     sheet = read_sheet(settings.path, partial(is_header, declared=settings.columns), settings)
     layout = layout_of(sheet, settings)
     table = stacked(sheet, layout, settings)

@@ -68,15 +68,17 @@ def is_matrix(names: list[str]) -> bool:
 
 def heading_of(name: str) -> tuple[str | None, Block] | None:
     """The measure, sex and year in a name such as "qx", "Males", "1950" or "deaths_f"."""
+    if re.search("[%‰]", name):
+        return None
     if measure := _MEASURE_NAMES.get(normal(name)):
         return measure, Block()
     text = name[:200].casefold().replace("_", " ")
     year = _YEAR.search(text)
     if year and not text[: year.start()][-1:].isdigit():
         text = text.replace(year[0], " ", 1)
-    words = re.findall(r"[^\W_]+|[%‰]", re.sub(r"\b(both|all) (?=sexes|persons)", r"\1", text))
+    words = re.findall(r"[^\W_]+", re.sub(r"\b(both|all) (?=sexes|persons)", r"\1", text))
     sex = next((word for word in words if normal(word) in SEX_NAMES), None)
-    rest = "".join(normal(word) or word for word in words if word != sex)
+    rest = "".join(normal(word) for word in words if word != sex)
     block = Block(SEX_NAMES[normal(sex)] if sex else None, int(year[1]) if year else None)
     if rest in _MEASURE_NAMES or (not rest and any(block)):
         return _MEASURE_NAMES.get(rest), block

@@ -57,7 +57,8 @@ def _from_text(
     refuse_too_many(text.count("\n"), 1, place)
     headers: dict[str, Header] = {}
     for separator in delimited.separators_of(text):
-        if header := find_header(_top_of_text(text, separator, place), is_header):
+        header = find_header(_top_of_text(text, separator, place), is_header)
+        if header and (header.recognised or header.agreement > 0):
             headers[separator] = header
     if not headers:
         raise _no_table(place)
