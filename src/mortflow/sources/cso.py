@@ -17,6 +17,7 @@ from mortflow.tables.selection import select
 
 # Published survivors and deaths are rounded to whole lives.
 _ROUNDING = 2
+_VERY_OLD = 95
 
 
 def files(settings: Settings) -> list[Path]:
@@ -76,7 +77,7 @@ def read(settings: Settings) -> Dataset:
         citations=("cso",),
         vintage="; ".join(f"updated {cube.updated}" for cube in cubes if cube.updated) or None,
         notes=tuple(notes),
-        warnings=tuple(fault for name, fault in faults.items() if name in chosen),
+        warnings=(*(fault for name, fault in faults.items() if name in chosen), *_falling(table)),
     )
     return Dataset("counts" if check is check_counts else "life_table", table, about)
 
@@ -88,7 +89,9 @@ def _with_deaths_mended(table: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, st
     """
     deaths = table["lx"] * table["qx"]
     excess = table["dx"] - deaths
-    wrong = excess.abs() > _ROUNDING + 0.01 * deaths
+    last = ~table.duplicated(keys_of(table), keep="last")
+    closes_the_table = last & (table["dx"] == table["lx"])
+    wrong = (excess.abs() > _ROUNDING + 0.01 * deaths) & ~closes_the_table
     faults = {}
     for key, rows in schedules(table[wrong]):
         survivors = ((rows["lx"] - deaths[rows.index] - rows["dx"]).abs() <= _ROUNDING).all()
@@ -110,3 +113,18 @@ def _with_deaths_mended(table: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, st
         if "ex" in table:
             table["ex"] += (gained / table["lx"]).fillna(0)
     return table, faults
+
+
+def _falling(table: pd.DataFrame) -> list[str]:
+    """In VSA32 for 2011 and 2016, qx ends far below its peak."""
+    if "qx" not in table:
+        return []
+    old = table[(table["age"] >= _VERY_OLD) & (table["width"] == 1)]
+    falls = [
+        f"{label(key)} ({rows['qx'].max():.2f} at {rows['age'][rows['qx'].idxmax()]:g}, "
+        f"{rows['qx'].iloc[-1]:.2f} at {rows['age'].iloc[-1]:g})"
+        for key, rows in schedules(old)
+        if rows["qx"].iloc[-1] < 0.75 * rows["qx"].max()
+    ]
+    opening = "The published qx falls steeply at the last ages, which are best left out of fits"
+    return [f"{opening}: {'; '.join(falls)}."] if falls else []

@@ -67,11 +67,6 @@ def read_published(path: Path, selection: Selection) -> Dataset | None:
     return dataset
 
 
-def read_file(path: Path, selection: Selection, fallback: Callable[[], Dataset]) -> Dataset:
-    """Read any file: by its publisher's reader if it has one, and otherwise by `fallback`."""
-    return read_published(path, selection) or fallback()
-
-
 def _by_header(cells: Sequence[str]) -> str:
     return next((name for name, fits in _BY_HEADER.items() if fits(cells)), "table")
 
