@@ -1,10 +1,11 @@
 """Fetch the files that a data set with `download: true` lacks."""
 
-import re
 
-# Only absent files have a rule, so no rerun ever deletes a download or asks for it again.
-# `mortflow refresh` replaces those that have changed.
-ABSENT = {path.as_posix() for paths in PLAN.source_files.values() for path in paths if not path.exists()}
+def absent_downloads():
+    """Only absent files have a rule, so that no rerun deletes a download or asks for it again."""
+    paths = {path for paths in PLAN.source_files.values() for path in paths if not path.exists()}
+    names = sorted(path.as_posix().removeprefix("downloads/") for path in paths)
+    return "|".join(map(re.escape, names)) or "$^"
 
 
 rule download:
@@ -14,12 +15,12 @@ rule download:
     log:
         f"{RUN}/logs/downloads/{{name}}.log",
     wildcard_constraints:
-        name="|".join(re.escape(path.removeprefix("downloads/")) for path in sorted(ABSENT)) or "$^",
+        name=absent_downloads(),
     priority: 100
     # A cluster's nodes may have no network, and one file at a time spares the publisher.
     localrule: True
     conda:
         "../../environment.yml"
-    threads: workflow.cores or 1
+    threads: workflow.cores
     script:
         "../../scripts/download.py"

@@ -121,7 +121,7 @@ def _falling(table: pd.DataFrame) -> list[str]:
         return []
     old = table[(table["age"] >= _VERY_OLD) & (table["width"] == 1)]
     falls = [
-        f"{label(key)} ({rows['qx'].max():.2f} at {rows['age'][rows['qx'].idxmax()]:g}, "
+        f"{label(key)} ({rows['qx'].max():.2f} at {rows['age'].iloc[rows['qx'].argmax()]:g}, "
         f"{rows['qx'].iloc[-1]:.2f} at {rows['age'].iloc[-1]:g})"
         for key, rows in schedules(old)
         if rows["qx"].iloc[-1] < 0.75 * rows["qx"].max()

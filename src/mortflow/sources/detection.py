@@ -22,7 +22,7 @@ _BY_START: dict[str, Callable[[str], object]] = {
         (re.match(r"\s*\{", start) and re.search(r'"(dimension|dataset|class|value)"\s*:', start))
         or pxstat.PX_START.match(start)
     ),
-    "death_master_file": lambda start: dmf_records.RECORD.match(start.lstrip("\n")),
+    "death_master_file": dmf_records.RECORD.search,
 }
 _BY_HEADER: dict[str, Callable[[Sequence[str]], bool]] = {
     "kannisto_thatcher": kannisto_thatcher.LAYOUT.is_header,

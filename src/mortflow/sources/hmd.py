@@ -38,7 +38,7 @@ def read(settings: Settings) -> Dataset:
         warnings = ()
 
     def locate(row: int) -> str:
-        population, line = table.loc[row, ["population", "line"]]
+        population, line = str(table.at[row, "population"]), table.at[row, "line"]
         return choice.files[population][0].place + (f", line {line}" if line else "")
 
     table = table.reset_index(drop=True)

@@ -54,11 +54,17 @@ class Settings(ExtinctSettings):
             raise ValueError("`download` needs `populations`, such as [DNK, SWE]")
         if self.cohorts and self.years:
             raise ValueError("choose `cohorts` or `years`, not both")
-        if self.survivors and not self.holds_cohort_counts():
+        if self.survivors and not self.asks_for_extinct_cohorts():
             raise ValueError("`survivors` applies only to cohort counts made from deaths")
         return self
 
     def holds_cohort_counts(self) -> bool:
+        # One file holds what its title says, which is not known before it is read.
+        one_file = ".txt" in self.path.name.lower() or self.path.suffix == ".gz"
+        of_deaths = self.item or re.search("Deaths_(lexis|1x1)", self.path.name)
+        return self.asks_for_extinct_cohorts() and bool(of_deaths or not one_file)
+
+    def asks_for_extinct_cohorts(self) -> bool:
         if self.item == "Deaths_1x1":
             return self.cohorts is not None
         return self.item in (None, "Deaths_lexis") and self.years is None

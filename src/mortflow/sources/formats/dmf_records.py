@@ -13,7 +13,8 @@ from tqdm import tqdm
 from mortflow.errors import MortflowError
 from mortflow.sources.files import encoding_of, open_stream
 
-RECORD = re.compile(r"[ ACD]\d{9}.{55}\d{16}")
+RECORD = re.compile(r"^[ ACD]?\d{9}[^\d,;\t\n][^;\t\n]{45,60}\d{4}[\d ]{4}\d{4}", re.MULTILINE)
+"""Loose on purpose: a damaged record must come here, where no message quotes it."""
 
 _FIELDS = {
     "number": (1, 10),
@@ -53,7 +54,10 @@ def _parse(codes: NDArray[np.uint8], first_line: int, place: str) -> pd.DataFram
     ends = np.flatnonzero(codes == ord("\n"))
     starts = np.append(0, ends[:-1] + 1)
     lines = np.flatnonzero(np.maximum.reduceat(codes, starts) > ord(" "))
-    starts, lengths = starts[lines], (ends - starts)[lines]
+    # An editor may have trimmed the blank with which most records start.
+    trimmed = codes[starts[lines]] - np.uint8(ord("0")) <= 9
+    starts = starts[lines] - trimmed
+    lengths = ends[lines] - starts
 
     def refuse(wrong: NDArray[np.bool_], cause: str) -> None:
         if wrong.any():
@@ -66,13 +70,13 @@ def _parse(codes: NDArray[np.uint8], first_line: int, place: str) -> pd.DataFram
 
     refuse(lengths < _SHORTEST, "the line is too short")
     refuse(lengths > 2 * _LONGEST, "the line is too long")
-    action = codes[starts]
+    action = np.where(trimmed, ord(" "), codes[starts])
     refuse(~np.isin(action, list(b" ACD")), "it starts with neither a blank nor A, C or D")
     refuse(~np.isin(codes[starts + 64], list(b" VP")), "column 65 is neither blank nor V or P")
     records = {"action": action.astype(np.int64)}
     for name, (start, end) in _FIELDS.items():
         cells = codes[starts[:, None] + np.arange(start, end)]
         digits = np.where(cells == ord(" "), 0, cells - np.uint8(ord("0")))
-        refuse((digits > 9).any(axis=1), f"columns {start + 1} to {end} are not digits")
+        refuse(digits.max(axis=1) > 9, f"columns {start + 1} to {end} are not digits")
         records[name] = digits @ 10 ** np.arange(end - start - 1, -1, -1)
     return pd.DataFrame(records)

@@ -10,6 +10,10 @@ from mortflow.sources.formats.hmd_folders import CODE, HmdFile, find_files, iden
 from mortflow.suggestions import suggest
 
 _SEX_LETTERS = {"female": "f", "male": "m", "total": "b"}
+_TWO_SEXES = ("female", "male")
+_COHORT_DEATHS = ("Deaths_lexis", "Deaths_1x1")
+
+Found = dict[tuple[str, str], HmdFile]
 
 
 @dataclass(frozen=True)
@@ -22,34 +26,39 @@ class Choice:
 
 def choose_files(settings: Settings) -> Choice:
     path, item, populations = settings.path, settings.item, settings.named_populations()
+    extinct = settings.asks_for_extinct_cohorts()
     if path.is_file() and not is_collection(path):
         one = identify(path)
-        item = item or one.item
         found = _beside(one) | {(one.population, one.item): one}
-        populations = populations or [one.population]
-        extinct = one.item in ("Deaths_lexis", "Deaths_1x1") and settings.holds_cohort_counts()
+        item, populations = item or one.item, populations or [one.population]
+        extinct = extinct and item in _COHORT_DEATHS
     else:
-        found, extinct = find_files(path), settings.holds_cohort_counts()
+        found = find_files(path)
     needs = _needs(item, extinct, settings)
-    if populations is None:
-        populations = sorted({code for code, name in found if name in needs[0]})
+    populations = populations or sorted({code for code, name in found if name in needs[0]})
     if not populations:
         raise _not_found(path, None, needs[0], found)
-    files: dict[str, list[HmdFile]] = {code: [] for code in populations}
-    for code in populations:
-        for options in needs:
-            file = next((found[code, name] for name in options if (code, name) in found), None)
-            if file is None and not (settings.download and CODE.fullmatch(code)):
-                raise _not_found(path, code, options, found)
-            cached = CACHE / "hmd" / code / "STATS" / f"{options[0]}.txt"
-            files[code].append(file or HmdFile(code, options[0], cached))
+    files = {
+        code: [_one_of(options, code, found, settings) for options in needs] for code in populations
+    }
     return Choice(extinct, files)
+
+
+def _one_of(options: tuple[str, ...], code: str, found: Found, settings: Settings) -> HmdFile:
+    """The best file that is present; but a download is better than a substitute."""
+    if settings.download and CODE.fullmatch(code):
+        cached = CACHE / "hmd" / code / "STATS" / f"{options[0]}.txt"
+        return found.get((code, options[0]), HmdFile(code, options[0], cached))
+    for item in options:
+        if (code, item) in found:
+            return found[code, item]
+    raise _not_found(settings.path, code, options, found)
 
 
 def _needs(item: str | None, extinct: bool, settings: Settings) -> list[tuple[str, ...]]:
     """The files needed, each as a list of alternatives with the best first."""
     if extinct:
-        return [(item,) if item else ("Deaths_lexis", "Deaths_1x1")]
+        return [(item,) if item else _COHORT_DEATHS]
     item = item or "Deaths_1x1"
     if not ITEM.fullmatch(item):
         cause = f"the HMD's {item} cannot be read."
@@ -68,16 +77,17 @@ def _needs(item: str | None, extinct: bool, settings: Settings) -> list[tuple[st
     return [(item,)]
 
 
-_TWO_SEXES = ("female", "male")
-
-
-def _beside(file: HmdFile) -> dict[tuple[str, str], HmdFile]:
+def _beside(file: HmdFile) -> Found:
     """The deaths or exposures that go with one file, in its folder or in a sister folder."""
     found = {}
     grid = file.item.partition("_")[2] or "1x1"
-    for item in {"Deaths_lexis", "Deaths_1x1", "Exposures_1x1", "Population"} | {
-        f"{what}_{grid}" for what in ("Deaths", "Exposures")
-    }:
+    for item in (
+        *_COHORT_DEATHS,
+        "Exposures_1x1",
+        "Population",
+        f"Deaths_{grid}",
+        f"Exposures_{grid}",
+    ):
         name = file.path.name.replace(file.item, item)
         for path in (file.path.with_name(name), file.path.absolute().parent.parent / item / name):
             if name != file.path.name and path.is_file():
@@ -85,9 +95,7 @@ def _beside(file: HmdFile) -> dict[tuple[str, str], HmdFile]:
     return found
 
 
-def _not_found(
-    path: Path, code: str | None, items: tuple[str, ...], found: dict[tuple[str, str], HmdFile]
-) -> MortflowError:
+def _not_found(path: Path, code: str | None, items: tuple[str, ...], found: Found) -> MortflowError:
     fetch = "set `download: true` in the config to fetch it."
     codes = {population for population, _ in found}
     wanted = " or ".join(f"{item}.txt" for item in items)
@@ -95,7 +103,7 @@ def _not_found(
         cause, remedy = "there is no such file or folder.", f"Check `path`, or {fetch}"
     elif code is None or not codes:
         cause = f"no HMD file {wanted} is here."
-        remedy = f"The layouts are CODE/STATS/item.txt and item/CODE.item.txt; or {fetch}"
+        remedy = f"Lay files out as CODE/STATS/item.txt or item/CODE.item.txt, or {fetch}"
     elif code not in codes:
         cause, remedy = f'there are no HMD files for population "{code}".', suggest(code, codes)
     else:

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from dataclasses import dataclass
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import numpy as np
 import pandas as pd
@@ -103,13 +103,16 @@ def parse_rows(text: str, place: str) -> pd.DataFrame:
 
 def _cells(body: str, names: list[str], first_line: int, place: str) -> pd.DataFrame:
     lines = np.array([number for number, line in enumerate(body.split("\n")) if line.strip(" \t")])
+    missing: dict[Any, list[str]] = {
+        i: ["."] for i, name in enumerate(names) if name not in _LABELS
+    }
     try:
         cells = pd.read_csv(
             io.StringIO(body),
             sep=r"\s+",
             header=None,
             dtype={i: "object" if name in _LABELS else "float64" for i, name in enumerate(names)},
-            na_values={i: ["."] for i, name in enumerate(names) if name not in _LABELS},
+            na_values=missing,
             keep_default_na=False,
             quoting=csv.QUOTE_NONE,
             low_memory=False,
@@ -141,7 +144,7 @@ def _labels(
     for label in labels:
         if not _LABELS[str(column.name)].fullmatch(label):
             _refuse(column == label, f'"{label[:40]}" under {column.name} cannot be read.', place)
-    parts = labels.str.extract(r"(\d+)(?:-(\d+)|([+-]))?").astype({0: float, 1: float})
+    parts = pd.Index(labels).str.extract(r"(\d+)(?:-(\d+)|([+-]))?").astype({0: float, 1: float})
     rows = parts.fillna({2: ""}).take(codes).set_axis(column.index)
     return rows[0], rows[1], rows[2]
 

@@ -20,6 +20,7 @@ PX_START = re.compile(r'\s*[A-Z][A-Z-]+(\[[\w-]+\])?\s*=\s*("|\d+;)')
 
 # A column of codes is headed by the dimension's own code, and followed by that of its labels.
 _CODE_HEADING = re.compile(r"C\d+V\d+|TLIST\(\w+\)", re.IGNORECASE)
+_TABLE_OF_STATISTIC = re.compile(r"[A-Z]+\d+[A-Z]??(?=C\d+$|$)")
 
 
 def read_cube(path: Path) -> Cube:
@@ -48,5 +49,7 @@ def _read_csv(path: Path) -> Cube:
     }
     if not kept:
         raise MortflowError("no column labels the values.", place=sheet.place)
-    code = re.match(r"[A-Z]+\d+[A-Z]??(?=C\d+$|$)", sheet.cells[plain.index("statistic")].iloc[0]) if codes else None
+    code = (
+        _TABLE_OF_STATISTIC.match(sheet.cells[plain.index("statistic")].iloc[0]) if codes else None
+    )
     return Cube(pd.DataFrame(kept), numbers(column(sheet, "VALUE")), code=code[0] if code else None)
