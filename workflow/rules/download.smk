@@ -1,4 +1,4 @@
-"""Fetch the files that a data set with `download: true` lacks."""
+# Fetch the files that a data set with `download: true` lacks.
 
 
 def absent_downloads():
