@@ -1,5 +1,6 @@
 """Profile likelihoods: the best loss with one parameter held, and the intervals that they give."""
 
+from collections.abc import Collection
 from dataclasses import replace
 from statistics import NormalDist
 
@@ -85,16 +86,21 @@ def _with_coordinate(fits: Fits, parameter: str, rows: Indices) -> tuple[Problem
     ]
 
 
-def profile_intervals(fits: Fits, level: float = 0.95) -> tuple[Array, Array]:
+def profile_intervals(
+    fits: Fits, level: float = 0.95, only: Collection[str] | None = None
+) -> tuple[Array, Array]:
     """Lower and upper limits, each (schedules, parameters); NaN for unidentified or failed fits.
 
     Where the profile never reaches the threshold, the limit is the end of the parameter's domain.
+    `only` names the parameters to profile; the others get NaN.
     """
     limits = np.full((2, len(fits.loss), len(fits.law.parameters)), np.nan)
     usable = np.flatnonzero(np.isin(fits.status, ["ok", "at_bound"]) & (dispersion(fits) > 0))
     rows, side = np.tile(usable, 2), np.repeat([-1.0, 1.0], len(usable))
     threshold = NormalDist().inv_cdf((1 + level) / 2)
     for place, (name, domain) in enumerate(fits.law.parameters.items() if len(usable) else ()):
+        if only is not None and name not in only:
+            continue
         with np.errstate(all="ignore"):
             found = _crossings(_Walks(fits, name, rows, side), threshold)
         found = np.maximum(found, 0) if domain.proportional else found

@@ -16,6 +16,7 @@ import argparse
 import os
 import subprocess
 import sys
+from itertools import pairwise
 from pathlib import Path
 
 from mortflow import bundle
@@ -33,7 +34,7 @@ def main(arguments: argparse.Namespace) -> int:
     from mortflow.runs.config_file import ConfigFiles
 
     options = snakemake_options(arguments.options)
-    for flag, value in zip(options, options[1:], strict=False):
+    for flag, value in pairwise(options):
         if flag in _CONFIG_FLAGS:
             ConfigFiles([Path(value)])  # Snakemake would meet bad YAML first, and name no line
     command = [sys.executable, "-m", "snakemake", "--snakefile", str(bundle.ROOT / "Snakefile")]
@@ -49,7 +50,7 @@ def snakemake_options(given: list[str]) -> list[str]:
     for word in given:
         flag, equals, value = word.partition("=")
         options += [flag, value] if equals and flag in (*_CONFIG_FLAGS, *_PROFILE_FLAGS) else [word]
-    for index, (flag, value) in enumerate(zip(options, options[1:], strict=False), start=1):
+    for index, (flag, value) in enumerate(pairwise(options), start=1):
         shipped = bundle.ROOT / "workflow"
         shipped /= f"configs/{value}.yaml" if flag in _CONFIG_FLAGS else f"profiles/{value}"
         if (
@@ -66,6 +67,6 @@ def snakemake_options(given: list[str]) -> list[str]:
 
 
 def _own_config(options: list[str]) -> Path:
-    pairs = zip(options, options[1:], strict=False)
+    pairs = pairwise(options)
     folder = next((value for flag, value in pairs if flag in ("--directory", "-d")), ".")
     return Path(folder, "config.yaml")

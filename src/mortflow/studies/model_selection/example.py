@@ -54,7 +54,7 @@ def profiles(key: Key, fits: Mapping[str, Fits], level: float) -> pd.DataFrame:
 def downsample(
     study: Study[Settings], key: Key, observed: Observed, thinning: Downsampling
 ) -> pd.DataFrame:
-    """The criteria of thinned samples. Fractions that would leave a handful of lives are skipped."""
+    """The criteria of thinned samples, but for fractions that would leave a handful of lives."""
     assert observed.deaths is not None and observed.alive is not None
     members, lives = Members.of(observed.deaths[0], observed.alive[0]), observed.alive[0, 0]
     tables = []
