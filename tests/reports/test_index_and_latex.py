@@ -5,7 +5,7 @@ import subprocess
 import pytest
 from example_study import AWKWARD
 
-from mortflow.replication.ledger import ledger
+from mortflow.replication.ledger import EMPTY
 from mortflow.reports.index import write_index
 from mortflow.reports.latex_text import to_latex
 from mortflow.reports.ledger_files import write_ledger
@@ -32,7 +32,7 @@ def test_the_ledgers_page_gives_the_reasons(run_folder):
 
 
 def test_a_run_that_is_not_compared_says_nothing_of_the_papers(tmp_path):
-    write_ledger(ledger([]).head(0), tmp_path)
+    write_ledger(EMPTY, tmp_path)
     write_index(Run(tmp_path, []))
     assert "replication" not in page(tmp_path / "index.html").lower()
     assert page(tmp_path / "replication.csv") == (

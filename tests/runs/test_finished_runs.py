@@ -7,7 +7,8 @@ import pytest
 from browser import WIDTHS, chromium, page_faults
 
 from mortflow.replication.ledger import NOT_IN_RUN, unexplained
-from mortflow.replication.published import LAYOUTS, PAPERS, printed
+from mortflow.replication.papers import PAPERS
+from mortflow.replication.published import LAYOUTS, printed
 from mortflow.reports.ledger_files import read_ledger
 
 RUNS = [Path(run) for run in os.environ.get("MORTFLOW_RUNS", "").split(os.pathsep) if run]

@@ -1,31 +1,26 @@
-"""The ledger of a run.
+"""The ledger of a run."""
 
-A module beside this one whose name starts with a paper's key may define `entries(run)`. It yields
-entries for the figures that the run bears on: it must recognise the paper's data and settings.
-"""
-
-import pkgutil
 from collections.abc import Iterable, Iterator
 from importlib import import_module
 
 import pandas as pd
 
-from mortflow import replication
 from mortflow.replication.entry import Entry, Printed
-from mortflow.replication.published import LAYOUTS, PAPERS, printed
+from mortflow.replication.papers import PAPERS, paper_modules
+from mortflow.replication.published import LAYOUTS, printed
 from mortflow.tables.run import Run
 
 COLUMNS = ["paper", "table", "quantity", "published", "ours", "tolerance", "verdict", "note"]
+EMPTY = pd.DataFrame(columns=COLUMNS)
 NOT_IN_RUN = "This run has no study with the data and settings that the figure needs."
 
 _PRECEDENCE = {"not_replicable": 0, "matches": 1, "differs": 2}
 
 
 def run_entries(run: Run) -> Iterator[Entry]:
-    for module in pkgutil.iter_modules(replication.__path__):
-        if module.name.startswith(tuple(PAPERS)):
-            paper = import_module(f"{replication.__name__}.{module.name}")
-            yield from paper.entries(run) if hasattr(paper, "entries") else ()
+    for module in map(import_module, paper_modules()):
+        if hasattr(module, "entries"):
+            yield from module.entries(run)
 
 
 def ledger(entries: Iterable[Entry]) -> pd.DataFrame:

@@ -6,14 +6,6 @@ from dataclasses import dataclass
 from mortflow.replication.entry import Printed
 from mortflow.tables.published import read_published
 
-PAPERS = {
-    "feehan2018": "Feehan (2018): nine laws of old-age mortality",
-    "ssdi1893": "The 1893 cohort: two logistic models by Monte Carlo",
-    "christopher2022": "Christopher (2022): the heterogeneous Gompertz model",
-    "octavo2016": "Octavo, Ong Oh and Jos (2016): a bootstrap of the Siler model",
-    "puzey1993": "Puzey (1993): estimators of mortality rates",
-}
-
 Row = Mapping[str, str]
 
 

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping
+from dataclasses import dataclass
 from pathlib import Path
 
 from mortflow.tables.atomic import write_text
@@ -17,3 +18,13 @@ def read_captions(folder: Path) -> dict[str, str]:
     """The plain caption of each figure in `folder`, by name, in the order of drawing."""
     captions: dict[str, str] = json.loads((folder / CAPTIONS).read_bytes())
     return captions
+
+
+@dataclass(frozen=True)
+class RunCaptions:
+    """Lets `snakemake --report` look up captions, which do not exist when the rules are read."""
+
+    run_folder: str
+
+    def of(self, study: str, figure: str) -> str:
+        return read_captions(Path(self.run_folder, study, "figures"))[figure]

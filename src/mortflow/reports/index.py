@@ -1,5 +1,6 @@
 """index.html, the way into a run."""
 
+from collections.abc import Collection
 from typing import Any
 
 from mortflow.config.study import StudySettings
@@ -14,13 +15,14 @@ from mortflow.tables.run import Run
 from mortflow.wording import capital
 
 
-def write_index(run: Run) -> None:
+def write_index(run: Run, with_life_tables: Collection[str] = ()) -> None:
     """Write the index of a run whose papers and ledger are written."""
     page = render(
         "index.html",
         title=f"Results of the run “{run.folder.name}”",
         studies=[_study(results) for results in run.results],
         datasets={name: _dataset(run, name) for name in run.dataset_names},
+        with_life_tables=with_life_tables,
         ledger=tally(read_ledger(run.folder)),
     )
     write_text(page, run.folder / "index.html")

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from mortflow.replication.ledger import NOT_IN_RUN
-from mortflow.replication.published import PAPERS
+from mortflow.replication.papers import PAPERS
 from mortflow.reports.pages import render
 from mortflow.tables.artefacts import read_table, write_table
 from mortflow.tables.atomic import write_text
