@@ -1,0 +1,37 @@
+"""Settings for life tables and their measures."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from mortflow.config.fields import Bounds, Name, Span
+from mortflow.config.life_table_rules import LifeTableRules
+from mortflow.config.study import StudySettings
+
+
+class Settings(LifeTableRules, StudySettings):
+    """Period or cohort life tables, their measures, and ages at death drawn from them."""
+
+    kind: Literal["life_tables"]
+    """Takes counts, or rates in any one column, in any age layout."""
+    dataset: Name
+    """The data set to build from."""
+    gompertz_ages: Span = Bounds(30, 90)
+    """The ages of the Gompertz line behind the doubling time and the last survivor's age."""
+    lives: int = Field(10_000, ge=2, le=10_000_000)
+    """How many ages at death to simulate from each table."""
+
+    def law_names(self) -> dict[str, list[str]]:
+        law = self.closing_law()
+        return {"law" if self.law else "closure": [law]} if law else {}
+
+    def tables(self) -> dict[str, str]:
+        return {
+            "life_tables.csv": "One age of one life table, with an interval for e where counts are known.",
+            "methods.csv": "How one table was built and closed.",
+            "law_parameters.csv": "One parameter of the law that closes or replaces a table.",
+            "summary.csv": "One table's life expectancy, entropy and other measures.",
+            "measures.csv": "The curtate expectation, ageing rate and ratio of q at one age.",
+            "simulated_deaths.csv": "Simulated and expected deaths in one year of age.",
+            "left_out.csv": "A schedule that has no life table, and why.",
+        }

@@ -1,0 +1,42 @@
+"""Life expectancy over the years, a line for each population and sex."""
+
+import pandas as pd
+from matplotlib.axes import Axes
+
+from mortflow.figures.axes import whole_axis
+from mortflow.figures.featuring import featured_series, of_series
+from mortflow.figures.style import Look, series_look, sex_look
+from mortflow.studies.trends.series import time_of
+from mortflow.tables.schedules import Key, label
+
+MOST_SERIES = 8
+
+
+def series_looks(keys: list[Key]) -> list[Look]:
+    """By sex where that tells the series apart."""
+    if len({key["sex"] for key in keys}) == len(keys):
+        return [sex_look(key["sex"]) for key in keys]
+    return [series_look(index) for index in range(len(keys))]
+
+
+def time_axis(axes: Axes, table: pd.DataFrame) -> None:
+    axes.set_xlabel("Year of birth" if time_of(table) == "cohort" else "Year")
+    whole_axis(axes)
+
+
+def expectancy_label(ages: "pd.Series[float]") -> str:
+    at = "the first age" if ages.nunique() > 1 else f"age {ages.iloc[0]:g}"
+    return f"Life expectancy at {at.replace('age 0', 'birth')} (years)"
+
+
+def plot_expectancy(axes: Axes, first_rows: pd.DataFrame) -> None:
+    """`first_rows` holds the first age of each life table."""
+    time, keys = time_of(first_rows), featured_series(first_rows, MOST_SERIES)
+    for key, look in zip(keys, series_looks(keys), strict=True):
+        rows = of_series(first_rows, key)
+        style = look.marked_line if len(rows) <= 30 else look.line
+        axes.plot(rows[time], rows["ex"], label=label(key), **style)
+        if "ex_lower" in rows:
+            axes.fill_between(rows[time], rows["ex_lower"], rows["ex_upper"], **look.band)
+    axes.set_ylabel(expectancy_label(first_rows["age"]))
+    time_axis(axes, first_rows)

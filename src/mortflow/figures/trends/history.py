@@ -1,0 +1,80 @@
+"""What happened: life expectancy, a curve for each year, and the surface of rates."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.colors import LogNorm
+
+from mortflow.figures.axes import log_axis, percent_axis
+from mortflow.figures.expectancy import plot_expectancy, time_axis
+from mortflow.figures.featuring import of_series
+from mortflow.figures.figure import Drawn, legend, single
+from mortflow.figures.style import Options, OrderedScale
+from mortflow.figures.trends.layout import AGE, RATE, by_series, colour_key
+from mortflow.studies.trends.series import time_of
+from mortflow.tables.schedules import keys_of
+from mortflow.wording import percent
+
+
+def expectancy(tables: pd.DataFrame, level: float) -> Drawn:
+    figure, axes = single(2.6)
+    plot_expectancy(axes, tables.groupby(keys_of(tables)).head(1))
+    legend(figure, 4)
+    caption = f"Life expectancy from each {time_of(tables)}’s life table."
+    if "ex_lower" in tables:
+        caption += f" Bands are {percent(level)} intervals, and may be thinner than the lines."
+    return Drawn("expectancy", figure, caption)
+
+
+def curves(tables: pd.DataFrame) -> Drawn:
+    time = time_of(tables)
+    figure, columns = by_series(tables, [RATE, "Survivors", "Life expectancy (years)"], 1.9)
+    scale = OrderedScale(tables[time])
+    for key, (rates, alive, left) in columns:
+        years = list(of_series(tables, key).groupby(time))
+        for _, rows in years:
+            closed = rows[np.isfinite(rows["width"])]
+            style: Options = {
+                "color": scale.colour(rows[time].iloc[0]),
+                "linewidth": 0.5 if len(years) > 20 else 1,
+                "rasterized": len(years) > 20,
+            }
+            rates.plot(closed["age"] + closed["width"] / 2, closed["mx"], **style)
+            alive.plot(rows["age"], rows["lx"] / rows["lx"].iloc[0], **style)
+            left.plot(rows["age"], rows["ex"], **style)
+        log_axis(rates)
+        percent_axis(alive)
+        left.set_xlabel(AGE)
+    colour_key(figure, scale, tables, list(figure.axes))
+    caption = (
+        f"Death rates, survivors and life expectancy by age, with a curve for each {time}; later "
+        "ones are darker. Where life expectancy rises with age, those who outlive infancy have more "
+        "years ahead than the newborn."
+    )
+    return Drawn("curves", figure, caption)
+
+
+def surface(tables: pd.DataFrame) -> Drawn:
+    time = time_of(tables)
+    figure, columns = by_series(tables, [AGE], 2.8)
+    closed = tables[np.isfinite(tables["width"]) & (tables["mx"] > 0)]
+    norm = LogNorm(closed["mx"].min(), min(closed["mx"].max(), 2))
+    for key, (axes,) in columns:
+        rows = of_series(closed, key)
+        ages = np.unique(np.concatenate([rows["age"], rows["age"] + rows["width"]]))
+        years = np.sort(rows[time].unique())
+        cells = np.full((len(ages) - 1, len(years)), np.nan)
+        for place, (_, own) in enumerate(rows.groupby(time)):
+            start = own["age"].to_numpy()
+            row = np.searchsorted(start, ages[:-1], side="right") - 1
+            inside = (row >= 0) & (ages[:-1] < (start + own["width"].to_numpy())[row])
+            cells[inside, place] = own["mx"].to_numpy()[row[inside]]
+        edges = np.concatenate([years[:1] - 0.5, (years[1:] + years[:-1]) / 2, years[-1:] + 0.5])
+        mesh = axes.pcolormesh(edges, ages, cells, norm=norm, cmap="magma_r", rasterized=True)
+        axes.grid(visible=False)
+        time_axis(axes, tables)
+    log_axis(figure.colorbar(mesh, ax=list(figure.axes), label=RATE).ax)
+    caption = (
+        f"Death rates by age and {time}; darker is higher, and white has no deaths or no data. Each "
+        "table fills the space halfway to its neighbours."
+    )
+    return Drawn("surface", figure, caption)

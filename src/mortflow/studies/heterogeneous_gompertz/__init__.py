@@ -1,0 +1,1 @@
+"""How many Gompertz subpopulations explain a mortality curve."""

@@ -1,0 +1,1 @@
+"""Life tables, their measures and simulated ages at death."""

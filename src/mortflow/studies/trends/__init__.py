@@ -1,0 +1,1 @@
+"""How mortality changes from year to year, and where it is heading."""

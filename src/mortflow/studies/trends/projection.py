@@ -1,0 +1,166 @@
+"""Project each series, and score the same methods on years held out."""
+
+import numpy as np
+import pandas as pd
+
+from mortflow.arrays import Array
+from mortflow.config.studies.trends import Settings
+from mortflow.lifetables.building import RADIX, accumulate
+from mortflow.lifetables.regrouping import abridge
+from mortflow.studies.study import Study
+from mortflow.studies.trends.forecasts import METHODS, History
+from mortflow.studies.trends.series import SERIES, each_series, time_of
+from mortflow.tables.schedules import Key
+
+FEWEST_TABLES = 4
+"""Three steps are the fewest that give a drift and a usable variance."""
+
+_TOP_AGE = 100
+_FORECAST = ["method", "base_first", "base_last", "age", "ex", "ex_lower", "ex_upper"]
+_SCORE = ["observed_ex", "ex_error", "covered", "log_mx_rmse"]
+_LIFE_TABLE = [
+    "age",
+    "width",
+    "mx",
+    "mx_lower",
+    "mx_upper",
+    "qx",
+    "ax",
+    "lx",
+    "dx",
+    "Lx",
+    "Tx",
+    "ex",
+]
+
+
+def project(study: Study[Settings], tables: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """The `projection`, `projected_tables` and `backtest` tables, for the series long enough."""
+    time = time_of(tables)
+    ahead, projected, scores = [], [], []
+    for key, rows in each_series(tables.dropna(subset="ex")):
+        last = rows[time].max()
+        grid = _on_one_grid(rows[rows[time] > last - study.settings.base_years])
+        if (history := _history(grid, study.settings)) is not None:
+            times = last + np.arange(1, study.settings.horizon + 1)
+            for method in METHODS:
+                forecast, paths = _forecast(study, key, method, history, times, time)
+                ahead.append(forecast)
+                if method == "brass":
+                    projected.append(_life_tables(history, paths, forecast, study.settings.level))
+        scores += _backtest(study, key, rows)
+    first = [*SERIES, time]
+    return {
+        "projection": _stack(ahead, [*first, *_FORECAST]),
+        "projected_tables": _stack(projected, [*first, *_LIFE_TABLE]),
+        "backtest": _stack(scores, [*first, *_FORECAST, *_SCORE]),
+    }
+
+
+def rank(backtest: pd.DataFrame) -> pd.DataFrame:
+    """Each method's mean scores over a series' held-out years."""
+    scores = backtest.assign(
+        absolute=backtest["ex_error"].abs(), square=backtest["log_mx_rmse"] ** 2
+    ).astype({"covered": float})
+    means = scores.groupby([*SERIES, "method"], as_index=False).agg(
+        held_out=("ex", "size"),
+        ex_bias=("ex_error", "mean"),
+        ex_mean_absolute_error=("absolute", "mean"),
+        log_mx_rmse=("square", "mean"),
+        coverage=("covered", "mean"),
+    )
+    return means.assign(log_mx_rmse=means["log_mx_rmse"] ** 0.5)
+
+
+def _backtest(study: Study[Settings], key: Key, rows: pd.DataFrame) -> list[pd.DataFrame]:
+    time, settings = time_of(rows), study.settings
+    origin = rows[time][rows[time] <= rows[time].max() - settings.holdout].max()
+    grid = _on_one_grid(rows[rows[time] > origin - settings.base_years])
+    history = _history(grid[grid[time] <= origin], settings)
+    if history is None:
+        return []
+    later = grid[grid[time] > origin]
+    observed = later.pivot(index=time, columns="age", values="mx")
+    log_mx = np.log(observed.where(observed > 0).to_numpy())
+    ex = later.groupby(time)["ex"].first().to_numpy()
+    scores = []
+    for method in METHODS:
+        forecast, paths = _forecast(study, key, method, history, observed.index.to_numpy(), time)
+        covered = (forecast["ex_lower"] <= ex) & (ex <= forecast["ex_upper"])
+        scores.append(
+            forecast.assign(
+                observed_ex=ex,
+                ex_error=forecast["ex"] - ex,
+                covered=covered.astype(float).where(forecast["ex_lower"].notna()),
+                log_mx_rmse=np.sqrt(np.nanmean((np.log(paths[0]) - log_mx) ** 2, axis=1)),
+            )
+        )
+    return scores
+
+
+def _on_one_grid(rows: pd.DataFrame) -> pd.DataFrame:
+    """The tables regrouped to the ages that they all have, open from 100 at the latest."""
+    present = rows["age"].value_counts()
+    common = present.index[(present == rows[time_of(rows)].nunique()) & (present.index <= _TOP_AGE)]
+    if common.empty:
+        return rows[:0]
+    return abridge(rows[rows["age"] >= common.min()], list(common))
+
+
+def _history(grid: pd.DataFrame, settings: Settings) -> History | None:
+    time = time_of(grid)
+    last = grid[grid[time] == grid[time].max()]
+    related = last["age"].between(*settings.brass_ages).to_numpy()
+    if grid[time].nunique() < FEWEST_TABLES or related[1:].sum() < 3:
+        return None
+    mx = grid.pivot(index=time, columns="age", values="mx")
+    mx = mx.where(mx > 0)
+    # An age with no deaths has no logarithm. It gets half the lowest rate seen at that age.
+    mx = mx.fillna(mx.min().fillna(mx.min().min()) / 2)
+    age, width, ax = (last[name].to_numpy(dtype=float) for name in ("age", "width", "ax"))
+    return History(mx.index.to_numpy(dtype=float), age, width, mx.to_numpy(), ax, related)
+
+
+def _forecast(
+    study: Study[Settings], key: Key, method: str, history: History, times: Array, time: str
+) -> tuple[pd.DataFrame, Array]:
+    first, last = int(history.times[0]), int(history.times[-1])
+    random = study.random(method, *key.values(), last)
+    paths = METHODS[method](history, times - float(last), random)
+    ex = history.expectancy(paths)
+    lower, upper = _limits(ex, study.settings.level)
+    described = key | {time: times, "method": method, "base_first": first, "base_last": last}
+    values = {"age": history.age[0], "ex": ex[0], "ex_lower": lower, "ex_upper": upper}
+    return pd.DataFrame(described | values), paths
+
+
+def _limits(paths: Array, level: float) -> Array:
+    if len(paths) == 1:
+        return np.full((2, *paths.shape[1:]), np.nan)
+    return np.quantile(paths[1:], [(1 - level) / 2, (1 + level) / 2], axis=0)
+
+
+def _life_tables(
+    history: History, paths: Array, forecast: pd.DataFrame, level: float
+) -> pd.DataFrame:
+    mx = paths[0]
+    qx, ax = history.closed_intervals(mx)
+    lower, upper = _limits(paths, level)
+    ages = pd.DataFrame({"age": history.age, "width": history.width})
+    rates = forecast[[*SERIES, time_of(forecast)]].merge(ages, how="cross")
+    return accumulate(
+        rates.assign(
+            mx=mx.ravel(),
+            mx_lower=lower.ravel(),
+            mx_upper=upper.ravel(),
+            qx=np.column_stack([qx, np.ones(len(qx))]).ravel(),
+            ax=np.column_stack([ax, 1 / mx[:, -1]]).ravel(),
+            lx=RADIX,
+        )
+    )
+
+
+def _stack(frames: list[pd.DataFrame], columns: list[str]) -> pd.DataFrame:
+    return (
+        pd.concat(frames, ignore_index=True)[columns] if frames else pd.DataFrame(columns=columns)
+    )
