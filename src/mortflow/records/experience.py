@@ -1,0 +1,61 @@
+"""Groups of records, cut into years of age, in the forms that the estimators need."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from math import ceil, floor
+
+import numpy as np
+
+from mortflow.arrays import Array, Mask
+from mortflow.records.lives import Lives, lives_of
+from mortflow.records.points import Points, condensed, points_of
+from mortflow.records.spells import Spells
+from mortflow.records.steps import steps_of
+
+
+class Experience:
+    """One cell for each group and each year of age, from the group's first entry to its last exit.
+
+    Each form is worked out when it is first used, and then shared by all estimators.
+    """
+
+    def __init__(self, groups: Sequence[Spells]) -> None:
+        self._groups = groups
+        self._ages = [range(floor(g.entry.min()), ceil(g.exit.max())) for g in groups]
+        self._points: dict[tuple[int, bool], Points] = {}
+        self.group = np.repeat(np.arange(len(groups)), [len(ages) for ages in self._ages])
+        self.age = np.concatenate([np.arange(ages.start, ages.stop) for ages in self._ages])
+        self.steps = steps_of(groups, self._ages)
+        self.deaths: Array = self.steps.layout.total(self.steps.deaths)
+        self.exposure: Array = self.steps.layout.total(self.steps.at_risk * self.steps.width)
+        self.follows_withdrawals = all(group.dies_later is not None for group in groups)
+
+    @cached_property
+    def has_gap(self) -> Mask:
+        """Whether nobody is under observation for some part of the year."""
+        return self.steps.layout.total(self.steps.at_risk == 0) > 0
+
+    @cached_property
+    def dies_out(self) -> Mask:
+        """Whether all are present from the start of the year and all die within it."""
+        steps = self.steps
+        lived = steps.layout.total(steps.deaths * steps.time)
+        at_start = steps.at_risk[steps.layout.starts]
+        alike = np.isclose([at_start, lived], [self.deaths, self.exposure], rtol=1e-12, atol=0)
+        return np.logical_and.reduce(alike) & (self.deaths > 0)
+
+    @cached_property
+    def lives(self) -> Lives:
+        return lives_of(self._groups, self._ages)
+
+    @cached_property
+    def merged_lives(self) -> Lives:
+        return self.lives.merged()
+
+    def points(self, power: int, *, exact: bool) -> Points:
+        """The sums for a weight that contains P^`power`; condensed unless `exact`."""
+        if (power, exact) not in self._points:
+            self._points[power, exact] = (
+                points_of(self.steps, power) if exact else condensed(self.points(power, exact=True))
+            )
+        return self._points[power, exact]

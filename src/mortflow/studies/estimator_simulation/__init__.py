@@ -1,0 +1,1 @@
+"""The Monte Carlo study of the estimators of q (Puzey, chapter 5)."""

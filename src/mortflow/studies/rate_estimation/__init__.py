@@ -1,0 +1,1 @@
+"""q by age and group from individual records."""
