@@ -44,7 +44,9 @@ def rates_by_age(
         numbers = {"q": found.q, "std_error": found.std_error, "shape": found.shape}
         labels = {"estimator": estimator, "assumption": assumption}
         tables.append(
-            cells.assign(**labels, **numbers, status=status, reason=reason, lower=lower, upper=upper)
+            cells.assign(
+                **labels, **numbers, status=status, reason=reason, lower=lower, upper=upper
+            )
         )
     table = pd.concat(tables).sort_index(kind="stable").reset_index(drop=True)
     return table[[*by, *_COLUMNS]]
