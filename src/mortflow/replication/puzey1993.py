@@ -1,0 +1,73 @@
+"""Puzey's simulations against ours. One of our runs serves for both of the thesis's, A and B."""
+
+from collections.abc import Iterator, Mapping
+from math import isfinite, sqrt
+from typing import Any
+
+from mortflow.config.studies.estimator_simulation import Settings
+from mortflow.replication.entry import Entry, Printed
+from mortflow.replication.published import printed
+from mortflow.tables.results import Results
+from mortflow.tables.run import Run
+
+_DESIGN = {
+    "q": 0.2,
+    "starters": 10_000,
+    "entrants": 10_000,
+    "entry_month": 3,
+    "withdrawal_rate": 0.4,
+}
+_STANDARD_ERRORS = 4
+# The thesis interpolates its two-parameter estimates near a constant force (section 5.13).
+_INTERPOLATION = 5e-6
+_SD_TOLERANCE = 0.15
+# With fewer, an sd is too rough to set a tolerance; and with fewer than the thesis, to be judged.
+_FEWEST_REPLICATES, _THESIS_REPLICATES = 100, 500
+
+_MEAN_AND_SD = {
+    "mean_q": ("mean", "sd"),
+    "mean_b": ("mean_shape", "sd_shape"),
+    "mean_c": ("mean_shape", "sd_shape"),
+}
+_METHOD = ["population", "estimator", "assumption"]
+
+
+def entries(run: Run) -> Iterator[Entry]:
+    for results in run.studies(Settings):
+        yield from compared(results)
+
+
+def compared(results: Results[Settings]) -> Iterator[Entry]:
+    """An entry for each published mean, sd and difference that this study has an answer to."""
+    settings = results.settings
+    if settings.replicates < _FEWEST_REPLICATES or any(
+        getattr(settings, name) != value for name, value in _DESIGN.items()
+    ):
+        return
+
+    def rows(name: str, key: list[str]) -> Mapping[Any, Mapping[Any, Any]]:
+        table = results.table(name)
+        return table[table["lives"] == settings.sizes()[0]].set_index(key).to_dict("index")
+
+    means, differences = rows("performance", _METHOD), rows("differences", [*_METHOD, "reference"])
+    for figure in printed("puzey1993"):
+        quantity, method = figure.row["quantity"], tuple(figure.row[name] for name in _METHOD)
+        if quantity in _MEAN_AND_SD and method in means:
+            mean, sd = (means[method][column] for column in _MEAN_AND_SD[quantity])
+            yield figure.compare(mean, _tolerance(figure, float(figure.row["sd"]), settings))
+            if settings.replicates >= _THESIS_REPLICATES:
+                name = figure.quantity.replace("mean_", "sd_", 1)
+                spread = Printed(
+                    figure.paper, figure.table, name, figure.row["sd"], "sd", figure.row
+                )
+                yield spread.compare(sd, _SD_TOLERANCE * spread.value)
+        elif quantity == "mean_diff":
+            ours = differences.get((*method, figure.row["reference"]))
+            if ours and isfinite(ours["sd"]):
+                tolerance = _tolerance(figure, ours["sd"], settings) + _INTERPOLATION
+                yield figure.compare(ours["mean"], tolerance)
+
+
+def _tolerance(figure: Printed, sd: float, settings: Settings) -> float:
+    theirs = float(figure.row["replicates"])
+    return _STANDARD_ERRORS * sd * sqrt(1 / theirs + 1 / settings.replicates)
