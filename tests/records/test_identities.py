@@ -19,6 +19,7 @@ from mortflow.records.spells import Spells
 from mortflow.records.weighted import weighted_estimate
 from mortflow.records.within_year import year_law
 from mortflow.studies.estimator_simulation.design import Design
+from mortflow.studies.estimator_simulation.limits import limits
 
 LAWS = ["b=2", "b=1", "b=0", "b=-1", "b=-0.3", "c=1.1", "c=0.6"]
 G_ESTIMATORS = [*WEIGHTS, "n_minus2", "n_2", "n_3", "n_2_analogue"]
@@ -238,11 +239,17 @@ def test_14_on_expected_data_the_right_law_gives_the_true_q(true_q, withdrawal, 
         kind="estimator_simulation", q=true_q, withdrawal_rate=withdrawal, entry_month=month
     )
     experience = Experience([Design.of(settings, law, 20_000).expected()])
-    # P(u) of expected data is a staircase, where it should be smooth; so no weight with P is exact.
     exact = [name for name in G_ESTIMATORS if weight_of(name).at_risk == 0]
     for name in [*exact, "implication_b", "moments", *(["greville_a"] if law == "b=1" else [])]:
         if (name, law) != ("slope_weighted", "b=0"):
             assert estimate(experience, name, law).q[0] == pytest.approx(true_q, abs=1e-10), name
+
+
+@given(st.floats(0.001, 0.3), st.sampled_from([law for law in LAWS if law != "b=0"]))
+def test_14_so_do_the_weights_that_contain_the_number_at_risk_as_its_steps_get_finer(true_q, law):
+    names = [name for name in G_ESTIMATORS if weight_of(name).at_risk]
+    settings = Settings(kind="estimator_simulation", q=true_q, estimators=names, assumptions=law)
+    assert limits(settings, law)["bias"].abs().max(skipna=False) < 1e-7
 
 
 @given(samples(), st.sampled_from([*LAWS, "b=12", "b=-9", "c=30"]))

@@ -54,7 +54,8 @@ ON_THEIR_OWN = (
 
 N_ESTIMATOR = re.compile(r"n_(?P<power>(?:minus)?[0-9])(?P<analogue>_analogue)?")
 
-LAW_NAMES = {"b=1": "level deaths", "b=0": "constant force", "b=-1": "Balducci"}
+USUAL_ASSUMPTIONS = ("c=1.1", "b=1", "b=0", "b=-1")
+"""Gompertz, which suits adults, and then the three laws of the textbooks."""
 
 _ALIASES = {"level_deaths": "b=1", "udd": "b=1", "constant_force": "b=0", "balducci": "b=-1"}
 _SHAPE_RANGES = {"b": (-1000, 1000), "c": (0.001, 1000)}

@@ -71,5 +71,9 @@ class Settings(StudySettings):
             "differences.csv": "the mean and sd of one estimator less a reference estimator on "
             "the same replicates",
             "limits.csv": "one estimator's large-sample limit in one population",
+            "right_law.csv": "one estimator at one sample size, averaged over the populations "
+            "whose law it assumes",
+            "robustness.csv": "one estimator and assumption, with its largest large-sample bias "
+            "in any population",
             "estimates.parquet": "one estimate from one replicate",
         }

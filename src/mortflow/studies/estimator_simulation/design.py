@@ -61,15 +61,19 @@ class Design:
             for classes, times, alive, die_later in replicates
         ]
 
-    def expected(self) -> Spells:
-        """Records weighted by their expected numbers, on which an estimate is its own limit."""
+    def expected(self, panels: int = 1) -> Spells:
+        """Records weighted by their expected numbers, with deaths at Gauss-Legendre nodes.
+
+        Each month is cut into `panels` parts of eight nodes.
+        """
+        parts = _MONTHS * panels
         entry, plan, risk, later_risk = self._classes()
         planned = (np.array(self.lives)[:, None] * self.share)[self.share > 0]
-        nodes = ((np.arange(_MONTHS)[:, None] + (_NODES + 1) / 2) / _MONTHS).ravel()
+        nodes = ((np.arange(parts)[:, None] + (_NODES + 1) / 2) / parts).ravel()
         dead, node = np.nonzero((entry[:, None] < nodes) & (nodes < plan[:, None]))
         time = nodes[node]
         surviving = 1 - dying_between(self.law, self.h, entry[dead], time)
-        width = np.tile(_NODE_WEIGHTS, _MONTHS)[node] / (2 * _MONTHS)
+        width = np.tile(_NODE_WEIGHTS, parts)[node] / (2 * parts)
         deaths = planned[dead] * surviving * self.law.force(self.h, time) * width
         alive = planned * (1 - risk)
         return _spells(entry, plan, dead, time, deaths, alive, alive * later_risk)

@@ -8,6 +8,7 @@ from mortflow.records.estimates import STATUS_AND_REASON
 from mortflow.records.estimators import estimate, methods
 from mortflow.records.experience import Experience
 from mortflow.studies.estimator_simulation.design import Design
+from mortflow.studies.estimator_simulation.limits import limits
 from mortflow.studies.estimator_simulation.performance import (
     Draws,
     paired_differences,
@@ -38,20 +39,6 @@ def compute(study: Study[Settings], population: str) -> Tables:
             tables[name].append(table)
     joined: Tables = {name: pd.concat(rows, ignore_index=True) for name, rows in tables.items()}
     return joined | {"limits": limits(settings, population)}
-
-
-def limits(settings: Settings, population: str) -> pd.DataFrame:
-    """What each estimator tends to, and its standard error in theory at the main design's size."""
-    experience = Experience([Design.of(settings, population, settings.sizes()[0]).expected()])
-    rows = []
-    for estimator, assumption in methods(settings.estimators, settings.assumptions):
-        found = estimate(experience, estimator, assumption)
-        rows.append(
-            {"population": population, "estimator": estimator, "assumption": assumption}
-            | {"limit": found.q[0], "bias": found.q[0] - settings.q}
-            | {"std_error": found.std_error[0], "shape": found.shape[0]}
-        )
-    return pd.DataFrame(rows)
 
 
 def _simulate(study: Study[Settings], population: str, lives: int) -> Draws:

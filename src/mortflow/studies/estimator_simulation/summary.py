@@ -1,9 +1,47 @@
-"""Join the populations."""
+"""Join the populations, and ask two questions: how good with the right law, how bad without it."""
 
+import pandas as pd
+
+from mortflow.config.estimators import NO_ASSUMPTION
 from mortflow.config.studies.estimator_simulation import Settings
 from mortflow.studies.study import PartTables, Study, Tables, gather
 
 
 def summarise(study: Study[Settings], parts: PartTables) -> Tables:
-    small: Tables = {name: gather(parts, name) for name in ("performance", "differences", "limits")}
-    return small | {"estimates": (part["estimates"] for part in parts)}
+    performance, limits = gather(parts, "performance"), gather(parts, "limits")
+    return {
+        "performance": performance,
+        "differences": gather(parts, "differences"),
+        "limits": limits,
+        "right_law": _right_law(performance),
+        "robustness": _robustness(limits),
+        "estimates": (part["estimates"] for part in parts),
+    }
+
+
+def _right_law(performance: pd.DataFrame) -> pd.DataFrame:
+    """Estimators that assume no law are averaged over the same populations as the others."""
+    right = performance["assumption"] == performance["population"]
+    assumed = performance["population"].isin(performance.loc[right, "population"]) | ~right.any()
+    rows = performance[right | (assumed & (performance["assumption"] == NO_ASSUMPTION))]
+    rows = rows[rows["defined"] > 0]
+    typical = rows.groupby(["population", "lives"])["rmse"].transform("median")
+    rows = rows.assign(
+        relative_rmse=rows["rmse"] / typical,
+        undefined=1 - rows["defined"] / rows["replicates"],
+        variance=rows["bias_std_error"] ** 2,
+    )
+    grouped = rows.groupby(["lives", "estimator"], sort=False)
+    averaged = ["bias", "sd", "mean_std_error", "relative_rmse", "coverage", "plain_coverage"]
+    table = grouped[[*averaged, "undefined"]].mean()
+    table.insert(0, "populations", grouped.size())
+    table.insert(2, "bias_std_error", (grouped["variance"].mean() / grouped.size()) ** 0.5)
+    return table.reset_index()
+
+
+def _robustness(limits: pd.DataFrame) -> pd.DataFrame:
+    """Least biased first. Biases that agree to the accuracy of the limits keep their order."""
+    rows = limits.dropna(subset="bias").assign(size=limits["bias"].abs().round(7))
+    worst = rows.loc[rows.groupby(["estimator", "assumption"], sort=False)["size"].idxmax()]
+    worst = worst.sort_values("size", kind="stable")
+    return worst[["estimator", "assumption", "population", "bias", "std_error"]]
