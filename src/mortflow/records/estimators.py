@@ -1,6 +1,7 @@
 """Every estimator by its name. Most are a weight in the equation of `weighted`."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import partial
 
 from mortflow.config.estimators import N_ESTIMATOR, NO_ASSUMPTION
@@ -31,6 +32,8 @@ WEIGHTS = {
     "least_squares": Weight(force=1, likelihood=True, at_risk=1),
 }
 
+_NELSON_AALEN = Weight(at_risk=-1)
+
 _BY_LIFE: dict[str, Callable[[Experience, YearLaw], Estimates]] = {
     "implication_b": by_life.implication_b,
     "moments": by_life.moments,
@@ -47,7 +50,7 @@ _SPECIAL_CASES = {
 _WITHOUT_A_LAW: dict[str, Callable[[Experience], Estimates]] = {
     "product_limit": product_limit,
     "whole_year": product_limit,  # the same product, taken backwards (section 2.13)
-    "nelson_aalen": partial(weighted_estimate, Weight(at_risk=-1), law=CONSTANT_FORCE),
+    "nelson_aalen": partial(weighted_estimate, _NELSON_AALEN, law=CONSTANT_FORCE),
     "ml2_hyperbolic": partial(free_shape_estimate, HYPERBOLIC, 0),
     "ml2_gompertz": partial(free_shape_estimate, GOMPERTZ, 0),
     "ml2_hyperbolic_analogue": partial(free_shape_estimate, HYPERBOLIC, -1),
@@ -69,6 +72,18 @@ def weight_of(estimator: str) -> Weight:
         power = int(match["power"].replace("minus", "-"))
         return Weight(force=power, at_risk=-1 if match["analogue"] else 0)
     return WEIGHTS[estimator]
+
+
+def analogue_pairs() -> list[tuple[str, str]]:
+    """Estimators of category I, each with the one whose weight is the same over P(u)."""
+    named = {weight: name for name, weight in reversed(WEIGHTS.items())}
+    named[_NELSON_AALEN] = "nelson_aalen"
+    analogues = {name: replace(weight, at_risk=-1) for weight, name in named.items()}
+    return [
+        (name, named[weight])
+        for name, weight in analogues.items()
+        if weight in named and named[weight] != name
+    ]
 
 
 def methods(estimators: Iterable[str], assumptions: Iterable[str]) -> list[tuple[str, str]]:

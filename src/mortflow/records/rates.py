@@ -29,9 +29,10 @@ def rates_by_age(
     methods: Sequence[tuple[str, str]],
     by: Sequence[str] = (),
     level: float = 0.95,
+    place: str | None = None,
 ) -> pd.DataFrame:
     """A row for each group, age and (estimator, assumption) in `methods`, from checked records."""
-    keys, groups = split(records, by)
+    keys, groups = split(records, by, place)
     experience = Experience([Spells.of(rows) for rows in groups])
     cells = keys.iloc[experience.group].reset_index(drop=True)
     cells = cells.assign(age=experience.age, deaths=experience.deaths, exposure=experience.exposure)
@@ -49,29 +50,34 @@ def rates_by_age(
             )
         )
     table = pd.concat(tables).sort_index(kind="stable").reset_index(drop=True)
-    return table[[*by, *_COLUMNS]]
+    return table[[*keys, *_COLUMNS]]
 
 
-def split(records: pd.DataFrame, by: Sequence[str]) -> tuple[pd.DataFrame, list[pd.DataFrame]]:
+def split(records: pd.DataFrame, by: Sequence[str], place: str | None) -> tuple[pd.DataFrame, list[pd.DataFrame]]:
     """The values of `by` in each group, in order, and each group's records."""
     if not by:
         return pd.DataFrame(index=[0]), [records]
+    by = list(dict.fromkeys(by))
     available = [str(name) for name in records if name not in (*RECORDS, *_COLUMNS)]
     for name in by:
         if name in records and name not in available:
             raise MortflowError(
                 f'"{name}" cannot form groups, since records or results use that name.',
+                place=place,
                 remedy="Copy the column under another name.",
             )
         if name not in available:
             raise MortflowError(
-                f'the records have no column "{name}" to group by.', remedy=suggest(name, available)
+                f'the records have no column "{name}" to group by.',
+                place=place,
+                remedy=suggest(name, available),
             )
     grouped = records.groupby([_labels(records[name]) for name in by], sort=True, observed=True)
     if grouped.ngroups > _MOST_GROUPS:
         raise MortflowError(
             f"grouping by {', '.join(by)} gives {grouped.ngroups:,} groups; "
             f"the most is {_MOST_GROUPS:,}.",
+            place=place,
             remedy="Group by columns with few values, such as bands of an amount.",
         )
     keys, groups = zip(*grouped, strict=True)

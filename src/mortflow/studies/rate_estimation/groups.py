@@ -23,8 +23,8 @@ class Groups:
     """The grouping columns, indexed by label."""
 
     @classmethod
-    def of(cls, records: pd.DataFrame, by: Sequence[str]) -> Self:
-        keys, groups = split(records, list(dict.fromkeys(by)))
+    def of(cls, records: pd.DataFrame, by: Sequence[str], place: str) -> Self:
+        keys, groups = split(records, by, place)
         labels = [_label(keys.iloc[[number]]) for number in range(len(groups))]
         codes = np.repeat(np.arange(len(groups)), [len(rows) for rows in groups])
         kept = [name for name in ("sex", *RECORDS) if name in records]

@@ -21,10 +21,7 @@ def summarise(study: Study[Settings], parts: PartTables) -> Tables:
     settings = study.settings
     records = _records(study)
     varying = [key for key in keys_of(records) if records[key].nunique() > 1]
-    try:
-        groups = Groups.of(records, varying if settings.by is None else settings.by)
-    except MortflowError as error:
-        raise MortflowError(error.cause, place=study.place, remedy=error.remedy) from None
+    groups = Groups.of(records, varying if settings.by is None else settings.by, study.place)
 
     chosen = methods(settings.estimators, settings.assumptions)
     estimates = rates_by_age(groups.records, chosen, ["group"], settings.level)

@@ -1,0 +1,1 @@
+"""Figures of the rate_estimation study."""
