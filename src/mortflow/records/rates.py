@@ -53,7 +53,9 @@ def rates_by_age(
     return table[[*keys, *_COLUMNS]]
 
 
-def split(records: pd.DataFrame, by: Sequence[str], place: str | None) -> tuple[pd.DataFrame, list[pd.DataFrame]]:
+def split(
+    records: pd.DataFrame, by: Sequence[str], place: str | None
+) -> tuple[pd.DataFrame, list[pd.DataFrame]]:
     """The values of `by` in each group, in order, and each group's records."""
     if not by:
         return pd.DataFrame(index=[0]), [records]

@@ -12,29 +12,33 @@ examples:
 
 import argparse
 
-from mortflow.cli.selecting import add_file_arguments, comma_list, read_selected
+from mortflow.cli.selecting import add_file_arguments, read_selected
 from mortflow.config.estimators import ON_THEIR_OWN, USUAL_ASSUMPTIONS, WITH_A_LAW
 
 _DEFAULT = {"estimators": ["time_count", "product_limit"], "assumptions": USUAL_ASSUMPTIONS[:1]}
+
+
+def _names(text: str) -> list[str]:
+    return [name.strip() for name in text.split(",") if name.strip()]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options = parser.add_argument_group("the estimates")
     options.add_argument(
         "--estimators",
-        type=comma_list,
+        type=_names,
         metavar="A,B",
         help=f"under each assumption: {', '.join(WITH_A_LAW)}; once: {', '.join(ON_THEIR_OWN)}",
     )
     options.add_argument(
         "--assumptions",
-        type=comma_list,
+        type=_names,
         metavar="A,B",
         help="laws within the year: level_deaths, constant_force, balducci, b=NUMBER (hyperbolic) "
         f"or c=NUMBER (Gompertz); with --estimators the default is {','.join(USUAL_ASSUMPTIONS)}",
     )
     options.add_argument(
-        "--by", type=comma_list, metavar="A,B", help="columns that form groups; by default none"
+        "--by", type=_names, metavar="A,B", help="columns that form groups; by default none"
     )
     add_file_arguments(parser, records_only=True)
 

@@ -13,18 +13,20 @@ def summarise(study: Study[Settings], parts: PartTables) -> Tables:
         "performance": performance,
         "differences": gather(parts, "differences"),
         "limits": limits,
-        "right_law": _right_law(performance),
+        "right_law": _right_law(performance, limits),
         "robustness": _robustness(limits),
         "estimates": (part["estimates"] for part in parts),
     }
 
 
-def _right_law(performance: pd.DataFrame) -> pd.DataFrame:
+def _right_law(performance: pd.DataFrame, limits: pd.DataFrame) -> pd.DataFrame:
     """Estimators that assume no law are averaged over the same populations as the others."""
     right = performance["assumption"] == performance["population"]
     assumed = performance["population"].isin(performance.loc[right, "population"]) | ~right.any()
     rows = performance[right | (assumed & (performance["assumption"] == NO_ASSUMPTION))]
-    rows = rows[rows["defined"] > 0]
+    method = ["population", "estimator", "assumption"]
+    limit_bias = limits.set_index(method)["bias"].rename("limit_bias")
+    rows = rows[rows["defined"] > 0].join(limit_bias, on=method)
     typical = rows.groupby(["population", "lives"])["rmse"].transform("median")
     rows = rows.assign(
         relative_rmse=rows["rmse"] / typical,
@@ -32,10 +34,10 @@ def _right_law(performance: pd.DataFrame) -> pd.DataFrame:
         variance=rows["bias_std_error"] ** 2,
     )
     grouped = rows.groupby(["lives", "estimator"], sort=False)
-    averaged = ["bias", "sd", "mean_std_error", "relative_rmse", "coverage", "plain_coverage"]
-    table = grouped[[*averaged, "undefined"]].mean()
+    averaged = ["limit_bias", "bias", "sd", "mean_std_error", "relative_rmse", "coverage"]
+    table = grouped[[*averaged, "plain_coverage", "undefined"]].mean()
     table.insert(0, "populations", grouped.size())
-    table.insert(2, "bias_std_error", (grouped["variance"].mean() / grouped.size()) ** 0.5)
+    table.insert(3, "bias_std_error", (grouped["variance"].mean() / grouped.size()) ** 0.5)
     return table.reset_index()
 
 

@@ -1,0 +1,300 @@
+# %%
+import pandas as pd
+
+from mortflow.config.estimators import NO_ASSUMPTION
+from mortflow.config.studies.estimator_simulation import Settings
+from mortflow.records.estimators import analogue_pairs
+from mortflow.records.names import ROUGH, assumption_title, estimator_title, method_title
+from mortflow.replication.puzey1993 import compared
+from mortflow.reports.markup import md
+from mortflow.reports.paper import open_paper
+from mortflow.wording import capital, count, listing, number, percent, plural, span
+
+paper = open_paper(Settings)
+settings = paper.settings
+performance, limits, right_law, robustness = map(
+    paper.results.table, ("performance", "limits", "right_law", "robustness")
+)
+lives, smallest = settings.sizes()[0], min(settings.sizes())
+level = f"{100 * settings.level:g}%"
+ESTIMATOR = ("Estimator", lambda name: capital(estimator_title(name)))
+findings = []
+
+
+def per_thousand(value: float, spec: str = "+.2f") -> str:
+    return number(1000 * value, spec)
+
+
+paper.title("Which estimator of a death rate to trust: a simulation")
+
+# %% [markdown]
+# # The question
+#
+# In a pension fund or a cohort study, lives join and leave in the middle of a year of age. There are then many ways to
+# estimate $q$, the probability of dying within that year, and most need an assumption about how the force of mortality
+# $\mu(u)$ moves as $u$ runs from 0 to 1. @puzey1993 brought them into one family and compared some by simulation, with 20,000
+# lives. The thesis left open how the rest of the family behaves, what happens in small samples, and whether confidence
+# intervals can be trusted. **All data here are simulated.**
+#
+# # Methods
+#
+# ## Estimators
+#
+# The Gompertz law is $\mu(u) = m c^u$. The hyperbolic law, $\mu(u) = m / (1 - b m u)$, includes level deaths ($b = 1$), a
+# constant force ($b = 0$) and Balducci's assumption ($b = -1$). With $P(u)$ lives under observation and deaths at times $t$, a
+# weight $g$ defines an estimator as the root of
+#
+# $$ U(q) = \sum_{\text{deaths}} g(t) - \int_0^1 P(u)\, g(u)\, \mu(u)\, du. $$ {#eq:general}
+#
+# With $p(u)$ the probability of surviving to $u$, the weights are $1/p$ (conventional), $p(s)/p(u)$ for a life that entered at
+# $s$ (implication B), $p$ (survival-weighted), $d\mu/du$ (slope-weighted), $1$ (log), $1/\mu$ (time count), $\mu^n$ (the n-estimators),
+# $\partial \ln \mu / \partial q$ (maximum likelihood, ML) and $P \, \partial \mu / \partial m$ (least squares). Dividing a weight
+# by $P$ gives its *analogue*; Nelson–Aalen and the life profile are the analogues of log and survival-weighted.
+#
+# The others are not of this form. Moments equates the deaths to those expected between each life's entry and planned exit, and
+# Hoem's version supposes that every death had planned to stay all year. Wittstein, the grouped actuarial formula, Seal and
+# Greville are older rules for the exposure. The product limit assumes no law, and two forms of ML fit $b$ or $c$ along with $q$.
+#
+# The standard error for @eq:general is $\sqrt{\sum g(t)^2} / |dU/dq|$, and the interval is normal on the scale of
+# $\ln(-\ln(1-q))$. An estimate that does not exist is counted and left out, never cut to fit.
+#
+# ## Design
+
+# %%
+rate = settings.withdrawal_rate
+others = listing(f"{size:,}" for size in settings.sizes()[1:])
+paper.say(
+    """
+    We simulate {populations} with $q$ = {q} (@fig:forces). In each, {starters:,d} lives enter at the start of the year and
+    {entrants:,d} after {months}. They withdraw at month ends, at an annual rate of {rate}, whatever their health. Deaths fall at
+    exact times. A population is simulated {replicates:,d} times{others}, and each replicate gives {methods} of $q$.
+
+    Simulation blurs small biases. So each estimator is also applied to records weighted by their expected numbers, which gives
+    its large-sample limit with no random error.
+    """,
+    populations=count(len(settings.populations), "population"),
+    q=f"{settings.q:g}",
+    starters=settings.starters,
+    entrants=settings.entrants,
+    months=count(settings.entry_month, "month"),
+    rate=span(rate if isinstance(rate, list) else [rate], ".0%"),
+    replicates=settings.replicates,
+    others=f", and as often with {others} lives" if len(settings.sizes()) > 1 else "",
+    methods=count(len(limits) / len(settings.populations), "estimate"),
+)
+paper.figure("forces")
+
+# %% [markdown]
+# # Results
+
+# %%
+large = right_law[right_law["lives"] == lives]
+if len(large):
+    # A bias of a tenth of a standard error adds 1% to the mean square error.
+    biased = large[large["limit_bias"].abs() > 0.1 * large["sd"]]
+    sound = large.drop(biased.index)
+    paper.say("## With the right law")
+    sentences = []
+    if len(sound):
+        sentences.append(
+            f"With the right law and {lives:,} lives, {len(sound)} of {len(large)} {plural(len(large), 'estimator')} "
+            f"{plural(len(sound), 'has', 'have')} a large-sample bias under a tenth of a standard error, "
+            f"and {plural(len(sound), 'its', 'their')} {level} intervals cover the true q in {span(sound['coverage'], '.1%')} of replicates."
+        )
+        findings.append(paper.finding(sentences[0]))
+    if len(sound) > 1:
+        errors = sound.set_index("estimator")["relative_rmse"]
+        sentences.append(
+            f"The root mean square error (RMSE) of the least precise of these, {estimator_title(errors.idxmax())}, is "
+            f"{percent(errors.max() / errors.min() - 1, 1)} above that of the most precise."
+        )
+    if len(biased):
+        sizes = (
+            f"{estimator_title(row.estimator)} ({per_thousand(row.limit_bias, '+.1f')})"
+            for row in biased.itertuples()
+        )
+        sentences.append(f"A bias, per thousand, stays with {listing(sizes)}.")
+    paper.say("{text} @tbl:right has the details.", text=" ".join(sentences))
+    paper.table(
+        "right",
+        large,
+        {
+            "estimator": ESTIMATOR,
+            "limit_bias": ("Limit of bias", per_thousand),
+            "bias": ("Simulated bias", per_thousand),
+            "sd": ("SD", lambda sd: per_thousand(sd, ".2f")),
+            "mean_std_error": ("Mean SE", lambda error: per_thousand(error, ".2f")),
+            "coverage": ("Coverage", ".1%"),
+        },
+        caption=f"Estimators with the right law, or none, and {lives:,} lives, averaged over the populations whose law is "
+        "assumed. Biases, the SD of one estimate and its mean standard error are per thousand. A simulated bias has a "
+        f"standard error of about {per_thousand(large['bias_std_error'].median(), '.2f')}, mostly shared by all rows.",
+        full="performance",
+    )
+
+# %%
+paper.say("## When the law is not known")
+fixed = robustness[robustness["assumption"] != NO_ASSUMPTION]
+free = robustness.drop(fixed.index)
+free = free[~free["estimator"].isin(ROUGH)]
+sentences = []
+if len(fixed):
+    least = abs(fixed["bias"].iloc[0])
+    paper.headline("least_worst_bias", least, "The least worst-case bias with a fixed law", ".5f")
+    tied = fixed[fixed["bias"].abs() < least + 1e-7]
+    sentences.append(
+        f"Of the estimators that fix the law, the largest bias over the populations is least, at {per_thousand(least, '.2f')} per thousand, "
+        f"for {listing(map(method_title, tied['estimator'], tied['assumption']), most=3)}."
+    )
+    findings.append(paper.finding(sentences[0]))
+KNOWN = {
+    ("time_count", "c=1.1"): "the Gompertz time count, which Puzey recommends",
+    (
+        "conventional",
+        "b=-1",
+    ): "the traditional actuarial estimator, which is the conventional one under Balducci",
+}
+for row in fixed.itertuples():
+    if words := KNOWN.get((row.estimator, row.assumption)):
+        sentences.append(f"It is {per_thousand(abs(row.bias), '.2f')} for {words}.")
+if len(free):
+    sentences.append(
+        f"Without a fixed law ({listing(map(estimator_title, free['estimator']))}), "
+        f"the bias is at most {per_thousand(free['bias'].abs().max(), '.2f')} per thousand."
+    )
+paper.say(
+    "A real population's law is unknown, so what counts is the worst case (@fig:bias and @tbl:worst). {text}",
+    text=" ".join(sentences),
+)
+paper.figure("bias")
+worst = robustness.pivot(index="estimator", columns="assumption", values="bias")
+worst = worst.loc[robustness["estimator"].unique()]
+headings = {name: name.replace("=", " = ").replace("-", "−") for name in settings.assumptions[:7]}
+headings[NO_ASSUMPTION] = "No law"
+paper.table(
+    "worst",
+    worst.reset_index(),
+    {"estimator": ESTIMATOR}
+    | {name: (heading, per_thousand) for name, heading in headings.items() if name in worst},
+    caption="The large-sample bias in the population where it is largest, per thousand, by the law assumed. "
+    "Rows are ordered by their best entry.",
+    full="limits",
+)
+
+# %%
+small = right_law[(right_law["lives"] == smallest) & ~right_law["estimator"].isin(ROUGH)]
+small = small.set_index("estimator")
+if smallest < lives and len(small):
+    paper.say("## Small samples")
+    meaning = "Median coverage in the smallest samples"
+    coverage = paper.headline("small_sample_coverage", small["coverage"].median(), meaning, ".1%")
+    sentences = [
+        f"With {smallest:,} lives, the median coverage of the {level} interval is {coverage}, against "
+        f"{percent(small['plain_coverage'].median(), 1)} for an interval that is symmetric about the estimate."
+    ]
+    findings.append(paper.finding(sentences[0]))
+    pairs = [pair for pair in analogue_pairs() if set(pair) <= set(small.index)]
+    if pairs:
+        gaps = pd.Series(
+            [small["bias"][analogue] - small["bias"][plain] for plain, analogue in pairs]
+        )
+        sentences.append(
+            f"Puzey expected the analogues to run low. The mean of an analogue is below that of its original in {(gaps < 0).sum()} of "
+            f"{len(pairs)} {plural(len(pairs), 'pair')}, with a gap of {span(1000 * gaps, '+.1f')} per thousand."
+        )
+    if len(small) > 1:
+        sentences.append(
+            f"The RMSE is {span(small['relative_rmse'], '.2f')} times the median, and highest for {estimator_title(small['relative_rmse'].idxmax())}."
+        )
+    missing = small["undefined"]
+    sentences.append(
+        f"The estimate is most often missing for {estimator_title(missing.idxmax())}, in {percent(missing.max(), 1)} of replicates."
+        if missing.max() > 0
+        else "Every one of these estimates existed in every replicate."
+    )
+    paper.say("{text} @fig:small_samples compares the sizes.", text=" ".join(sentences))
+elif "small_samples" in paper.figures:
+    paper.say("@fig:small_samples draws the results with the right law.")
+if "small_samples" in paper.figures:
+    paper.figure("small_samples")
+
+# %%
+SHAPES = {"ml2_hyperbolic": "b", "ml2_gompertz": "c"}
+shapes = performance[(performance["lives"] == lives) & performance["estimator"].isin(SHAPES)]
+if len(shapes):
+    paper.say(
+        """
+        ## Fitting the shape
+
+        @tbl:shapes shows what {lives:,d} lives can tell about the shape of the force within the year. The wider its SD, the less
+        the data can choose between the laws.
+        """,
+        lives=lives,
+    )
+    wide = shapes.pivot(index="population", columns="estimator", values=["mean_shape", "sd_shape"])
+    words = {"mean_shape": "Mean", "sd_shape": "SD"}
+    wide.columns = [f"{words[value]} of {SHAPES[estimator]}" for value, estimator in wide.columns]
+    paper.table(
+        "shapes",
+        wide.loc[settings.populations].reset_index(),
+        {"population": ("True law", lambda name: capital(assumption_title(name)))}
+        | {name: (name, ".3f") for name in sorted(wide, key=lambda name: name[-1])},
+        caption=md("The shape fitted by maximum likelihood along with $q$, in each family."),
+    )
+
+# %%
+KINDS = {"mean_q": "Mean of q", "mean_diff": "Paired difference"}
+checks = pd.DataFrame(
+    {
+        "kind": "Standard deviation"
+        if entry.printed.column == "sd"
+        else KINDS.get(entry.printed.row["quantity"], "Mean of b or c"),
+        "matches": entry.verdict == "matches",
+        "gap": abs(entry.ours - entry.printed.value) / entry.tolerance,
+    }
+    for entry in compared(paper.results)
+)
+if len(checks):
+    findings.append(
+        paper.finding(
+            f"Of {len(checks):,} figures from Puzey's simulations, {checks['matches'].sum():,} are matched within tolerance."
+        )
+    )
+    paper.say(
+        """
+        ## Against the thesis
+
+        The design is that of @puzey1993, so the results should differ from the published ones by chance alone. {agreement} A mean may differ by
+        four standard errors of the gap between two simulations, and a standard deviation by 15% (@tbl:thesis). The means of $q$
+        share their random error and cannot tell estimators apart. The differences between two estimators on the same replicates
+        can. They are allowed a further 0.000005, because the thesis interpolated its two-parameter estimates near a constant force.
+        """,
+        agreement=findings[-1],
+    )
+    summary = checks.groupby("kind").agg(
+        figures=("gap", "size"),
+        matched=("matches", "sum"),
+        median=("gap", "median"),
+        largest=("gap", "max"),
+    )
+    paper.table(
+        "thesis",
+        summary.reset_index(),
+        {"kind": "Figure", "figures": "Compared", "matched": "Matched"}
+        | {"median": ("Median gap", ".0%"), "largest": ("Largest gap", ".0%")},
+        caption="Our results against the published ones. Gaps are shares of the tolerance.",
+    )
+
+# %% [markdown]
+# # Limits
+#
+# The results hold for this pattern of entries and withdrawals; another pattern can change the size and the sign of a bias.
+# With a smaller $q$ the laws draw together and the assumption matters less. Withdrawal is independent of health here, and no
+# estimator is safe when it is not. Means and coverages are taken over the replicates in which an estimate exists.
+
+# %%
+paper.abstract(
+    "We study {estimators} of the probability of dying within a year of age, on simulated lives with late entry and withdrawal. {findings}",
+    estimators=count(len(settings.estimators), "estimator"),
+    findings=" ".join(findings),
+)
