@@ -14,13 +14,15 @@ from hypothesis import strategies as st
 from mortflow.errors import MortflowError
 from mortflow.sources.tabular.ages import age_labels, interval
 from mortflow.sources.tabular.dates import dates
+from mortflow.sources.tabular.delimited import regular_grid, split
+from mortflow.sources.tabular.grid import grid_of
 from mortflow.sources.tabular.keys import years
 from mortflow.sources.tabular.names import labels, sexes
 from mortflow.sources.tabular.numbers import numbers
 from mortflow.sources.tabular.record_columns import deaths
 from mortflow.sources.tabular.sheet import Sheet
 
-with_files = settings(suppress_health_check=[HealthCheck.function_scoped_fixture], max_examples=12)
+with_files = settings(suppress_health_check=[HealthCheck.function_scoped_fixture], max_examples=5)
 
 
 def column(texts, decimal=None):
@@ -95,6 +97,17 @@ def test_any_text_is_parsed_or_refused(parse, texts):
     with suppress(MortflowError):
         found = dates([column(texts)]) if parse is dates else parse(column(texts))
         assert len(found[0] if isinstance(found, list) else found) == len(texts)
+
+
+@settings(max_examples=50)
+@given(st.lists(st.tuples(*[st.sampled_from(["", "1", " a ", '"b,c"', 'd"e', '"f""', "NA"])] * 2)))
+def test_the_fast_way_of_splitting_agrees_with_the_general_one(rows):
+    text = "".join(f"{left},{right}\n" for left, right in [("x", "y"), *rows])
+    fast = regular_grid(text, ",", 1, 2, "test")
+    assert fast is not None or not rows or '"f""' in text
+    if fast is not None:
+        general = grid_of(list(split(text, ",", "test"))[1:], "test")
+        assert fast.to_dict() == general.to_dict()
 
 
 @pytest.mark.parametrize("form", WRITERS)

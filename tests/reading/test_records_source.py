@@ -1,4 +1,5 @@
 import datetime
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -90,6 +91,7 @@ def test_true_dates_and_declared_serial_numbers_give_the_same_ages(read, refusal
     names, expected = ["birth", "entry", "exit", "died"], spells(read(dated("%F")))
     assert spells(read({"S": [names, *LIVES]})) == expected
     assert spells(read(pd.DataFrame(LIVES, columns=names).to_parquet())) == expected
+    assert spells(read_any(Path(__file__).with_name("invented_members.xls"), {})) == expected
     serials = {"S": [names, [14670, 43466, 45657, "no"], [12907, 43528, 44319, "yes"]]}
     assert "--dates serial" in refusal(serials)
     assert spells(read(serials, dates="serial")) == expected

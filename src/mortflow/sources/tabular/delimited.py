@@ -4,8 +4,12 @@ import csv
 import re
 from collections.abc import Iterator
 
+import pandas as pd
+import pyarrow as pa
+import pyarrow.csv
+
 from mortflow.errors import MortflowError
-from mortflow.sources.tabular.grid import Row
+from mortflow.sources.tabular.grid import Row, frame_of, refuse_too_many
 
 WIDE_GAPS, GAPS = "  ", " "
 SEPARATORS = ("\t", ";", ",", "|", WIDE_GAPS, GAPS)
@@ -51,6 +55,29 @@ def split(text: str, separator: str, place: str) -> Iterator[Row]:
             place=f"{place}, line {number}",
             remedy="Remove the stray quotation mark, or close it.",
         ) from None
+
+
+def regular_grid(
+    text: str, separator: str, header_line: int, width: int, place: str
+) -> pd.DataFrame | None:
+    """What `split` gives below the header, several times faster, if each line is one full row."""
+    if separator not in (",", ";", "\t") or f'{separator} "' in text:
+        return None
+    body = text.split("\n", header_line)[-1].rstrip("\n")
+    rows = text.rstrip("\n").count("\n") + 1 - header_line
+    refuse_too_many(rows, width, place)
+    names = [str(position) for position in range(width)]
+    try:
+        table = pyarrow.csv.read_csv(
+            pa.BufferReader(body.encode()),
+            pyarrow.csv.ReadOptions(column_names=names, use_threads=False),
+            pyarrow.csv.ParseOptions(delimiter=separator),
+            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string())),
+        )
+    except (pa.ArrowInvalid, UnicodeError):
+        return None
+    lines = pd.RangeIndex(header_line + 1, header_line + 1 + rows)
+    return frame_of(table.columns, lines) if table.num_rows == rows else None
 
 
 def _is_decoration(line: str) -> bool:

@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from itertools import islice
 from pathlib import Path
 
+import pandas as pd
+
 from mortflow.config.tabular import TabularSettings
 from mortflow.errors import MortflowError
 from mortflow.sources import files
@@ -63,17 +65,25 @@ def _from_text(
     if not headers:
         raise _no_table(place)
     separator = max(headers, key=lambda mark: _merit(headers[mark], mark))
-    rows: Iterable[Row] = () if top_only else delimited.split(text, separator, place)
-    if separator in (delimited.GAPS, delimited.WIDE_GAPS) and not top_only:
-        rows = realigned(rows, text, headers[separator].line, separator)
-    sheet = _below(headers[separator], rows, place)
-    sheet.separator = separator
+    chosen = headers[separator]
+    cells = _below(chosen, (), place) if top_only else _body(text, separator, chosen, place)
+    sheet = Sheet(place, chosen.names, cells, "text", separator, chosen.above)
     if encoding is None and files.encoding_of(content) == "cp1252":
         sheet.warnings.append(
             "The file is not Unicode throughout, and was read as Windows-1252. If names look "
             f"wrong, {setting('encoding', 'NAME')}."
         )
     return sheet
+
+
+def _body(text: str, separator: str, header: Header, place: str) -> pd.DataFrame:
+    regular = delimited.regular_grid(text, separator, header.line, len(header.names), place)
+    if regular is not None:
+        return regular
+    rows = delimited.split(text, separator, place)
+    if separator in (delimited.GAPS, delimited.WIDE_GAPS):
+        rows = realigned(rows, text, header.line, separator)
+    return _below(header, rows, place)
 
 
 def _merit(header: Header, separator: str) -> tuple[bool, bool, float]:
@@ -119,16 +129,14 @@ def _from_workbook(
             remedy=f"To choose one, {setting('sheet', names[0])}.",
         )
     place = f'{place}, sheet "{shortened(names[0])}"'
-    sheet = _below(headers[names[0]], () if top_only else sheets[names[0]](), place)
-    sheet.form = "workbook"
-    return sheet
+    chosen = headers[names[0]]
+    cells = _below(chosen, () if top_only else sheets[names[0]](), place)
+    return Sheet(place, chosen.names, cells, "workbook", above=chosen.above)
 
 
-def _below(header: Header, rows: Iterable[Row], place: str) -> Sheet:
+def _below(header: Header, rows: Iterable[Row], place: str) -> pd.DataFrame:
     cells = grid_of((row for row in rows if row[0] > header.line), place)
-    width = max(len(header.names), cells.shape[1])
-    cells = cells.reindex(columns=range(width)).astype("str")
-    return Sheet(place, header.names, cells, above=header.above)
+    return cells.reindex(columns=range(max(len(header.names), cells.shape[1]))).astype("str")
 
 
 def _no_table(place: str) -> MortflowError:
