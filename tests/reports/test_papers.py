@@ -43,7 +43,7 @@ def test_the_paper_has_its_parts(run_folder):
         "Following Feehan (2018)",
         "Separating the Signal from the Noise",
         "Figure 1. Death rates of",
-        "version is 2020-02-02",
+        "Vintage: 2020-02-02",
         "Simulated data.",
         f"Warning. {AWKWARD} is small.",
     ):

@@ -1,4 +1,4 @@
-"""What a reader of a whole run opens: the index, the ledger, and the export to LaTeX."""
+# What a reader of a whole run opens: the index, the ledger, and the export to LaTeX.
 
 from mortflow.bundle import PUBLISHED
 from mortflow.replication.papers import paper_modules
@@ -111,3 +111,18 @@ rule index:
         code=script_code("index_page"),
     script:
         "../../scripts/index_page.py"
+
+
+rule readme:
+    """For developers: redraw the README's figure and rewrite its findings, from the default run."""
+    input:
+        rules.index.output.page,
+    log:
+        f"{RUN}/logs/readme.log",
+    localrule: True
+    conda:
+        "../../environment.yml"
+    params:
+        orders=ORDERS,
+    script:
+        "../../scripts/readme.py"

@@ -5,6 +5,7 @@ from typing import Literal
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.ticker import FuncFormatter, Locator, LogLocator, MaxNLocator, NullLocator
 
 from mortflow.wording import number
@@ -15,22 +16,22 @@ _ROUND_STEPS = [1, 2, 5, 10]
 
 
 class _RoundLogLocator(Locator):
-    """Powers of ten, with 2 and 5 between them, or even steps, as the range narrows."""
+    """Powers of ten, with round numbers between them where there is room."""
 
     def __call__(self) -> Sequence[float]:
         assert self.axis is not None
         return self.tick_values(*sorted(self.axis.get_view_interval()))
 
     def tick_values(self, vmin: float, vmax: float) -> Sequence[float]:
+        assert isinstance(self.axis, Axis)
+        # Matplotlib's own count allows for labels of three digits; ours run longer.
+        room = min(max(self.axis.get_tick_space() * 3 // 4, 3), 8)
         decades = np.log10(vmax / vmin)
         if decades < 0.9:
-            return [
-                tick
-                for tick in MaxNLocator(5, steps=_ROUND_STEPS).tick_values(vmin, vmax)
-                if tick > 0
-            ]
-        between = (1, 2, 5) if decades < 2.6 else (1,)
-        return LogLocator(subs=between, numticks=8).tick_values(vmin, vmax)
+            even = MaxNLocator(min(room, 5), steps=_ROUND_STEPS).tick_values(vmin, vmax)
+            return [tick for tick in even if tick > 0]
+        fitting = (steps for steps in ((1, 2, 5), (1, 3)) if decades <= min(room / len(steps), 2.6))
+        return LogLocator(subs=next(fitting, (1,)), numticks=room + 1).tick_values(vmin, vmax)
 
     def nonsingular(self, v0: float, v1: float) -> tuple[float, float]:
         usual = LogLocator()

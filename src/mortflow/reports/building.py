@@ -57,13 +57,23 @@ def _manuscript(pieces: Pieces, results: Results[StudySettings], simulated: bool
         )
     )
     settings = results.settings.model_dump(mode="json", exclude={"title", "author"}, by_alias=True)
-    listed = "; ".join(
-        f"{key}: {value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)}"
-        for key, value in settings.items()
-        if value is not None
-    )
-    made = f"Made by mortflow as the study “{results.name}”, with seed {results.seed} and {listed}."
-    return "\n\n".join([*blocks, markdown(made.replace('"', "")), ":::"])
+    made = f"Made by mortflow as the study “{results.name}”, with seed {results.seed}."
+    return "\n\n".join([*blocks, markdown(f"{made} Settings: {_worded(settings)}."), ":::"])
+
+
+def _worded(setting: object) -> str:
+    """Settings in running text, without those that are not set."""
+    if isinstance(setting, dict):
+        shown = {key: _worded(value) for key, value in setting.items()}
+        return "; ".join(
+            f"{key} ({text})" if isinstance(setting[key], dict) else f"{key}: {text}"
+            for key, text in shown.items()
+            if text
+        )
+    if isinstance(setting, list):
+        nested = any(isinstance(item, dict | list) for item in setting)
+        return ", ".join(f"({_worded(item)})" if nested else _worded(item) for item in setting)
+    return "" if setting is None else setting if isinstance(setting, str) else json.dumps(setting)
 
 
 def _references() -> list[pandoc.Node]:

@@ -32,7 +32,7 @@ def describe(dataset: Dataset) -> Markup:
         )
     ]
     if about.vintage:
-        sentences.append(f"The publisher’s version is {about.vintage}.")
+        sentences.append(f"Vintage: {about.vintage.removesuffix('.')}.")
     if about.simulated:
         sentences.append(md("**These data are simulated** and describe no real population."))
     paragraphs = [joined([*sentences, *abridged(about.notes, "note")])]

@@ -11,7 +11,7 @@ import typst
 
 from mortflow.reports.bibliography import TEMPLATES
 from mortflow.reports.pandoc import Node, node, write
-from mortflow.reports.typesetting import TYPST
+from mortflow.reports.typesetting import TYPST, sized
 
 _POINTS_PER_EM = 10
 _SYMBOL = re.compile(r'<symbol id="([^"]+)".*?</symbol>', re.DOTALL)
@@ -30,7 +30,7 @@ def draw_equations(equations: Sequence[Node], document: Node, scratch: Path) -> 
     if not equations:
         return Equations([], "")
     opening, closing = node("RawInline", "typst", "#sheet["), node("RawInline", "typst", "]")
-    blocks = [node("Para", [opening, equation, closing]) for equation in equations]
+    blocks = [node("Para", [opening, *sized(equation), closing]) for equation in equations]
     source = (TEMPLATES / "equations.typ").read_text(encoding="utf-8")
     source += write(document | {"blocks": blocks}, TYPST)
     (scratch / "equations.typ").write_text(source, encoding="utf-8")

@@ -4,8 +4,8 @@ import ast
 import json
 import os
 import re
-import sys
 import tempfile
+import warnings
 from collections import defaultdict
 from pathlib import Path
 from typing import Any
@@ -41,7 +41,7 @@ def run_notebook(path: Path, results: Results[StudySettings]) -> Pieces:
             if piece := output.get("data", {}).get(PIECE):
                 pieces[piece["role"]].append(piece["content"])
             elif output.output_type == "stream":
-                sys.stderr.write(output.text)
+                warnings.warn(f"{path.name} printed: {output.text.strip()}", stacklevel=2)
     return pieces
 
 

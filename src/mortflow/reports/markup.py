@@ -43,7 +43,8 @@ def md(template: LiteralString, /, **values: object) -> Markup:
             raise KeyError(f"no value is given for {match[0]} in: {template.strip()[:60]}")
         return markdown(values[name], match["spec"] or "")
 
-    return Markup(_MATHS_OR_FIELD.sub(fill, cleandoc(template)))
+    gap = " " if template.startswith(" ") else ""
+    return Markup(gap + _MATHS_OR_FIELD.sub(fill, cleandoc(template)))
 
 
 def maths(tex: str) -> Markup:

@@ -105,7 +105,7 @@ class Paper(Generic[S]):
         """Place the table `@tbl:laws`, with the formula of each law that the settings name."""
         formulas = self.results.formulas
         laws = list(formulas if names is None else names)
-        shown = [maths(formulas[law].replace(r"\frac", r"\dfrac")) for law in laws]
+        shown = [maths(rf"\displaystyle {formulas[law]}") for law in laws]
         frame = pd.DataFrame({"law": laws, "formula": shown})
         self.table("laws", frame, {"law": "Law", "formula": "Formula"}, caption=caption)
 

@@ -28,6 +28,8 @@ def typeset(document: Node, title: str, author: str, figures: Path, scratch: Pat
             case {"t": "Span", "c": [[name, ["equation"], [[_, number]]], maths]}:
                 opening = node("RawInline", "typst", f'#equation("{number}")[')
                 return [opening, *maths, node("RawInline", "typst", f"]{_label(name)} ")]
+            case {"t": "Math"}:
+                return sized(element)
             case {"t": "Cite", "c": [_, words]}:
                 return list(words)
         return None
@@ -45,6 +47,14 @@ def typeset(document: Node, title: str, author: str, figures: Path, scratch: Pat
         raise PaperError(f"Typst: {error.diagnostic}") from None
     assert isinstance(pdf, bytes)
     return pdf
+
+
+def sized(maths: Node) -> list[Node]:
+    """Inline maths at full size if it starts with \\displaystyle, which pandoc drops."""
+    if maths["c"][0]["t"] != "InlineMath" or not maths["c"][1].startswith(r"\displaystyle"):
+        return [maths]
+    opening = node("RawInline", "typst", "#box(math.equation(math.display([")
+    return [opening, maths, node("RawInline", "typst", "].body)));")]
 
 
 def _call(function: str, name: str, *contents: list[Node]) -> list[Node]:
