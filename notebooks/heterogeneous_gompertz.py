@@ -30,7 +30,7 @@ frailty = fits[fits["model"] == "gamma_frailty"].merge(
 lives = "births" if best["age_origin"] == 0 else f"those alive at {best['age_origin']:g}"
 
 subject = label(key) if len(chosen) == 1 else paper.results.dataset().about.title
-paper.title(f"Subpopulations behind a mortality curve: {subject}")
+paper.title(f"Gompertz subpopulations ({subject})")
 paper.headline(
     "subpopulations", best["groups"], f"Subpopulations that BIC prefers for {label(key)}", ".0f"
 )
@@ -129,7 +129,7 @@ paper.say(
     The loss has many local minima. Each search starts from random mixtures and from the best fit
     with one subpopulation fewer, so the loss never rises with $K$. It then swaps one subpopulation
     at a time for a random one, {starts} times a round, while that helps. Subpopulations are
-    numbered by their mean lifetime, shortest first.
+    numbered by their median age at death, youngest first.
     """,
     starts=settings.starts,
 )
@@ -144,10 +144,13 @@ rivals = ladder[~ladder["chosen"] & ladder["bic"].notna()]
 paper.say(
     """
     By {objective}, the {form} form is best with {groups} for {which} (@tbl:fits and
-    @fig:criteria). {margin} @fig:ladder shows what each one adds.
+    @fig:criteria). {margin} @fig:ladder shows what each one adds. {more}
     """,
     objective=OBJECTIVES[leading_objective(settings)],
     form=form,
+    more=md("@tbl:preferred sets the preferred models side by side.")
+    if len(chosen) > 1 or len(objectives) > 1
+    else "",
     groups=count(best["groups"], "subpopulation"),
     which=label(key),
     margin=f"The next best has {count(rivals.loc[rivals['bic'].idxmin(), 'groups'], 'subpopulation')}, "
@@ -194,7 +197,6 @@ if len(chosen) > 1 or len(objectives) > 1:
         columns[f"groups_{name}"] = (md("{form} $K$", form=MODELS[name]), ".0f")
         columns[f"bic_{name}"] = ("BIC", ",.1f")
     columns["bic_gamma_frailty"] = ("Frailty BIC", ",.1f")
-    paper.say("@tbl:preferred sets the preferred models side by side.")
     paper.table(
         "preferred",
         wide.assign(schedule=wide.apply(label, axis=1)).reindex(columns=list(columns)),
@@ -221,6 +223,11 @@ paper.say(
     lives=lives,
     beta=largest["beta"],
 )
+if (groups["beta"][groups["beta_identified"]] < 0).any():
+    paper.say(
+        "A negative slope is a risk that fades with age. The model then lets a few of that subpopulation "
+        "live for ever, so it should not be carried beyond the fitted ages."
+    )
 if len(brief := groups[~groups["beta_identified"]]):
     paper.say(
         "{which} out almost at once, so the data cannot determine {whose}, which the table omits.",

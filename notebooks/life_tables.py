@@ -19,15 +19,15 @@ key = featured(known if len(known) else summary, 1)[0]
 lead, lead_table = rows_of(summary, key).iloc[0], rows_of(paper.results.table("life_tables"), key)
 
 
-def at(age):
+def at(age: float) -> str:
     return "at birth" if age == 0 else f"at age {age:g}"
 
 
-def interval(row):
+def interval(row: pd.Series) -> str:
     return span([row["ex_lower"], row["ex_upper"]], ".2f")
 
 
-def age_group(row):
+def age_group(row: pd.Series) -> str:
     age, width = row["age"], row["width"]
     if np.isinf(width):
         return f"{age:g}+"
@@ -35,7 +35,7 @@ def age_group(row):
 
 
 source = paper.results.dataset().about.title
-paper.title(f"A life table for {label(key)}" if len(summary) == 1 else f"Life tables: {source}")
+paper.title(f"A life table for {label(key)}" if len(summary) == 1 else f"Life tables ({source})")
 if len(known):
     years = paper.headline(
         "life_expectancy", lead["ex"], f"Life expectancy {at(lead['age'])} of {label(key)}", ".2f"
@@ -100,6 +100,10 @@ if (summary["age"] == 0).any():
         ),
     )
 choices = account.notes(methods)
+if settings.closure == "back_test":
+    choices.append(
+        "Of nine old-age laws, that one best predicted the oldest ages when they were held out of the fit."
+    )
 if settings.open_age is not None:
     choices.append(f"Ages from {settings.open_age} were first merged into an open group.")
 if settings.min_deaths is not None:
@@ -137,8 +141,12 @@ if has_intervals:
 shown = pd.concat([rows_of(summary, each) for each in in_order(featured(summary, 16))])
 shown = shown.assign(table=shown.apply(label, axis=1), interval=shown.apply(interval, axis=1))
 paper.say(
-    "{findings} @tbl:summary gives the measures, and @fig:columns the curves behind them.",
+    "{findings} @tbl:summary gives the measures, and @fig:columns the curves behind them. {time} @tbl:life is the table of {which}.",
     findings=" ".join(findings),
+    time=md("@fig:expectancy follows life expectancy through time.")
+    if "expectancy" in paper.figures
+    else "",
+    which=label(key),
 )
 columns = {"table": "Table"} | ({"age": "From age"} if summary["age"].any() else {})
 columns |= {"ex": (md("$e$"), ".2f")} | ({"interval": "Interval"} if has_intervals else {})
@@ -164,7 +172,6 @@ paper.table(
 )
 paper.figure("columns")
 if "expectancy" in paper.figures:
-    paper.say("@fig:expectancy follows life expectancy through time.")
     paper.figure("expectancy")
 
 # %%
@@ -172,7 +179,6 @@ ages = lead_table["age"]
 starts = ages if len(ages) <= 25 else ages[(ages % 5 == 0) | (ages == 1) | (ages == ages.min())]
 short = abridge(lead_table, list(starts))
 lives = ",.0f" if short["lx"].iloc[0] >= 1000 else ".4g"
-paper.say("@tbl:life is the life table of {which}.", which=label(key))
 paper.table(
     "life",
     short.assign(group=short.apply(age_group, axis=1)),

@@ -21,23 +21,23 @@ lines, steps, projection, scores = map(
 )
 
 
-def leading(rows):
+def leading(rows: pd.DataFrame) -> tuple[pd.DataFrame, str]:
     """The rows of the longest series in a table, and its name."""
     key = featured_series(rows, 1)[0]
     return of_series(rows, key), label(key)
 
 
-def some_series(rows):
+def some_series(rows: pd.DataFrame) -> pd.DataFrame:
     """The rows of the longest few series, named."""
     rows = pd.concat([of_series(rows, key) for key in featured_series(rows, 6)])
     return rows.assign(series=rows[SERIES].apply(label, axis=1))
 
 
-def spans(rows, low, high, form=""):
+def spans(rows: pd.DataFrame, low: str, high: str, form: str = "") -> list[str]:
     return [span(pair, form) for pair in zip(rows[low], rows[high], strict=True)]
 
 
-paper.title(f"Mortality over time: {paper.results.dataset().about.title}")
+paper.title(f"Mortality over time ({paper.results.dataset().about.title})")
 own, name = leading(starts)
 age = own["age"].max()
 at = "at birth" if age == 0 else f"at age {age:g}"

@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from mortflow.config.comparison import NINE_LAWS
 from mortflow.config.fields import Model, Span, Text
 
 AUTOMATIC_LAW = "kannisto"
@@ -29,8 +30,8 @@ class LifeTableRules(Model):
     """Merge the top ages until the open group holds this many deaths."""
     closure: Text = "auto"
     """`observed` ends the table on the data's own last rate. A law's name extends it with that
-    law. `auto` extends with `kannisto` only where the data stop between ages 70 and 99 with no rate
-    for those left."""
+    law, and `back_test` with the old-age law that best predicts held-out ages. `auto` extends with
+    `kannisto` only where the data stop between ages 70 and 99 with no rate for those left."""
     closure_age: Age | None = None
     """The age from which the closing law replaces the data. If not given, where the data stop or
     grow thin: under 100 deaths left or, without counts, age 100."""
@@ -46,10 +47,10 @@ class LifeTableRules(Model):
     level: float = Field(0.95, gt=0, lt=1)
     """The coverage of intervals for life expectancy, which need counts of deaths."""
 
-    def closing_law(self) -> str | None:
-        """The law that may be fitted."""
-        by_closure = {"auto": AUTOMATIC_LAW, "observed": None}.get(self.closure, self.closure)
-        return self.law or by_closure
+    def needed_laws(self) -> list[str]:
+        """The laws that may be fitted."""
+        by_rule = {"auto": [AUTOMATIC_LAW], "observed": [], "back_test": NINE_LAWS}
+        return [self.law] if self.law else by_rule.get(self.closure, [self.closure])
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:

@@ -32,7 +32,7 @@ def featured_series(table: pd.DataFrame, most: int) -> list[Key]:
 
 
 def of_series(table: pd.DataFrame, key: Key) -> pd.DataFrame:
-    return table[(table["population"] == key["population"]) & (table["sex"] == key["sex"])]
+    return table[(table[_SERIES] == [key[name] for name in _SERIES]).all(axis=1)]
 
 
 def evenly(values: "pd.Series[int]", most: int) -> list[int]:

@@ -10,7 +10,7 @@ from mortflow.config.fields import Bounds
 from mortflow.fitting.fits import Fits
 from mortflow.fitting.mixtures import bic
 from mortflow.fitting.wald import standard_errors
-from mortflow.laws.mixtures import Form, survivors
+from mortflow.laws.mixtures import Form, median_lifetimes, survivors
 from mortflow.lifetables.conversions import rate_from_probability
 from mortflow.lifetables.rates import column, interval_rates
 from mortflow.tables.schedules import Key, keys_of
@@ -96,11 +96,10 @@ def subpopulation_rows(keys: list[Key], fits: Fits, form: Form) -> pd.DataFrame:
     for first, name in enumerate(("rho", "m0", "beta")):
         rows[name] = estimates[:, first::3].ravel()
         rows[f"{name}_std_error"] = errors[:, first::3].ravel()
-    medians = [np.interp(-0.5, -course, np.arange(len(course)), right=np.nan) for course in alive]
     capped = (alive[:, 2] < 1e-50) & (form == "discrete")
     return rows.assign(
         groups=groups,
         age_origin=fits.age_origin,
-        median_age=fits.age_origin + np.array(medians),
+        median_age=fits.age_origin + median_lifetimes(alive),
         beta_identified=(alive[:, 1] > _DIED_OUT) & ~capped,
     )[[*keys[0], *SUBPOPULATION_COLUMNS]]

@@ -87,8 +87,15 @@ def follow_mixture(
             near = np.intersect1d(np.concatenate([moved - 1, moved + 1]), rows)
             if len(near):
                 neighbours = np.clip(near[:, None] + [-1, 1], 0, rows[-1])
-                moved = near[search.run(search.best[neighbours], near)]
+                moved = near[search.run(_uncapped(search.best[neighbours]), near)]
     return _finish(search, form, age_origin)
+
+
+def _uncapped(parameters: Array) -> Array:
+    """Above a rate of 2 the loss is flat in m0, so a start there could never leave."""
+    lowered = parameters.copy()
+    lowered[..., 1::3] = np.minimum(parameters[..., 1::3], 1.9)
+    return lowered
 
 
 def bic(fits: Fits) -> Array:

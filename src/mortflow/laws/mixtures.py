@@ -83,12 +83,22 @@ def survivors(parameters: Array, form: Form, years: int) -> Array:
     return alive
 
 
+def median_lifetimes(alive: Array) -> Array:
+    """The z by which half of each subpopulation has died, from `survivors`; NaN if none is."""
+    courses = (alive / alive[..., :1]).reshape(-1, alive.shape[-1])
+    z = np.arange(alive.shape[-1])
+    medians = [np.interp(-0.5, -course, z, right=np.nan) for course in courses]
+    return np.reshape(medians, alive.shape[:-1])
+
+
 def in_order(parameters: Array, form: Form, years: int) -> Array:
-    """The same mixtures, their subpopulations sorted by the years lived up to z = `years`."""
-    alive = survivors(parameters, form, years)
-    lived = (alive / alive[..., :1]).sum(axis=-1)
-    groups = parameters.reshape(*lived.shape, 3)
-    order = np.lexsort((-groups[..., 1], lived), axis=-1)
+    """The same mixtures, their subpopulations sorted by median lifetime, then by falling m0.
+
+    The mean would mislead: with a negative beta, a few of an infant group never die.
+    """
+    medians = median_lifetimes(survivors(parameters, form, years))
+    groups = parameters.reshape(*medians.shape, 3)
+    order = np.lexsort((-groups[..., 1], medians), axis=-1)
     return np.take_along_axis(groups, order[..., None], axis=-2).reshape(parameters.shape)
 
 

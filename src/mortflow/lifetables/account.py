@@ -4,8 +4,8 @@ import pandas as pd
 
 from mortflow.laws.names import title
 from mortflow.lifetables.building import describe_left_out
-from mortflow.tables.schedules import label
-from mortflow.wording import capital, count, listing, percent, plural, span
+from mortflow.tables.schedules import label, schedules
+from mortflow.wording import capital, count, percent, plural, span
 
 _BASES = {
     "alive": "deaths and the number alive",
@@ -18,16 +18,16 @@ _CLOSURES = {
     "extinct": "the last lives die at age {ages}",
     "open_rate": "the open group from age {ages} has a death rate of its own, so L = l/m",
     "last_rate": "from age {ages} the last observed death rate is carried on",
-    "law": "from age {starts} the rates are those of the {law} law, fitted to ages {fitted}",
+    "law": "the {law} law, fitted within ages {fitted}, supplies the rates from age {starts} on",
 }
 _MANY_SURVIVORS = 0.02
 
 
 def notes(methods: pd.DataFrame) -> list[str]:
     """What the tables were built from and how they end."""
+    bases = [words for name, words in _BASES.items() if name in set(methods["basis"])]
     found = [
-        f"The {plural(len(methods), 'table is', 'tables are')} built from "
-        f"{listing([words for name, words in _BASES.items() if name in set(methods['basis'])], joiner='or')}."
+        f"The {plural(len(methods), 'table is', 'tables are')} built from {' or '.join(bases)}."
     ]
     for closure, rows in methods[methods["closure"] != "unclosed"].groupby("closure"):
         details = {"ages": span(rows["last_age"])}
@@ -38,7 +38,7 @@ def notes(methods: pd.DataFrame) -> list[str]:
                 "fitted": span([*rows["fit_first_age"], *rows["fit_last_age"]]),
             }
         found.append(_about(rows, methods, _CLOSURES[str(closure)].format_map(details)))
-    if len(rows := methods[methods["filled_ages"] > 0]):
+    if len(rows := methods[(methods["filled_ages"] > 0) & (methods["closure"] != "law")]):
         bridged = f"{count(rows['filled_ages'].sum(), 'old age')} with no rate took the one before"
         found.append(_about(rows, methods, bridged))
     return found
@@ -70,7 +70,7 @@ def _about(rows: pd.DataFrame, methods: pd.DataFrame, clause: str) -> str:
     if len(rows) == len(methods):
         return f"{capital(clause)}."
     which = (
-        f"For {label(rows.iloc[0].to_dict())}"
+        f"For {label(next(schedules(rows))[0])}"
         if len(rows) == 1
         else f"In {count(len(rows), 'table')}"
     )

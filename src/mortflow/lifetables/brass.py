@@ -19,7 +19,8 @@ class Relation(NamedTuple):
 def logit(survival: Array) -> Array:
     """Y = ln((1 - l) / l) / 2, for l as a share of the radix. NaN where l is 0 or 1."""
     inside = np.where((survival > 0) & (survival < 1), survival, np.nan)
-    return np.log((1 - inside) / inside) / 2
+    logits: Array = np.log((1 - inside) / inside) / 2
+    return logits
 
 
 def survival(logits: Array) -> Array:

@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,7 @@ from mortflow.lifetables.closure import OLD_AGE, close
 from mortflow.lifetables.infants import InfantRule
 from mortflow.lifetables.rates import Basis, column, interval_rates, schedule_numbers
 from mortflow.tables.checks import COUNTS, LIFE_TABLE
-from mortflow.tables.schedules import keys_of, label
+from mortflow.tables.schedules import keys_of, label, schedules
 
 RADIX = 100_000.0
 
@@ -93,9 +94,9 @@ def accumulate(rates: pd.DataFrame) -> pd.DataFrame:
 
 
 def describe_left_out(left_out: pd.DataFrame) -> str:
-    first = {str(name): value for name, value in left_out.iloc[0].items()}
+    key, rows = next(schedules(left_out))
     others = f" Nor can {len(left_out) - 1:,} more." if len(left_out) > 1 else ""
-    return f"no life table can be built for {label(first)}: {first['reason']}.{others}"
+    return f"no life table can be built for {label(key)}: {rows['reason'].item()}.{others}"
 
 
 def _usable(rates: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -107,7 +108,7 @@ def _usable(rates: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     schedule = schedule_numbers(rates)
     age = rates["age"]
 
-    def across(values: "pd.Series[float]", how: str) -> "pd.Series[float]":
+    def across(values: "pd.Series[float]", how: Literal["min", "max"]) -> "pd.Series[float]":
         return values.groupby(schedule).transform(how)
 
     known = rates["mx"].notna()

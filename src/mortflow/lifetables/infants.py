@@ -11,7 +11,7 @@ InfantRule = Literal["andreev_kingkade", "coale_demeny", "half"] | float
 """A named rule, or a0 itself."""
 
 # By sex, pieces of a0 = intercept + slope * m0, each as (upper end of m0, intercept, slope).
-_PIECES = {
+_PIECES: dict[str, dict[str, tuple[tuple[float, float, float], ...]]] = {
     "andreev_kingkade": {
         "male": ((0.02300, 0.14929, -1.99545), (0.08307, 0.02832, 3.26021), (np.inf, 0.29915, 0)),
         "female": ((0.01724, 0.14903, -2.05527), (0.06891, 0.04667, 3.88089), (np.inf, 0.31411, 0)),
@@ -31,7 +31,7 @@ def a0_from_rate(mx: Array, sex: NDArray[np.str_], rule: InfantRule) -> Array:
         np.select([mx < end for end, _, _ in pieces], [a + b * mx for _, a, b in pieces], np.nan)
         for pieces in (_PIECES[rule]["male"], _PIECES[rule]["female"])
     )
-    return np.select([sex == "male", sex == "female"], [male, female], (male + female) / 2)
+    return np.where(sex == "male", male, np.where(sex == "female", female, (male + female) / 2))
 
 
 def a0_from_probability(qx: Array, sex: NDArray[np.str_], rule: InfantRule) -> Array:

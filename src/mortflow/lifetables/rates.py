@@ -28,12 +28,14 @@ def column(table: pd.DataFrame, name: str) -> Array:
 
 def ratio(above: Array, below: Array) -> Array:
     """above / below, and NaN where there is nothing to divide by."""
-    return np.divide(above, below, out=np.full(np.shape(above), np.nan), where=below > 0)
+    result = np.full(np.shape(above), np.nan)
+    np.divide(above, below, out=result, where=below > 0)
+    return result
 
 
 def schedule_numbers(table: pd.DataFrame) -> Indices:
     """For each row, the number of its schedule in the order of the keys."""
-    return table.groupby(keys_of(table), sort=True).ngroup().to_numpy(dtype=np.intp)
+    return np.asarray(table.groupby(keys_of(table), sort=True).ngroup(), dtype=np.intp)
 
 
 def interval_rates(

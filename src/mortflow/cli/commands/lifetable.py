@@ -21,7 +21,7 @@ _FLAGS = {
     "radix": ("N", "survivors at the first age (default: the table's own, or 100000)"),
     "open_age": ("AGE", "merge the ages from here into an open group"),
     "min_deaths": ("N", "merge the top ages until they hold this many deaths"),
-    "closure": ("RULE", "auto (default), observed, or a law that extends the table"),
+    "closure": ("RULE", "auto (default), observed, back_test, or a law that extends the table"),
     "closure_age": ("AGE", "where that law takes over (default: where the data grow thin)"),
     "law": ("NAME", "take every age from this fitted law"),
     "fit_ages": ("A-B", "the ages to fit either law to"),
@@ -45,8 +45,7 @@ def main(arguments: argparse.Namespace) -> None:
     from mortflow.lifetables import account
 
     rules = _rules(arguments)
-    law = rules.closing_law()
-    laws = chosen_laws([law] if law else [], arguments, _flag("law" if rules.law else "closure"))
+    laws = chosen_laws(rules.needed_laws(), arguments, _flag("law" if rules.law else "closure"))
     finished = finish(read_selected(arguments).table, rules, laws, str(arguments.file))
     for note in account.notes(finished.methods):
         print(f"note: {note}", file=sys.stderr)

@@ -41,6 +41,6 @@ class Settings(StudySettings):
             "subpopulations.csv": "One subpopulation of one fit.",
             "frailty.csv": "One parameter of the gamma frailty model.",
             "rates.csv": "The observed and fitted rate at one age, for each form's best model.",
-            "shares.csv": "One subpopulation's share of the living at one age, for the same models.",
+            "shares.csv": "One subpopulation's share of the living at one age, in those models.",
             "left_out.csv": "A schedule with too few rates to fit.",
         }

@@ -22,12 +22,11 @@ class Settings(LifeTableRules, StudySettings):
     """How many ages at death to simulate from each table."""
 
     def law_names(self) -> dict[str, list[str]]:
-        law = self.closing_law()
-        return {"law" if self.law else "closure": [law]} if law else {}
+        return {"law" if self.law else "closure": self.needed_laws()}
 
     def tables(self) -> dict[str, str]:
         return {
-            "life_tables.csv": "One age of one life table, with an interval for e where counts are known.",
+            "life_tables.csv": "One age of one life table, with any interval for e.",
             "methods.csv": "How one table was built and closed.",
             "law_parameters.csv": "One parameter of the law that closes or replaces a table.",
             "summary.csv": "One table's life expectancy, entropy and other measures.",

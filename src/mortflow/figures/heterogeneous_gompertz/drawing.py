@@ -12,7 +12,7 @@ from mortflow.figures.featuring import featured, in_order
 from mortflow.figures.figure import Drawn, legend, panels, single
 from mortflow.figures.heterogeneous_gompertz.illustration import two_subpopulations
 from mortflow.figures.heterogeneous_gompertz.leading import MODELS, OBJECTIVES, leading
-from mortflow.figures.style import INK, OBSERVED, REFERENCE, law_look, series_look
+from mortflow.figures.style import INK, OBSERVED, REFERENCE, Options, law_look, series_look
 from mortflow.laws import integration
 from mortflow.laws.mixtures import Form, mixture
 from mortflow.tables.results import Results
@@ -24,6 +24,7 @@ _LOOKS = {
     "continuous": series_look(5),
     "gamma_frailty": law_look("gamma_frailty"),
 }
+_SMALL: Options = {**OBSERVED, "markersize": 2.5}
 _AGE, _RATE = "Age (years)", "Deaths per person-year"
 
 
@@ -51,7 +52,7 @@ def _plot_mixture(axes: Axes, rates: pd.DataFrame, groups: pd.DataFrame, form: F
     parameters = groups[["rho", "m0", "beta"]].to_numpy()
     law = mixture(len(groups), form)
     fitted = integration.mx(law, parameters.ravel(), rates["age"], rates["width"], origin)
-    axes.plot(middle, rates["observed"], label="Observed", **OBSERVED | {"markersize": 2.5})
+    axes.plot(middle, rates["observed"], label="Observed", **_SMALL)
     axes.plot(middle, fitted, label="Whole population", color=INK, zorder=3)
     z = np.linspace(0, rates["age"].max() - origin, 400)
     # The discrete model's rate at a whole age stands for the year that follows.
@@ -125,8 +126,8 @@ def _criteria(fits: pd.DataFrame, key: Key) -> Drawn:
     grid[0].set_ylabel("1 + BIC above the lowest")
     legend(figure)
     caption = (
-        f"BIC for {label(key)}, on a log scale. The preferred model is at 1, and one more than about "
-        "10 above it has little support."
+        f"BIC for {label(key)}, on a log scale. The preferred model is at 1, and one more than "
+        "about 10 above it has little support."
     )
     return Drawn("criteria", figure, caption)
 
@@ -146,9 +147,9 @@ def _residuals(rates: pd.DataFrame, shown: list[Key]) -> Drawn:
     _label_axes(grid, "ln observed − ln fitted")
     legend(figure)
     caption = (
-        "Residuals of each form’s preferred model; 0.1 means a rate about 10% above the fit. Runs on "
-        "one side of zero are shape that the model misses. The scale suits the mixtures, so some "
-        "residuals of gamma frailty may lie outside it."
+        "Residuals of each form’s preferred model; 0.1 means a rate about 10% above the fit. Runs "
+        "on one side of zero are shape that the model misses. The scale suits the mixtures, so "
+        "some residuals of gamma frailty may lie outside it."
     )
     return Drawn("residuals", figure, caption)
 

@@ -36,7 +36,7 @@ def two_subpopulations() -> Drawn:
     caption = (
         "An illustration, not a fit: two subpopulations (grey lines) and the rate of the whole "
         "population, as one parameter of the frailer is changed. The whole follows the frailer "
-        "until that dies out, then falls to the other. A has equal shares and slopes of 0.04; B has "
-        "equal shares and initial rates of 0.03; C has initial rates of 0.15 and 0.02."
+        "until that dies out, then falls to the other. A has equal shares and slopes of 0.04; B "
+        "has equal shares and initial rates of 0.03; C has initial rates of 0.15 and 0.02."
     )
     return Drawn("two_subpopulations", figure, caption)

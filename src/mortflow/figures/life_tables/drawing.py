@@ -56,7 +56,7 @@ def _columns(results: Results[Settings], shown: list[Key], total: int) -> Drawn:
             left.fill_between(rows["age"], rows["ex_lower"], rows["ex_upper"], **look.band)
     rates.set(title="Death rate, m", ylabel="Deaths per person-year")
     alive.set(title="Survivors, l", ylabel="Share of the radix")
-    deaths.set(title="Deaths, d", ylabel="Share of the radix per year of age")
+    deaths.set(title="Deaths, d", ylabel="Share per year of age")
     left.set(title="Life expectancy, e", ylabel="Years")
     if (tables["mx"] > 0).any():
         log_axis(rates)
@@ -99,7 +99,7 @@ def _ageing(measures: pd.DataFrame, shown: list[Key]) -> Drawn:
     slope.axhline(np.log(1.1), **REFERENCE)
     step.axhline(1.1, **REFERENCE)
     slope.set(title="Ageing rate, k", xlabel=_AGE, ylabel="Rise in ln m per year")
-    step.set(title="Ratio of q", xlabel=_AGE, ylabel="Next interval’s q over this one’s")
+    step.set(title="Ratio of q", xlabel=_AGE, ylabel="q(x + 1) / q(x)")
     legend(figure, 4)
     caption = (
         "How fast mortality rises from age 30. The dashed lines mark 10% a year, which is usual in "
@@ -121,7 +121,7 @@ def _deaths(simulated: pd.DataFrame, summary: pd.DataFrame, lives: int) -> Drawn
     grid[0].set_ylabel("Deaths per year of age")
     legend(figure)
     caption = (
-        f"{number(lives, ',d')} simulated ages at death, beside the deaths that the same life table "
-        "expects. The gap between the two is the chance variation of that many lives."
+        f"{number(lives, ',d')} simulated ages at death, beside the deaths that the same life "
+        "table expects. The gap between the two is the chance variation of that many lives."
     )
     return Drawn("deaths", figure, caption)

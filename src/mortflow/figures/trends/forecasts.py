@@ -8,13 +8,13 @@ from mortflow.figures.axes import log_axis
 from mortflow.figures.expectancy import expectancy_label, time_axis
 from mortflow.figures.featuring import of_series
 from mortflow.figures.figure import Drawn, legend
-from mortflow.figures.style import INK, OBSERVED, REFERENCE, series_look
+from mortflow.figures.style import INK, OBSERVED, REFERENCE, Options, series_look
 from mortflow.figures.trends.layout import AGE, RATE, by_series
 from mortflow.studies.trends.series import METHOD_TITLES, time_of
 from mortflow.wording import percent
 
 _LOOKS = {method: series_look(index) for index, method in enumerate(METHOD_TITLES)}
-_SMALL = OBSERVED | {"markersize": 2.5}
+_SMALL: Options = {**OBSERVED, "markersize": 2.5}
 
 
 def brass(steps: pd.DataFrame, window: int) -> Drawn:
@@ -73,9 +73,9 @@ def projection(
         log_axis(bottom)
     legend(figure)
     caption = (
-        f"Projected life expectancy (top), and the death rates that Brass’s model reaches (bottom). "
-        f"Bands are {percent(level)} intervals, which assume that the past drift and its variation "
-        "go on."
+        "Projected life expectancy (top), and the death rates that Brass’s model reaches "
+        f"(bottom). Bands are {percent(level)} intervals, which assume that the past drift and its "
+        "variation go on."
     )
     return Drawn("projection", figure, caption)
 

@@ -2,13 +2,14 @@
 
 import numpy as np
 import pandas as pd
+from matplotlib.collections import LineCollection
 from matplotlib.colors import LogNorm
 
 from mortflow.figures.axes import log_axis, percent_axis
 from mortflow.figures.expectancy import plot_expectancy, time_axis
 from mortflow.figures.featuring import of_series
 from mortflow.figures.figure import Drawn, legend, single
-from mortflow.figures.style import Options, OrderedScale
+from mortflow.figures.style import OrderedScale
 from mortflow.figures.trends.layout import AGE, RATE, by_series, colour_key
 from mortflow.studies.trends.series import time_of
 from mortflow.tables.schedules import keys_of
@@ -30,25 +31,30 @@ def curves(tables: pd.DataFrame) -> Drawn:
     figure, columns = by_series(tables, [RATE, "Survivors", "Life expectancy (years)"], 1.9)
     scale = OrderedScale(tables[time])
     for key, (rates, alive, left) in columns:
-        years = list(of_series(tables, key).groupby(time))
-        for _, rows in years:
-            closed = rows[np.isfinite(rows["width"])]
-            style: Options = {
-                "color": scale.colour(rows[time].iloc[0]),
-                "linewidth": 0.5 if len(years) > 20 else 1,
-                "rasterized": len(years) > 20,
-            }
-            rates.plot(closed["age"] + closed["width"] / 2, closed["mx"], **style)
-            alive.plot(rows["age"], rows["lx"] / rows["lx"].iloc[0], **style)
-            left.plot(rows["age"], rows["ex"], **style)
+        own = of_series(tables, key)
+        drawn = own.assign(
+            middle=(own["age"] + own["width"] / 2).where(np.isfinite(own["width"])),
+            mx=own["mx"].where(own["mx"] > 0),
+            share=own["lx"] / own.groupby(time)["lx"].transform("first"),
+        )
+        years = [rows for _, rows in drawn.groupby(time)]
+        colours = [scale.colour(rows[time].iloc[0]) for rows in years]
+        for axes, x, y in ((rates, "middle", "mx"), (alive, "age", "share"), (left, "age", "ex")):
+            lines = [np.column_stack([rows[x], rows[y]]) for rows in years]
+            many = len(lines) > 20
+            axes.add_collection(
+                LineCollection(lines, colors=colours, linewidth=0.5 if many else 1, rasterized=many)
+            )
         log_axis(rates)
         percent_axis(alive)
         left.set_xlabel(AGE)
+        for axes in (rates, alive, left):
+            axes.autoscale_view()
     colour_key(figure, scale, tables, list(figure.axes))
     caption = (
         f"Death rates, survivors and life expectancy by age, with a curve for each {time}; later "
-        "ones are darker. Where life expectancy rises with age, those who outlive infancy have more "
-        "years ahead than the newborn."
+        "ones are darker. Where life expectancy rises with age, those who outlive infancy have "
+        "more years ahead than the newborn."
     )
     return Drawn("curves", figure, caption)
 
@@ -74,7 +80,7 @@ def surface(tables: pd.DataFrame) -> Drawn:
         time_axis(axes, tables)
     log_axis(figure.colorbar(mesh, ax=list(figure.axes), label=RATE).ax)
     caption = (
-        f"Death rates by age and {time}; darker is higher, and white has no deaths or no data. Each "
-        "table fills the space halfway to its neighbours."
+        f"Death rates by age and {time}; darker is higher, and white has no deaths or no data. "
+        "Each table fills the space halfway to its neighbours."
     )
     return Drawn("surface", figure, caption)

@@ -55,8 +55,9 @@ def gompertz_parameters(lines: pd.DataFrame, level: float) -> Drawn:
             time_axis(axes, lines)
         column[0].set_xlabel("")
     caption = (
-        f"The intercept and slope of each {time}’s line, with {percent(level)} intervals. A falling "
-        "intercept with a rising slope means that the young have gained more than the old."
+        f"The intercept and slope of each {time}’s line, with {percent(level)} intervals. A "
+        "falling intercept with a rising slope means that the young have gained more than the "
+        "old."
     )
     return Drawn("gompertz_parameters", figure, caption)
 

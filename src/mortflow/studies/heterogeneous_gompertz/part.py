@@ -53,7 +53,7 @@ def usable_rates(study: Study[Settings]) -> pd.DataFrame:
     positive = (rates["mx"] > 0).groupby([rates[key] for key in keys_of(rates)]).transform("sum")
     if not (positive >= FEWEST_AGES).any():
         raise MortflowError(
-            f"no schedule has a death rate above zero at {FEWEST_AGES} of the ages {settings.ages}.",
+            f"no schedule has a rate above zero at {FEWEST_AGES} of the ages {settings.ages}.",
             place=study.place,
             remedy=f"The data's ages run from {table['age'].min():g} to {table['age'].max():g}.",
         )
@@ -62,10 +62,11 @@ def usable_rates(study: Study[Settings]) -> pd.DataFrame:
 
 def objectives(study: Study[Settings]) -> list[str]:
     counted = {"deaths", "exposure"} <= set(study.datasets["dataset"].table)
-    wanted = study.settings.objectives or ["log_squares", *(["poisson"] if counted else [])]
+    possible = ["log_squares", "poisson"] if counted else ["log_squares"]
+    wanted = study.settings.objectives or possible
     if "poisson" in wanted and not counted:
         raise MortflowError(
-            'the Poisson likelihood needs "deaths" and "exposure", and these data do not have them.',
+            'the Poisson likelihood needs "deaths" and "exposure", which these data lack.',
             place=study.place,
             remedy="Remove poisson from `objectives`.",
         )

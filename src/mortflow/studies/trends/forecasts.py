@@ -63,7 +63,8 @@ def lee_carter(history: History, horizons: Array, random: np.random.Generator) -
     sign = 1 if right[0].sum() >= 0 else -1
     index, pattern = sign * left[:, :1] * size[0], sign * right[0]
     change = _walk(np.diff(index, axis=0), np.diff(history.times), horizons, random)
-    return np.exp(np.clip(log_mx[-1] + change * pattern, *np.log(_RATES)))
+    mx: Array = np.exp(np.clip(log_mx[-1] + change * pattern, *np.log(_RATES)))
+    return mx
 
 
 def brass_drift(history: History, horizons: Array, random: np.random.Generator) -> Array:
@@ -85,7 +86,8 @@ def brass_drift(history: History, horizons: Array, random: np.random.Generator) 
     qx = -np.expm1(-np.diff(np.logaddexp(0, 2 * later), prepend=0))
     mx = conversions.rate(qx, history.closed_intervals(history.mx[-1])[1], history.width[:-1])
     top = history.mx[-1, -1] * mx[..., -1:] / history.mx[-1, -2]
-    return np.clip(np.concatenate([mx, top], axis=-1), *_RATES)
+    rates: Array = np.clip(np.concatenate([mx, top], axis=-1), *_RATES)
+    return rates
 
 
 def _walk(steps: Array, gaps: Array, horizons: Array, random: np.random.Generator) -> Array:

@@ -16,10 +16,9 @@ def brass_steps(tables: pd.DataFrame, ages: Bounds, window: int) -> pd.DataFrame
         lx = rows.pivot(index=time, columns="age", values="lx")
         for previous, current in zip(lx.index[:-1], lx.index[1:], strict=True):
             pair = lx.loc[[current, previous]].dropna(axis=1)
-            wanted = (pair.columns >= ages.first) & (pair.columns <= ages.last)
-            survival = pair.to_numpy()[:, wanted] / pair.to_numpy()[:, :1] if wanted.any() else None
-            if survival is not None:
-                relation = relate(*logit(survival))
+            age = pair.columns.to_numpy(dtype=float)
+            if (wanted := (age >= ages.first) & (age <= ages.last)).any():
+                relation = relate(*logit(pair.to_numpy()[:, wanted] / pair.to_numpy()[:, :1]))
                 steps.append(key | {time: current, "previous": previous} | relation._asdict())
     table = pd.DataFrame(steps, columns=[*SERIES, time, "previous", *Relation._fields])
     table = table[np.isfinite(table["alpha"].astype(float))]
