@@ -6,8 +6,8 @@ from mortflow.config.studies.model_selection import Settings
 from mortflow.laws.names import latex_symbol, title
 from mortflow.reports.markup import maths, md
 from mortflow.reports.paper import open_paper
-from mortflow.tables.schedules import keys_of, label, rows_of
-from mortflow.wording import capital, count, listing, number, p_value, percent, plural, span
+from mortflow.tables.schedules import in_prose, keys_of, label, rows_of
+from mortflow.wording import capital, count, listing, p_value, percent, plural, span
 
 paper = open_paper(Settings)
 settings, results = paper.settings, paper.results
@@ -18,7 +18,7 @@ rates = results.table("example_rates")
 cohorts = int(populations["cohorts"].sum())
 many = "support_aic" in paper.figures
 key = dict(rates.iloc[0])
-example = label(key) if label(key) != "all lives" else "the cohort"
+example = in_prose(key)
 own = rows_of(fits, key).sort_values("aic_rank", kind="stable").set_index("law", drop=False)
 own_parameters = rows_of(results.table("parameters"), key)
 best = own.iloc[0]
@@ -48,9 +48,7 @@ rejected = own.index[own["delta_aic"] > 10]
 paper.headline("cohorts", cohorts, "Cohorts compared")
 paper.headline("example_best_law", names(winners), "The example cohort's best law by AIC")
 lives = paper.headline("example_lives", rates["alive"].iloc[0], "The example cohort's size", ",.0f")
-on_example = (
-    f"For {example}, {names(winners)} {plural(len(winners), 'has', 'share')} the lowest AIC"
-)
+on_example = f"{names(winners)} {plural(len(winners), 'has', 'share')} the lowest AIC"
 if len(supported):
     on_example += f", and {names(supported)} also {plural(len(supported), 'has', 'have')} substantial support."
 elif len(others := own[own["delta_aic"] > 0]):
@@ -88,7 +86,7 @@ if many:
             f"Gompertz, whose death rate rises at a steady pace, has essentially no support in {poor} of them."
         )
 else:
-    findings.append(on_example)
+    findings.append(f"For {example}, {on_example}" if cohorts > 1 else on_example)
     if "gompertz" in own.index and own.loc["gompertz", "delta_aic"] > 0:
         behind = own.loc["gompertz", "delta_aic"]
         verdict = (
@@ -127,7 +125,7 @@ paper.abstract(
     them by information criteria{validation}. {findings}{doubled}
     """,
     laws=laws,
-    subject=subject if cohorts > 1 else f"{subject}, {lives} lives,",
+    subject=subject if cohorts > 1 else f"{subject} ({lives} lives)",
     ages=f"{settings.ages.first} to {settings.ages.last}" if cohorts > 1 else ages,
     validation=" and by cross-validation" if settings.folds else "",
     findings=" ".join(paper.finding(sentence) for sentence in findings),
@@ -235,7 +233,7 @@ paper.say(
     example=example,
     lives=lives,
     age=rates["age"].iloc[0],
-    on_example=on_example.replace(f"For {example}, ", ""),
+    on_example=on_example,
     rejected=f" {names(rejected)} {plural(len(rejected), 'has', 'have')} essentially none."
     if len(rejected) and len(supported)
     else f" {names(rejected)} {plural(len(rejected), 'has', 'have')} essentially no support."
@@ -412,7 +410,7 @@ if "downsampling" in paper.figures:
         refits {cohort} after keeping each member at random. With {most:,.0f} lives the
         lowest median ΔAIC belongs to {largest}; with about {fewest:,.0f} it {still}belongs to {smallest}.
         """,
-        cohort=label(dict(thinned.iloc[0])),
+        cohort=in_prose(dict(thinned.iloc[0])),
         most=sizes.iloc[-1],
         fewest=float(f"{sizes.iloc[0]:.2g}"),
         largest=largest,
@@ -539,23 +537,25 @@ else:
 
 # %%
 status = fits["status"].value_counts()
+troubles = {
+    "at_bound": "ended with a parameter at zero, where the law collapses onto a simpler one",
+    "unidentified": "gave a curve but no definite parameters",
+    "failed": "failed and could not be compared",
+}
+met = [f"{status[name]:,} {what}" for name, what in troubles.items() if name in status]
 paper.say(
     """
-    Of {total}, {bound} ended with a parameter on its bound of zero, where the law
-    collapses onto a simpler one; in {ridge} the curve is determined but the parameters are not;
-    and {failed} failed. Standard errors are given for none of these, and a failed fit is left out of
-    every comparison.
+    {statuses}
 
     The likelihood takes deaths to be independent and ages to be correctly reported. Overstated
     ages imitate a slowdown. The criteria compare laws over the ages fitted, where most of the
     weight lies with the youngest; they do not say which law extrapolates best, and a win for a law
     that can level off is not a test of whether mortality does. The `deceleration` study asks both questions.
     """,
-    total=count(len(fits), "fit"),
-    **{
-        name: number(status[value]) if value in status else "none"
-        for name, value in (("bound", "at_bound"), ("ridge", "unidentified"), ("failed", "failed"))
-    },
+    statuses=f"Of {count(len(fits), 'fit')}, {'; '.join(met)}. Such fits get no standard errors."
+    + ("" if "failed" in status else " No fit failed.")
+    if met
+    else "Every fit converged to a maximum inside its parameters' range.",
 )
 
 # %% [markdown]
@@ -563,10 +563,10 @@ paper.say(
 
 # %%
 paper.say(
-    "@tbl:parameters gives the estimates for {example}. Standard errors come from the expected information.{profiles}",
+    "@tbl:parameters gives the estimates for {example}. Standard errors come from the expected information. {profiles}",
     example=example,
     profiles=md(
-        " The intervals come from the profile likelihoods of @fig:profiles, which need not be symmetric."
+        "The intervals come from the profile likelihoods of @fig:profiles, which need not be symmetric."
     )
     if "profiles" in paper.figures and settings.profile_intervals
     else "",

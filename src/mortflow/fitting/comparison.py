@@ -55,7 +55,7 @@ def cohort_counts(dataset: Dataset, ages: Bounds, place: str) -> pd.DataFrame:
     return chosen
 
 
-def cohort_batches(counts: pd.DataFrame, size: int = 64) -> Iterator[tuple[list[Key], Observed]]:
+def cohort_batches(counts: pd.DataFrame, size: int = 192) -> Iterator[tuple[list[Key], Observed]]:
     """Batches of what `cohort_counts` returned, with deaths and lives alone."""
     return batches(counts[[*keys_of(counts), "age", "width", "deaths", "alive"]], size)
 

@@ -16,8 +16,7 @@ from mortflow.fitting.wald import dispersion, inverse
 _ROUNDS = 40
 _PRECISION = 1e-3
 _GROWTH = 2.0
-_FAR = 1e4
-"""A profile still under the threshold after this many Wald half-widths is taken to stay under."""
+_FAR = 1000
 
 
 class _Walks:
@@ -40,6 +39,7 @@ class _Walks:
         column = inverse(local.information)[:, self.index]
         self.error = np.sqrt(column[:, self.index] * self.spread)
         self.drift = side[:, None] * column / column[:, self.index, None]
+        self.slope = problem.scale(self.points) * self.drift / (side * self.unit)[:, None]
         self.reached = np.zeros(len(rows))
 
     def value(self, which: Indices, distance: Array) -> Array:
@@ -53,26 +53,48 @@ class _Walks:
         return inside
 
     def visit(self, which: Indices, distance: Array, keep_below: float) -> Array:
-        """The height at `distance`. Walks that stay under `keep_below` go on from there."""
+        """The height at `distance`, or inf if no possible point was found there.
+
+        Walks that stay under `keep_below` go on from there.
+        """
         problem, rows, here = self.problem, self.rows[which], self.points[which]
+        value = self.value(which, distance)
         stride = (distance - self.reached[which])[:, None]
-        by_factors = problem.proportional & (here > 0)
-        step = self.drift[which] * stride
-        ahead = np.where(by_factors, here * np.exp(step), here + step)
-        starts = np.clip(np.stack([ahead, here]), problem.lower, problem.upper)
-        starts[:, :, self.index] = self.value(which, distance)
-        losses = [problem.evaluate(start, rows)[1] for start in starts]
-        start = np.where((losses[0] < losses[1])[:, None], starts[0], starts[1])
-        fixed = np.broadcast_to(np.arange(here.shape[1]) == self.index, here.shape)
-        paths = solve(problem, start, rows, fixed=fixed, tolerance=1e-5, iterations=100)
-        height: Array = np.sqrt(
-            2 * np.maximum(paths.loss - self.least[which], 0) / self.spread[which]
+        change = (value - here[:, self.index])[:, None]
+        by_factors, step = problem.proportional & (here > 0), self.drift[which] * stride
+        # A ridge may be straight in the logarithms, or in the values themselves.
+        guesses = [np.where(by_factors, here * np.exp(step), here + step)]
+        guesses += [here + self.slope[which] * change, here]
+        starts = np.clip(np.stack(guesses), problem.lower, problem.upper)
+        starts[:, :, self.index] = value
+        losses = problem.evaluate(np.concatenate(starts), np.tile(rows, len(starts)))[1]
+        start = starts[losses.reshape(len(starts), -1).argmin(axis=0), np.arange(len(rows))]
+        points, height = self._descend(which, start)
+        # A guess can land on another, lower ridge, so a crossing is checked from where we stood.
+        again = np.flatnonzero(
+            (height > keep_below + _PRECISION) & (start != starts[-1]).any(axis=1)
         )
+        if len(again):
+            other, lower = self._descend(which[again], starts[-1, again])
+            better = lower < height[again]
+            points[again[better]], height[again[better]] = other[better], lower[better]
+
         kept = height < keep_below
-        moved = np.where(by_factors, np.log(paths.points / here), paths.points - here)
-        self.drift[which[kept]] = np.nan_to_num(moved / stride, posinf=0, neginf=0)[kept]
-        self.points[which[kept]], self.reached[which[kept]] = paths.points[kept], distance[kept]
+        moved = np.where(by_factors, np.log(points / here), points - here)
+        for trend, rate in (
+            (self.drift, moved / stride),
+            (self.slope, (points - here) / change),
+        ):
+            trend[which[kept]] = np.where(np.isfinite(rate), rate, 0)[kept]
+        self.points[which[kept]], self.reached[which[kept]] = points[kept], distance[kept]
         return height
+
+    def _descend(self, which: Indices, start: Array) -> tuple[Array, Array]:
+        fixed = np.broadcast_to(np.arange(start.shape[1]) == self.index, start.shape)
+        rows = self.rows[which]
+        paths = solve(self.problem, start, rows, fixed=fixed, tolerance=1e-5, iterations=60)
+        fall = np.maximum(paths.loss - self.least[which], 0)
+        return paths.points, np.sqrt(2 * fall / self.spread[which])
 
 
 def _with_coordinate(fits: Fits, parameter: str, rows: Indices) -> tuple[Problem, Array]:
@@ -91,7 +113,8 @@ def profile_intervals(
 ) -> tuple[Array, Array]:
     """Lower and upper limits, each (schedules, parameters); NaN for unidentified or failed fits.
 
-    Where the profile never reaches the threshold, the limit is the end of the parameter's domain.
+    Where the profile levels off under the threshold, the limit is the end of the parameter's
+    domain. Where the search loses a ridge, it is NaN.
     `only` names the parameters to profile; the others get NaN.
     """
     limits = np.full((2, len(fits.loss), len(fits.law.parameters)), np.nan)
@@ -114,30 +137,35 @@ def _crossings(walks: _Walks, threshold: float) -> Array:
     edge = np.where(walks.side < 0, problem.lower[walks.index], problem.upper[walks.index])
     first = np.nan_to_num(threshold * walks.error, nan=1.0)
     first = np.minimum(first, 1.0) if walks.by_factors else first
-    result = np.full(count, np.nan)
-    low, outer, high = np.zeros(count), np.full(count, np.inf), np.full(count, np.inf)
-    active, distance = np.arange(count), first.copy()
+    result, distance, active = np.full(count, np.nan), first.copy(), np.arange(count)
+    low, high, outer = np.zeros(count), np.full(count, np.inf), np.full(count, np.inf)
     for _ in range(_ROUNDS):
-        tried = distance[active]
+        tried, stride = distance[active], distance[active] - walks.reached[active]
         height, value = walks.visit(active, tried, threshold), walks.value(active, tried)
-        under = height < threshold
-        low[active[under]] = height[under]
-        outer[active[~under]], high[active[~under]] = tried[~under], height[~under]
-        inner = walks.reached[active]
-        endless = under & ((value == edge[active]) | (tried > _FAR * first[active]))
-        closed = outer[active] - inner < 1e-4 * inner
+        under, lost = height < threshold, ~np.isfinite(height)
+        # The rise that the last stride suggests for a thousand times the distance.
+        rise = height - low[active]
+        ahead = rise / -np.log1p(-stride / tried) * np.log(_FAR)
+        flat = (tried > 3 * first[active]) & (height + ahead < threshold) & np.isinf(outer[active])
+        endless = under & (flat | (value == edge[active]))
         found = np.abs(height - threshold) < _PRECISION
         result[active] = np.select([found, endless], [value, walks.side[active] * np.inf], np.nan)
-        # A bracket that closes with no crossing means the search lost the ridge: go past it again.
-        outer[active[closed]] = np.inf
-        share = np.clip((threshold - low[active]) / (high[active] - low[active]), 0.1, 0.9)
-        share = np.where(np.isfinite(high[active]), share, 0.5)
-        onward = tried * np.minimum(threshold / height, _GROWTH)
-        bracketed = np.isfinite(outer[active]) & (tried > 0)
-        near = (np.abs(height - threshold) < 0.2) & (onward > inner) & (onward < outer[active])
-        between = inner + share * (outer[active] - inner)
-        distance[active] = np.where(
-            bracketed & ~near, between, np.where(closed, 1.2 * tried, onward)
+
+        over = ~under & ~lost
+        low[active[under]] = height[under]
+        outer[active[over]], high[active[over]] = tried[over], height[over]
+        inner = walks.reached[active]
+        rest = (threshold - height) * stride / np.maximum(rise, 1e-9)
+        onward = np.where(under, np.minimum(inner + rest, _GROWTH * inner), _GROWTH * inner)
+        # After a long stride the search can lose the ridge. If the trend disagrees, look again.
+        doubted = under & (inner + rest / 2 > outer[active]) & (outer[active] < _GROWTH * inner)
+        onward = np.where(doubted, np.minimum(outer[active], onward), onward)
+        outer[active[doubted]] = np.inf
+        share = (threshold - low[active]) / (high[active] - low[active])
+        least = np.where(low[active] < threshold - 0.1, 0.2, 0.01)
+        between = inner + np.clip(share, least, 0.99) * (outer[active] - inner)
+        distance[active] = np.select(
+            [lost, np.isfinite(outer[active])], [inner + stride / 3, between], onward
         )
         active = active[~found & ~endless]
         if not len(active):

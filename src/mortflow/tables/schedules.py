@@ -51,3 +51,12 @@ def label(key: Mapping[str, Any]) -> str:
     if "year" in key:
         words.append(f"in {key['year']}")
     return " ".join(words) or "all lives"
+
+
+def in_prose(key: Mapping[str, Any]) -> str:
+    """`label` for use in a sentence, where a cohort of both sexes is "the SSDI cohort of 1893"."""
+    if key.get("sex") in _PEOPLE or "year" in key:
+        return label(key)
+    population = key.get("population", UNNAMED)
+    named = "" if population == UNNAMED else f"{population} "
+    return f"the {named}cohort" + (f" of {key['cohort']}" if "cohort" in key else "")

@@ -11,7 +11,7 @@ from mortflow.figures.figure import Drawn, legend, panels, single
 from mortflow.figures.model_selection.scales import GUIDES, distance_axis
 from mortflow.figures.style import GREY, PALE, REFERENCE, law_look
 from mortflow.laws.names import symbol, title
-from mortflow.tables.schedules import label, rows_of
+from mortflow.tables.schedules import in_prose, rows_of
 from mortflow.wording import count, percent
 
 _LARGEST_CIRCLE, _SMALLEST_CIRCLE = 70, 1.5
@@ -36,7 +36,7 @@ def fits(rates: pd.DataFrame) -> Drawn:
     figure.supylabel("Deaths per person-year")
     zeros = " Ages with no deaths cannot be shown." if (rates["deaths"] == 0).any() else ""
     caption = (
-        f"Observed death rates (circles) and each fitted law (lines) for {label(dict(rates.iloc[0]))}, "
+        f"Observed death rates (circles) and each fitted law (lines) for {in_prose(dict(rates.iloc[0]))}, "
         "on a log scale. A circle's area is proportional to its person-years, so the large ones "
         f"govern the fit.{zeros}"
     )
@@ -58,7 +58,7 @@ def residuals(rates: pd.DataFrame, criteria: pd.DataFrame) -> Drawn:
     whole_axis(axes)
     legend(figure)
     caption = (
-        f"Observed minus expected deaths, in binomial standard deviations, for {label(key)} under "
+        f"Observed minus expected deaths, in binomial standard deviations, for {in_prose(key)} under "
         f"the best law by AIC{' and under Gompertz' if len(shown) > 1 else ''}. If a law were true, "
         "about 19 points in 20 would lie in the grey band, in no pattern."
     )
@@ -80,7 +80,7 @@ def profiles(table: pd.DataFrame, level: float) -> Drawn:
     figure.supxlabel("Value at which the parameter is held")
     figure.supylabel("Fall in log-likelihood")
     caption = (
-        f"Profile likelihoods for {label(dict(table.iloc[0]))}: how far the log-likelihood falls "
+        f"Profile likelihoods for {in_prose(dict(table.iloc[0]))}: how far the log-likelihood falls "
         "when one parameter is held and the others are refitted. Values under the dashed line form "
         f"the {percent(level)} interval. Laws whose parameters are not identified are left out."
     )
@@ -104,7 +104,7 @@ def downsampling(table: pd.DataFrame) -> Drawn:
     figure.supxlabel("Share of the cohort kept")
     figure.supylabel("ΔAIC")
     caption = (
-        f"ΔAIC when only a random share of {label(dict(table.iloc[0]))} is kept: the median and "
+        f"ΔAIC when only a random share of {in_prose(dict(table.iloc[0]))} is kept: the median and "
         f"the middle 80% of {count(table['repeat'].max(), 'sample')} at each share. {GUIDES}"
     )
     return Drawn("downsampling", figure, caption)
