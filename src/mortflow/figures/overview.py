@@ -49,6 +49,7 @@ def draw_overview(table: pd.DataFrame) -> Drawn:
         )
     ranking.set_xscale("symlog", linthresh=10, linscale=0.6)
     ranking.set_xticks([0, 10, 100, 1000, 10_000], ["0", "10", "100", "1,000", "10,000"])
+    ranking.minorticks_off()
     ranking.set_yticks(range(len(criteria)), map(title, criteria["law"]))
     ranking.set(title="The laws, best first", xlabel="AIC above the best law’s")
     ranking.set(xlim=(-2, 20 * criteria["value"].max()), ylim=(len(criteria) - 0.5, -0.5))

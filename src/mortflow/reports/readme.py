@@ -32,6 +32,8 @@ _SHOWN = {
 
 
 def write_readme(run: Run, checkout: Path) -> None:
+    if run.folder.name != "default":
+        raise MortflowError("it shows the default run, so give no other config.", place="README.md")
     readme = _read_readme(checkout)
     drawn, numbers, block = _fresh(run)
     write_figure(drawn, checkout / _FIGURES, ["svg"])
