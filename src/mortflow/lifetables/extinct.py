@@ -127,7 +127,7 @@ def choose_cohorts(
     living = asked & ~closed
     if living.any() and (span or not closed.any()):
         raise _still_alive(lexis, int(lexis.cohorts[living][0]), lexis.cohorts[usable], place)
-    broken = asked & closed & ~usable & (lexis.first_seen <= start)
+    broken = asked & closed & (lexis.first_seen <= start) & (lexis.first_ages > start)
     gap = f"deaths are missing for {runs(lexis.missing_years(broken))}"
     if not (asked & usable).any():
         raise MortflowError(

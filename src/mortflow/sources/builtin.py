@@ -35,7 +35,7 @@ def read(settings: Settings) -> Dataset:
     about = About(
         title=settings.title or "The 1893 cohort of the Social Security Death Index",
         citations=("ssdi1893",),
-        vintage="queried in October 2011",
+        vintage="October 2011",
         notes=(
             "Survivors were counted by extinct generations.",
             "People who died in the month of their birthday are left out, since the index "

@@ -71,11 +71,11 @@ def read(settings: Settings) -> Dataset:
     table, faults = _with_deaths_mended(table) if {"lx", "qx", "dx"} <= set(table) else (table, {})
     table = select(table, settings, place)
     chosen = {label(key) for key, _ in schedules(table)}
-    named = [f"{cube.title or 'Table'} {f'({cube.code})' if cube.code else ''}" for cube in cubes]
+    named = [" ".join(filter(None, (cube.code, cube.title))) for cube in cubes]
     about = About(
-        title=settings.title or "Central Statistics Office: " + "; ".join(map(str.strip, named)),
+        title=settings.title or ", ".join(filter(None, ["Central Statistics Office", *named])),
         citations=("cso",),
-        vintage="; ".join(f"updated {cube.updated}" for cube in cubes if cube.updated) or None,
+        vintage="; ".join(cube.updated for cube in cubes if cube.updated) or None,
         notes=tuple(notes),
         warnings=(*(fault for name, fault in faults.items() if name in chosen), *_falling(table)),
     )

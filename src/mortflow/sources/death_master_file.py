@@ -32,11 +32,11 @@ def read(settings: Settings) -> Dataset:
     counts = counts[counts.sum(axis=1) > 0]
     if counts.empty:
         raise MortflowError("no record has usable dates of birth and death.", place=place)
-    notes = [f"{undated:,} records with a missing or impossible date are left out."] * bool(undated)
+    notes = [f"Records left out for a missing or impossible date: {undated:,}."] if undated else []
     years = counts.index.get_level_values("year")
     covers = settings.covers or Bounds(int(years.min()), int(years.max()))
     if outside := counts[(years < covers.first) | (years > covers.last)].to_numpy().sum():
-        notes.append(f"{outside:,} deaths outside {covers} are left out.")
+        notes.append(f"Deaths outside {covers} are left out: {outside:,}.")
     cohorts = counts.index.unique("cohort")
     observed = [(c, y) for c in cohorts for y in range(max(c, covers.first), covers.last + 1)]
     if not observed:
@@ -61,8 +61,7 @@ def read(settings: Settings) -> Dataset:
     about = About(
         title=settings.title or "Records of the Death Master File",
         citations=("dmf",),
-        vintage=f"deaths to {years.max()}",
-        notes=tuple(notes),
+        notes=(f"The file is taken to cover {covers}.", *notes),
     )
     return cohort_counts(tallies, settings, place, about)
 

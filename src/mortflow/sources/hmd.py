@@ -11,7 +11,7 @@ from mortflow.lifetables.extinct import Cohorts, extinct_generations, runs
 from mortflow.sources.files import read_text
 from mortflow.sources.formats.hmd_choice import choose_files
 from mortflow.sources.formats.hmd_folders import HmdFile
-from mortflow.sources.formats.hmd_text import parse_rows, parse_title
+from mortflow.sources.formats.hmd_text import Title, parse_rows, parse_title
 from mortflow.tables.checks import check_counts, check_life_table
 from mortflow.tables.dataset import About, Dataset
 from mortflow.tables.schedules import SEXES, keys_of
@@ -45,7 +45,7 @@ def read(settings: Settings) -> Dataset:
     check = check_counts if "deaths" in table else check_life_table
     checked = check(table, locate).drop(columns="line")
     about = About(
-        title=settings.title or f"Human Mortality Database: {', '.join(choice.files)}",
+        title=settings.title or "Human Mortality Database",
         citations=("hmd", *(["thatcher2002"] if settings.survivors == "ratio" else [])),
         vintage=reading.vintage(),
         notes=tuple(dict.fromkeys(reading.notes)),
@@ -61,10 +61,15 @@ class _Reading:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         self.notes: list[str] = []
-        self._vintages: dict[str, None] = {}
+        self._titles: list[tuple[str, Title]] = []
 
     def vintage(self) -> str | None:
-        return "; ".join(self._vintages) or None
+        dates = {f"{code} {title.modified}" for code, title in self._titles if title.modified}
+        protocols = sorted({title.protocol for _, title in self._titles if title.protocol})
+        parts = [f"Methods Protocol {' and '.join(protocols)}"] if protocols else []
+        if dates:
+            parts.append(f"last modified: {', '.join(sorted(dates))}")
+        return ", ".join(parts) or None
 
     def rows(self, file: HmdFile) -> pd.DataFrame:
         """A file's rows, with a column for the sex and, but for life tables, one for the value."""
@@ -75,8 +80,8 @@ class _Reading:
         if expected not in rows or (title and title.item != file.item):
             cause = f"the name says {file.item}, but the content is another of the HMD's tables."
             raise MortflowError(cause, place=file.place, remedy="Give the file its own name back.")
-        if title and title.vintage:
-            self._vintages[f"{file.population} {title.vintage}"] = None
+        if title:
+            self._titles.append((file.population, title))
         rows["population"] = file.population
         if "mx" in rows:
             return rows.assign(sex=_SEX_OF_TABLE[file.item[0]])

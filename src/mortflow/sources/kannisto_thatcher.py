@@ -37,8 +37,7 @@ def read(settings: Settings) -> Dataset:
         unnamed = ["The file's name does not tell the sex, which is taken as total; set `sex`."]
     vintages = [recorded_vintage(file.path) for file in chosen]
     about = About(
-        title=settings.title
-        or f"Kannisto-Thatcher database: {', '.join(table['population'].unique())}",
+        title=settings.title or "Kannisto-Thatcher Database on Old Age Mortality",
         citations=("ktdb",),
         vintage="; ".join(dict.fromkeys(filter(None, vintages))) or None,
         notes=(

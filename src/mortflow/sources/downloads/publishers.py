@@ -71,7 +71,7 @@ def _verify_hmd(path: Path, name: re.Match[str]) -> str | None:
         raise MortflowError(f"this is not the HMD's {name[2]}.")
     if not np.isinf(hmd_text.parse_rows(text, str(path))["width"].iloc[-1]):
         raise MortflowError(_CUT_SHORT)
-    return title.vintage
+    return title.modified
 
 
 def _verify_kannisto_thatcher(path: Path, _: re.Match[str]) -> None:

@@ -23,7 +23,7 @@ _TITLE = re.compile(
     r"[^(]*\((?P<layout>[^)]*)\)(?:,\s*(?P<sex>Female|Male|Total))?"
 )
 _VINTAGE = re.compile(r"Last modified: *(\d{1,2}[ -]\w{3}[ -]\d{4})")
-_PROTOCOL = re.compile(r"Methods Protocol: *(v\d+)")
+_PROTOCOL = re.compile(r"(?:Methods Protocol: *|MP)(v\d+)")
 _LABELS = {
     "Year": re.compile(r"([12]\d{3})(?:-([12]\d{3})|([+-]))?", re.ASCII),
     "Age": re.compile(r"(\d{1,3})(?:-(\d{1,3})|(\+))?", re.ASCII),
@@ -37,7 +37,8 @@ class Title:
     country: str
     item: str
     """The HMD's name for this kind of file, such as `Deaths_lexis` or `fltper_5x1`."""
-    vintage: str | None
+    modified: str | None
+    protocol: str | None
 
 
 def parse_title(text: str) -> Title | None:
@@ -57,9 +58,10 @@ def parse_title(text: str) -> Title | None:
         "Death rates": f"{'c' * cohort}Mx_{shape}",
         "Life tables": f"{sex}lt{'coh' if cohort else 'per'}_{shape}",
     }
-    stated = [match[1] for pattern in (_VINTAGE, _PROTOCOL) if (match := pattern.search(line))]
-    vintage = ", Methods Protocol ".join(stated) or None
-    return Title(found["country"].strip(), items[found["what"]], vintage)
+    modified, protocol = (
+        match[1] if (match := pattern.search(line)) else None for pattern in (_VINTAGE, _PROTOCOL)
+    )
+    return Title(found["country"].strip(), items[found["what"]], modified, protocol)
 
 
 def parse_rows(text: str, place: str) -> pd.DataFrame:
