@@ -1,4 +1,4 @@
-"""From death counts to finished papers. config.yaml names the data and the studies."""
+# From death counts to finished papers. config.yaml names the data and the studies.
 
 from snakemake.utils import min_version
 
@@ -14,8 +14,10 @@ STUDIES = PLAN.config.studies
 
 
 include: "workflow/rules/dependencies.smk"
+include: "workflow/rules/download.smk"
 include: "workflow/rules/data.smk"
 include: "workflow/rules/studies.smk"
+include: "workflow/rules/publish.smk"
 include: "workflow/rules/messages.smk"
 
 
@@ -23,6 +25,4 @@ rule all:
     """Every life table and paper."""
     default_target: True
     input:
-        [PLAN.dataset_file(dataset) for dataset in DATASETS],
-        [PLAN.life_table_file(dataset) for dataset in PLAN.cohort_datasets()],
-        [f"{RUN}/{study}/report.pdf" for study in STUDIES],
+        f"{RUN}/index.html",

@@ -1,4 +1,4 @@
-"""From publishers' files to checked tables."""
+# From publishers' files to checked tables.
 
 
 rule ingest:

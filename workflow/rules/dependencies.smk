@@ -1,4 +1,4 @@
-"""What each job depends on beside its input files: settings, and a digest of its code."""
+# What each job depends on beside its input files: settings, and a digest of its code.
 
 import re
 from pathlib import Path
@@ -33,6 +33,10 @@ def notebook(study):
 
 def study_code(study, stage):
     kind = STUDIES[study].kind
-    own = notebook(study) if stage == "paper" else f"mortflow.{STAGE_MODULES[stage]}".format(kind=kind)
+    own = (
+        notebook(study)
+        if stage == "paper"
+        else f"mortflow.{STAGE_MODULES[stage]}".format(kind=kind)
+    )
     settings = f"mortflow.config.studies.{kind}"
     return script_code(f"study_{stage}", own, settings, *PLAN.law_files(study))

@@ -1,4 +1,4 @@
-"""The last lines on the terminal: where the results are, or what was wrong with the input."""
+# The last lines on the terminal: where the results are, or what was wrong with the input.
 
 import sys
 import time

@@ -1,4 +1,6 @@
-"""The four stages of every study: parts side by side, then tables, figures and the paper."""
+# The four stages of every study: parts side by side, then tables, figures and the paper.
+
+from mortflow.reports.captions import RunCaptions
 
 
 rule study_part:
@@ -52,7 +54,14 @@ rule study_figures:
         data=lambda wildcards: PLAN.study_data(wildcards.study),
         tables=lambda wildcards: PLAN.table_files(wildcards.study),
     output:
-        folder=directory(f"{RUN}/{{study}}/figures"),
+        folder=report(
+            directory(f"{RUN}/{{study}}/figures"),
+            patterns=["{name}.svg"],
+            caption="../report/captions/figure.rst",
+            category="{study}",
+            subcategory="Figures",
+            labels={"Figure": "{name}"},
+        ),
     log:
         f"{RUN}/logs/{{study}}/figures.log",
     benchmark:
@@ -62,6 +71,7 @@ rule study_figures:
     params:
         order=lambda wildcards: PLAN.order(wildcards.study, "figures"),
         code=lambda wildcards: study_code(wildcards.study, "figures"),
+        captions=RunCaptions(RUN),
     script:
         "../../scripts/study_figures.py"
 
