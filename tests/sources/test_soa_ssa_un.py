@@ -16,6 +16,7 @@ def names(dataset):
     [
         ([2579, 2580], ["Ireland females in 2006", "Ireland males in 2006"]),
         ([2986, 23027], ["Chile females in 2007", "Peru females in 1982"]),
+        ({1958: 5, 1980: 42}, ["SOA tables males in 1958", "SOA tables males in 1980"]),
         (2854, ["Irish Industrial Life Table people"]),
         (
             [2779, 2781],

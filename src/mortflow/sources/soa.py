@@ -33,14 +33,17 @@ class _Table:
 
 
 def files(settings: Settings) -> list[Path]:
-    return [*map(_packaged, dict.fromkeys(settings.ids)), *settings.path]
+    return [_packaged(number) for number, _ in settings.identities()] + settings.path
 
 
 def read(settings: Settings) -> Dataset:
-    places = [f"SOA table {number}" for number in dict.fromkeys(settings.ids)]
+    places = [f"SOA table {number}" for number, _ in settings.identities()]
     places += map(str, settings.path)
     tables = [_read_one(*each, settings.part) for each in zip(files(settings), places, strict=True)]
-    frames, dated = _with_keys(tables)
+    if isinstance(settings.ids, dict):
+        frames, dated = _as_one_population(tables, settings), False
+    else:
+        frames, dated = _with_keys(tables)
     table = check_life_table(pd.concat(frames, keys=places), lambda row: str(row[0]))
     notes = [note for each in tables for note in each.notes]
     if dated:
@@ -132,6 +135,17 @@ def _with_widths(rates: pd.DataFrame, xml: Xtbml, place: str) -> pd.DataFrame:
     closed_by_certain_death = "qx" in rates and (rates["qx"][rates["age"] == ages[-1]] == 1).all()
     widths = np.append(steps, np.inf if closed_by_certain_death else steps[-1])
     return rates.assign(width=widths[np.searchsorted(ages, rates["age"])])
+
+
+def _as_one_population(tables: list[_Table], settings: Settings) -> list[pd.DataFrame]:
+    frames = []
+    for table, (_, year) in zip(tables, settings.identities(), strict=True):
+        if {"year", "cohort"} & set(table.rates):
+            cause = "the table has years of its own, so it cannot be given one."
+            raise MortflowError(cause, place=table.place, remedy="Give `ids` as a plain list.")
+        population = settings.title or "SOA tables"
+        frames.append(table.rates.assign(population=population, sex=_sex(table.xml), year=year))
+    return frames
 
 
 def _with_keys(tables: list[_Table]) -> tuple[list[pd.DataFrame], bool]:
