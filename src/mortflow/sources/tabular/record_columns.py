@@ -11,7 +11,7 @@ from mortflow.sources.tabular.names import normal
 from mortflow.sources.tabular.remedies import column_setting
 from mortflow.sources.tabular.sheet import Column, Sheet
 
-_NAMES = {word: key for word, key in KEY_NAMES.items() if key != "year"} | roles.vocabulary(
+NAMES = {word: key for word, key in KEY_NAMES.items() if key != "year"} | roles.vocabulary(
     {
         "entry": "enter entered start entryage ageatentry ageentry agein startage entrydate "
         "dateofentry dateentry startdate datein doe",
@@ -38,9 +38,9 @@ _DIED = {word: died for died, words in _OUTCOMES.items() for word in words.split
 def is_header(names: list[str], declared: roles.Declared) -> bool:
     """Whether these name an entry or a birth, and the end of observation."""
     own = roles.mentions(declared)
-    found = {_NAMES.get(word) for word in map(roles.plain, names)}
+    found = {NAMES.get(word) for word in map(roles.plain, names)}
     if sum(roles.plain(name) in own for name in names) > 1 or found & {"entry", "exit"}:
-        found |= {_NAMES.get(word) for word in own}
+        found |= {NAMES.get(word) for word in own}
     ends = found & {"exit", "duration", "death_date"}
     return bool(
         (found & {"entry", "birth"} and (ends or "died" in found)) or (ends and "died" in found)
@@ -48,15 +48,15 @@ def is_header(names: list[str], declared: roles.Declared) -> bool:
 
 
 def has_entry(names: list[str]) -> bool:
-    return any(_NAMES.get(roles.plain(name)) == "entry" for name in names)
+    return any(NAMES.get(roles.plain(name)) == "entry" for name in names)
 
 
 def positions_of(sheet: Sheet, declared: roles.Declared) -> dict[str, int]:
-    given = roles.declared_roles(sheet, declared, set(_NAMES.values()))
+    given = roles.declared_roles(sheet, declared, set(NAMES.values()))
     taken = {*given.values(), *roles.left_out(sheet, declared)}
     candidates = defaultdict(list)
     for position, name in enumerate(sheet.names):
-        role = _NAMES.get(roles.plain(name))
+        role = NAMES.get(roles.plain(name))
         if role and role not in given and position not in taken:
             candidates[role].append(position)
     found = {role: roles.only_one(sheet, role, at) for role, at in candidates.items()} | given
