@@ -9,7 +9,7 @@ from mortflow.sources.tabular.roles import plain
 def documented(section):
     page = (ROOT / "docs" / "your-data.md").read_text(encoding="utf-8")
     table = page.split(section)[1].split("| Column |")[1].split("\n\n")[0]
-    rows = re.findall(r"(?m)^\| `(\w+)` \|.*\|([^|;]*).*\|$", table)
+    rows = re.findall(r"(?m)^\| `(\w+)` \|[^|]*\|([^|;]*)", table)
     return {name: role for role, more in rows for name in [role, *re.findall("`(.+?)`", more)]}
 
 

@@ -56,6 +56,14 @@ def test_an_outcome_is_never_guessed(refusal):
         assert 'line 2, column "died"' in refusal(AGES.replace("yes", outcome))
 
 
+def test_a_column_that_may_be_a_weight_is_not_passed_over_in_silence(read):
+    assert "--columns weight=count" in read("entry,exit,died,count\n80,81,0,9\n").about.warnings[0]
+
+
+def test_a_last_record_is_not_mistaken_for_a_total(read):
+    assert len(read("entry,exit,died,cover\n80,81,1,part\n80,82,0,total\n").table) == 2
+
+
 def test_months_must_be_declared(read, refusal):
     text = "entry,exit,died\n960,978,0\n"
     assert "`unit: months` (--unit months)" in refusal(text)

@@ -45,6 +45,10 @@ FORMS = {
     "group names": "Who,,When,Counts,\n" + TEXT,
     "comments": "# age, deaths\n" + HEADER + "# checked\n" + ROWS,
     "footer": TEXT + '\nSource: Statistics Office, 2020\n1 Provisional figures\n"* Revised"\n',
+    "footer with dates": TEXT
+    + "Total (all ages),,,1,2\nExported,2024-01-31\nNote: a\n2024-01-31\n",
+    "rows numbered by R": '"population" "sex" "age" "deaths" "exposure"\n'
+    + "".join(f'"{n}" {row}\n' for n, row in enumerate(ROWS.replace(",", " ").splitlines(), 1)),
     "total by age": HEADER + "Bern,female,All ages,5250,43500.75\n" + ROWS,
     "total at the left": TEXT + "Total,,,5250,43500.75\n",
     "empty rows": HEADER + ",,,,\n" + ROWS.replace("\n", ",\n \n"),
@@ -87,6 +91,7 @@ def test_rows_that_are_left_out_are_named(read):
 
 def test_deaths_of_unknown_age_and_units_with_a_scale_are_warned_of(read):
     assert "age is unknown" in read(TEXT + "Bern,female,Not stated,7,0\n").about.warnings[0]
+    assert 'says "thousands"' in read("Population in thousands\n" + TEXT).about.warnings[0]
     assert "not applied" in read(HEADER + ",,,,thousands\n" + ROWS).about.warnings[0]
 
 
@@ -106,6 +111,7 @@ def test_deaths_of_unknown_age_and_units_with_a_scale_are_warned_of(read):
         ("82+", "8Z+", 'line 4, column "age": "8Z+" is not an age'),
         (",81,", ",,", 'line 3, column "age": the empty cell is not an age'),
         ("Bern,female,81", '"Bern,female,81', "line 3: a quotation mark is opened"),
+        ("82+,3100,9000.25", "old,some,many", 'line 4, column "age": "old" is not an age'),
         (ROWS, "", "no rows of data"),
     ],
 )

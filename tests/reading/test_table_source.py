@@ -69,6 +69,11 @@ def test_a_population_column_must_be_declared_lives_or_years(read, refusal, colu
     assert (table["exposure"].tolist(), set(table["population"])) == ([100, 90], {"unnamed"})
 
 
+def test_numbers_that_stay_the_same_over_ages_name_a_population(read):
+    rows = "".join(f"{code},{age},0.1\n" for code in (208, 372, 752) for age in (80, 81))
+    assert set(read("population,age,qx\n" + rows).table["population"]) == {"208", "372", "752"}
+
+
 def test_any_name_can_be_mapped(read, refusal):
     text = "Tabelle 1\nLebensjahr;Tote;Lebende\n80;5;100\n"
     assert '"Lebensjahr", "Tote", "Lebende"' in refusal(text)
@@ -98,7 +103,8 @@ def test_rates_per_thousand_must_be_declared(read, refusal, name):
     assert read(text, per=1000).table[name].tolist() == [0.0555, 0.062]
 
 
-def test_a_scale_in_a_name_is_not_ignored(refusal):
+def test_a_per_cent_sign_is_never_ignored(read, refusal):
+    assert read("age,qx\n30,0.5%\n31,2 %\n").table["qx"].tolist() == [0.005, 0.02]
     assert '"qx (%)"' in refusal("age,qx (%)\n30,0.1\n31,0.2\n")
 
 
@@ -218,6 +224,10 @@ class TestWideSheets:
         table = read(f"{header}\n80,1,10,2,20\n").table
         rows = table[["sex", "deaths", "exposure"]].to_numpy().tolist()
         assert rows == [["female", 2, 20], ["male", 1, 10]]
+
+    def test_two_tables_side_by_side(self, read):
+        table = read("Males,,,Females,\nage,qx,,age,qx\n80,0.2,,80,0.1\n").table
+        assert table[["sex", "qx"]].to_numpy().tolist() == [["female", 0.1], ["male", 0.2]]
 
     def test_deaths_and_exposure_side_by_side_with_years_across(self, read):
         table = read("age,Deaths,,Exposure,\n,2000,2001,2000,2001\n80,1,2,10,20\n").table

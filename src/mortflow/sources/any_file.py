@@ -61,7 +61,7 @@ def _holds_records(settings: TabularSettings, *, expected: bool) -> bool:
         return True
     by_age = headings.is_header(names, settings.columns)
     if record_columns.is_header(names, settings.columns):
-        return not by_age or record_columns.has_entry(names)
+        return not (by_age and headings.gives_rates(names))
     return expected and not by_age
 
 

@@ -15,12 +15,12 @@ from mortflow.records.dates import records_from_dates
 from mortflow.sources.files import plain_name
 from mortflow.sources.tabular.dates import dates, looks_like_dates
 from mortflow.sources.tabular.keys import key_values
-from mortflow.sources.tabular.names import are_totals, labels
+from mortflow.sources.tabular.names import is_total, labels
 from mortflow.sources.tabular.numbers import numbers
 from mortflow.sources.tabular.reading import read_sheet
 from mortflow.sources.tabular.record_columns import deaths, is_header, positions_of
 from mortflow.sources.tabular.remedies import setting
-from mortflow.sources.tabular.roles import left_out, missing_role
+from mortflow.sources.tabular.roles import left_out, missing_role, note_unused
 from mortflow.sources.tabular.sheet import Column, Sheet
 from mortflow.tables.checks import OLDEST_AGE
 from mortflow.tables.dataset import About, Dataset
@@ -71,12 +71,10 @@ def as_counts(records: Dataset) -> Dataset:
 
 
 def _drop_total(sheet: Sheet) -> None:
-    """A last row that says "Total" in a column where no other row does."""
-    last = sheet.cells.tail(1)
-    says = [at for at in range(last.shape[1]) if are_totals(Column(sheet, at, last[at])).any()]
-    alone = any((sheet.cells[at] == last[at].iloc[0]).sum() == 1 for at in says)
-    if len(sheet.cells) > 1 and alone:
-        sheet.leave_out(last.index.tolist(), "as a total")
+    """A last row that starts with "Total", as no other row does."""
+    position, text = next((cell for cell in enumerate(sheet.cells.iloc[-1]) if cell[1]), (0, ""))
+    if is_total(text) and (sheet.cells[position] == text).sum() == 1 < len(sheet.cells):
+        sheet.leave_out([sheet.cells.index[-1]], "as a total")
 
 
 def _given(column: Column, values: "pd.Series[float]") -> "pd.Series[float]":
@@ -169,4 +167,7 @@ def _groups(sheet: Sheet, positions: list[int]) -> pd.DataFrame:
         if cells.nunique() > min(max(len(cells) / 2, 20), _MOST_GROUPS):
             continue
         groups[name] = labels(sheet.column(position))
+    note_unused(
+        sheet, [at for at, name in enumerate(sheet.names) if at not in positions or name in groups]
+    )
     return pd.DataFrame(groups, index=sheet.cells.index)

@@ -25,7 +25,7 @@ _FORMS: dict[str, Callable[..., Interval]] = {
     rf"{_AGE}\s*(?:-|to|_|a|bis)\s*{_AGE}": lambda age, last: (age, last + 1 - age),
     rf"{_AGE}\s*(?:-|to|and|bis)\s*(?:<|under|unter)\s*{_AGE}": lambda age, end: (age, end - age),
     r"\[(\d+)\s*[,;]\s*(\d+)\)": lambda age, end: (age, end - age),
-    r"(?:at )?birth|infants?": lambda: (0, 1),
+    r"(?:at )?birth|infants?|under one": lambda: (0, 1),
 }
 
 

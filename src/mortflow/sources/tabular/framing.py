@@ -28,6 +28,7 @@ class Header:
     line: int
     names: list[str]
     above: list[str]
+    title: str
     recognised: bool
     agreement: float
     """The share of the rows below that have as many cells."""
@@ -57,7 +58,8 @@ def find_header(top: Sequence[Row], is_header: IsHeader) -> Header | None:
         above[position] = above[position] or above[position - 1]
     below = [len(cells) == len(rows[index][1]) for _, cells in rows[index + 1 :]]
     agreement = sum(below) / max(len(below), 1)
-    return Header(rows[index][0], names, above[: len(names)], found is not None, agreement)
+    title = " ".join(cell for _, cells in rows[:index] for cell in cells)
+    return Header(rows[index][0], names, above[: len(names)], title, found is not None, agreement)
 
 
 def trim(sheet: Sheet) -> None:
@@ -109,25 +111,30 @@ def _has_value(cell: str) -> bool:
 
 
 def _drop_footer(sheet: Sheet) -> None:
-    last = sheet.cells.tail(HEADER_WITHIN)
-    rows = _as_lists(last)
-    usual = max(map(_figures, _as_lists(sheet.cells.head(5))), default=0)
-    count = 0
-    while count < len(rows) - 1 and _is_prose(rows[-1 - count], usual, len(sheet.names)):
-        count += 1
-    sheet.leave_out(last.index[len(last) - count :].tolist(), "as a footnote")
+    """Drop the last rows while they are prose, and all that follows "Source:" or the like."""
+    last = sheet.cells.tail(min(HEADER_WITHIN, len(sheet.cells) - 1))
+    rows = [[cell for cell in row if cell] for row in _as_lists(last)]
+    usual = max(map(_figures, _as_lists(sheet.cells.head(5))))
+    start = len(rows)
+    for index, texts in reversed(list(enumerate(rows))):
+        short = _figures(texts) < usual
+        if _REMARK.match(texts[0]) and (short or ":" in texts[0]):
+            start = index
+        elif start == index + 1 and _is_prose(texts, usual, sheet):
+            start -= 1
+        elif not short:
+            break
+    sheet.leave_out(last.index[start:].tolist(), "as a footnote")
 
 
-def _is_prose(cells: list[str], usual_figures: int, width: int) -> bool:
-    texts = [cell for cell in cells if cell]
-    if _REMARK.match(texts[0]):
-        return _figures(cells) < usual_figures or len(texts) != width or ":" in texts[0]
-    if len(texts) == 1:
-        return re.search(r"[^\W\d]{2}", texts[0]) is not None
-    words = len(re.findall(r"[^\W\d]{2,}", " ".join(texts)))
-    if len(texts) > width:
-        return words > len(texts) / 2 and words > width
-    return _figures(cells) == 0 < usual_figures or (texts[0].endswith(":") and len(texts) == 2)
+def _is_prose(texts: list[str], usual_figures: int, sheet: Sheet) -> bool:
+    words, width = len(re.findall(r"[^\W\d]{2,}", " ".join(texts))), len(sheet.names)
+    if not words or (sheet.cells[0] == texts[0]).sum() > 1:  # a label in use starts a row of data
+        return False
+    if len(texts) >= width:
+        return words > max(width, len(texts) / 2) and _figures(texts) < usual_figures - 1
+    labelled = not any(map(str.isdigit, texts[0])) and _figures(texts) < usual_figures - 1
+    return len(texts) == 1 or labelled
 
 
 def _refuse_ragged(sheet: Sheet) -> None:

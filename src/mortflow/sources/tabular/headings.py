@@ -18,7 +18,7 @@ AGE_NAMES = roles.vocabulary(
     {
         "age": "x ages agex exactage exactagex agegroup agegroups agegrp ageband ageinterval "
         "ageclass agerange ageyears ageinyears agelastbirthday ageatdeath attainedage ageyear "
-        "agestart startage agegrpstart alter edad",
+        "agestart agefrom startage agegrpstart alter edad",
         "width": "agewidth agegrpspan intervalwidth",
     }
 )
@@ -57,6 +57,11 @@ def is_header(names: list[str], declared: roles.Declared) -> bool:
     )
     has_age = any(AGE_NAMES.get(word) == "age" or word in own for word in plain)
     return (has_age and known > 1) or is_matrix(names)
+
+
+def gives_rates(names: list[str]) -> bool:
+    """Whether a name stands for more than deaths, which records have too."""
+    return any(heading and heading[0] not in (None, "deaths") for heading in map(heading_of, names))
 
 
 def is_matrix(names: list[str]) -> bool:

@@ -44,28 +44,28 @@ def layout_of(sheet: Sheet, settings: Settings) -> Layout:
 
 
 def _shared(sheet: Sheet, free: list[int], declared: dict[str, int]) -> dict[str, int]:
-    found = defaultdict(list)
+    found: dict[str, list[int]] = defaultdict(list)
     for position in free:
         role = (AGE_NAMES | KEY_NAMES).get(roles.plain(sheet.names[position]))
-        if (
-            role
-            and role not in declared
-            and not (role == "population" and _counts(sheet, position))
-        ):
+        if role is None or role in declared:
+            continue
+        # Tables set side by side each repeat the ages.
+        if not any(sheet.cells[position].equals(sheet.cells[other]) for other in found[role]):
             found[role].append(position)
-    shared = {role: roles.only_one(sheet, role, at) for role, at in found.items()} | declared
-    if "age" not in shared and is_matrix(sheet.names):
-        sheet.names[0], shared["age"] = "age", 0
-    if "age" not in shared:
-        raise roles.missing_role(sheet, "age", "the age")
-    return shared
+    if "age" not in declared and not found["age"]:
+        if not is_matrix(sheet.names):
+            raise roles.missing_role(sheet, "age", "the age")
+        sheet.names[0], found["age"] = "age", [0]
+    ages = sheet.cells[declared["age"] if "age" in declared else found["age"][0]].nunique()
+    found["population"] = [at for at in found["population"] if not _counts(sheet, at, ages)]
+    return {role: roles.only_one(sheet, role, at) for role, at in found.items() if at} | declared
 
 
-def _counts(sheet: Sheet, position: int) -> bool:
-    """Whether a column holds numbers that change from row to row, rather than codes."""
+def _counts(sheet: Sheet, position: int, ages: int) -> bool:
+    """Whether a column holds numbers that change from age to age, rather than codes."""
     cells = sheet.cells[position]
     numeric = cells.str.fullmatch(r"[0-9][0-9.,' \xa0eE+]*").mean() > 0.5
-    return bool(numeric and cells.nunique() > max(len(cells) / 5, 1))
+    return bool(numeric and cells.nunique() > len(cells) / ages * (2 if ages > 4 else 1))
 
 
 def _blocks(

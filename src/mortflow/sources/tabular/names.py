@@ -57,5 +57,9 @@ def labels(column: Column) -> Cells:
     return column.each(tidy).astype("str")
 
 
+def is_total(text: str) -> bool:
+    return normal(text) in TOTALS or normal(text.partition(" ")[0]) == "total"
+
+
 def are_totals(column: Column) -> "pd.Series[bool]":
-    return column.each(lambda text: normal(text) in TOTALS).astype(bool)
+    return column.each(is_total).astype(bool)

@@ -67,7 +67,7 @@ def _from_text(
     separator = max(headers, key=lambda mark: _merit(headers[mark], mark))
     chosen = headers[separator]
     cells = _below(chosen, (), place) if top_only else _body(text, separator, chosen, place)
-    sheet = Sheet(place, chosen.names, cells, "text", separator, chosen.above)
+    sheet = Sheet(place, chosen.names, cells, "text", separator, chosen.above, chosen.title)
     if encoding is None and files.encoding_of(content) == "cp1252":
         sheet.warnings.append(
             "The file is not Unicode throughout, and was read as Windows-1252. If names look "
@@ -81,7 +81,9 @@ def _body(text: str, separator: str, header: Header, place: str) -> pd.DataFrame
     if regular is not None:
         return regular
     rows = delimited.split(text, separator, place)
-    if separator in (delimited.GAPS, delimited.WIDE_GAPS):
+    if header.agreement == 0 and '\n"1"' + separator in text:  # R numbers rows, under no name
+        rows = ((line, cells[1:]) for line, cells in rows)
+    elif separator in (delimited.GAPS, delimited.WIDE_GAPS):
         rows = realigned(rows, text, header.line, separator)
     return _below(header, rows, place)
 
@@ -131,7 +133,7 @@ def _from_workbook(
     place = f'{place}, sheet "{shortened(names[0])}"'
     chosen = headers[names[0]]
     cells = _below(chosen, () if top_only else sheets[names[0]](), place)
-    return Sheet(place, chosen.names, cells, "workbook", above=chosen.above)
+    return Sheet(place, chosen.names, cells, "workbook", above=chosen.above, title=chosen.title)
 
 
 def _below(header: Header, rows: Iterable[Row], place: str) -> pd.DataFrame:

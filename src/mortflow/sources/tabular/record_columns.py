@@ -27,6 +27,7 @@ NAMES = {word: key for word, key in KEY_NAMES.items() if key != "year"} | roles.
 )
 _AGE_OR_DURATION = {"time", "t", "years", "survivaltime", "survival"}
 _DIED_OR_CENSORED = {"cens", "censor", "censored", "censoring", "delta"}
+_FREQUENCIES = {"count", "n", "number", "lives", "freq", "frequency", "wt"}
 _OUTCOMES = {
     True: "1 yes y true t died dead death deceased d oui ja",
     False: "0 no n false f alive living survived censored withdrawn withdrew lapsed active "
@@ -38,17 +39,13 @@ _DIED = {word: died for died, words in _OUTCOMES.items() for word in words.split
 def is_header(names: list[str], declared: roles.Declared) -> bool:
     """Whether these name an entry or a birth, and the end of observation."""
     own = roles.mentions(declared)
-    found = {NAMES.get(word) for word in map(roles.plain, names)}
+    found = {NAMES.get(word) for word in (roles.plain(name.partition("(")[0]) for name in names)}
     if sum(roles.plain(name) in own for name in names) > 1 or found & {"entry", "exit"}:
         found |= {NAMES.get(word) for word in own}
     ends = found & {"exit", "duration", "death_date"}
     return bool(
         (found & {"entry", "birth"} and (ends or "died" in found)) or (ends and "died" in found)
     )
-
-
-def has_entry(names: list[str]) -> bool:
-    return any(NAMES.get(roles.plain(name)) == "entry" for name in names)
 
 
 def positions_of(sheet: Sheet, declared: roles.Declared) -> dict[str, int]:
@@ -82,6 +79,11 @@ def positions_of(sheet: Sheet, declared: roles.Declared) -> dict[str, int]:
                 'column "died".',
             )
         raise roles.missing_role(sheet, "died", "whether the life died")
+    for name in _named(sheet, _FREQUENCIES) if "weight" not in found else ():
+        sheet.warnings.append(
+            f'Each row was counted as one life. If "{name}" gives the number of lives, '
+            f"{column_setting('weight', name)}."
+        )
     return found
 
 

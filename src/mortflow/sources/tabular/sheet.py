@@ -23,6 +23,8 @@ class Sheet:
     separator: str = ""
     above: list[str] = field(default_factory=list)
     """The heading over each name, where the header has two rows."""
+    title: str = ""
+    """The text above the header."""
     decimal: str | None = None
     sex_codes: Mapping[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)

@@ -1,5 +1,6 @@
 """From a sheet and its layout to one row for each schedule and age."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -10,14 +11,16 @@ from mortflow.errors import MortflowError
 from mortflow.sources.tabular.ages import age_labels
 from mortflow.sources.tabular.keys import key_values
 from mortflow.sources.tabular.layout import Layout
-from mortflow.sources.tabular.names import TOTALS, are_totals, normal
+from mortflow.sources.tabular.names import are_totals, is_total, normal
 from mortflow.sources.tabular.numbers import numbers
 from mortflow.sources.tabular.remedies import setting
 from mortflow.sources.tabular.sheet import Column, Sheet
 from mortflow.tables.schedules import KEYS, UNNAMED
 
 _UNKNOWN = {"unknown", "unk", "notstated", "agenotstated", "ageunknown", "unspecified", "ns"}
-_BOUNDED = {"qx", "ax", "ex"}
+_SCALED = re.compile(
+    r"per (10*[ ,.]?000|thousand|mille|cent)\b|thousands|millions|'000|\b000s|‰", re.IGNORECASE
+)
 
 
 def stacked(sheet: Sheet, layout: Layout, settings: Settings) -> pd.DataFrame:
@@ -30,6 +33,11 @@ def stacked(sheet: Sheet, layout: Layout, settings: Settings) -> pd.DataFrame:
         if key in layout.shared:
             column = _filled_down(sheet.column(layout.shared[key]), shared["age"])
             shared[key] = key_values(column, key)
+    if settings.per is None and (scale := _SCALED.search(sheet.title)):
+        sheet.warnings.append(
+            f'The title says "{scale[0]}", but numbers were read as they stand. Give counts in '
+            f"full; for rates per thousand, {setting('per', '1000')}."
+        )
     parts = []
     for block, measures in layout.blocks.items():
         values: dict[str, Any] = {
@@ -52,11 +60,14 @@ def stacked(sheet: Sheet, layout: Layout, settings: Settings) -> pd.DataFrame:
 def _drop_rows_without_age(sheet: Sheet, layout: Layout) -> None:
     ages = sheet.column(layout.shared["age"])
     blank = sheet.cells[ages.cells == ""]
-    says_total = [any(normal(cell) in TOTALS for cell in row) for row in blank.to_numpy()]
+    says_total = [any(map(is_total, row)) for row in blank.to_numpy()]
     totals = [*ages.cells.index[are_totals(ages)], *blank.index[np.array(says_total, dtype=bool)]]
     unknown = ages.cells.index[ages.each(lambda text: normal(text) in _UNKNOWN).astype(bool)]
-    sheet.leave_out(sorted(totals), "as a total")
-    sheet.leave_out(unknown.tolist(), "because the age is unknown, which lowers rates", warn=True)
+    for key in {"year", "cohort"} & set(layout.shared):
+        totals += [*sheet.cells.index[are_totals(sheet.column(layout.shared[key]))]]
+    sheet.leave_out(sorted({*totals}), "as a total")
+    reason = "because the age is unknown, which lowers rates"
+    sheet.leave_out(sorted({*unknown} - {*totals}), reason, warn=True)
     if sheet.cells.empty:
         raise MortflowError("no row has an age.", place=sheet.place)
 
@@ -77,11 +88,10 @@ def _widths(column: Column) -> "pd.Series[float]":
 
 
 def _measure(column: Column, name: str, per: float | None) -> "pd.Series[float]":
-    is_rate = name in ("mx", "qx")
-    values = numbers(column, small=is_rate or name in _BOUNDED)
-    if not is_rate:
-        return values
-    values = values / (per or 1)
+    if name not in ("mx", "qx"):
+        return numbers(column, small=name in ("ax", "ex"))
+    bare = Column(column.sheet, column.position, column.cells.str.replace(" ?%$", "", regex=True))
+    values = numbers(bare, small=True) / np.where(bare.cells == column.cells, per or 1, 100)
     if name == "qx" or values.median() > 1.5:
         column.refuse(
             values > (1 if name == "qx" else 1.5),
