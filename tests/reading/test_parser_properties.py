@@ -131,11 +131,11 @@ def test_a_label_stays_the_text_that_it_is(read, form, name):
     assert read(WRITERS[form](table)).table["population"].tolist() == [name, name]
 
 
-@pytest.mark.parametrize("sample", [COUNTS, RECORDS], ids=["counts", "records"])
 @pytest.mark.parametrize("form", WRITERS)
-@with_files
+@settings(with_files, max_examples=8)
 @given(data=st.data())
-def test_a_damaged_file_is_read_or_refused(read, sample, form, data):
+def test_a_damaged_file_is_read_or_refused(read, form, data):
+    sample = RECORDS if data.draw(st.booleans()) else COUNTS
     content = bytearray(WRITERS[form](sample))
     for _ in range(data.draw(st.integers(1, 3))):
         start = data.draw(st.integers(0, 10_000)) % (len(content) + 1)

@@ -25,9 +25,9 @@ class TabularSettings(SourceSettings):
     """A CSV, TSV, aligned text, Excel or Parquet file, which may be gzipped or zipped."""
     sheet: Text | None = None
     """The sheet of a workbook. Needed only when several sheets hold a table."""
-    columns: dict[Text, Text | None] = {}  # noqa: RUF012 (Pydantic copies defaults)
+    columns: dict[Text, Text | None] = {}
     """Your own column names, as in `{deaths: Tote, exposure: Pop}`. `null` leaves a column out."""
-    sex_codes: dict[Text, Sex] = {}  # noqa: RUF012
+    sex_codes: dict[Text, Sex] = {}
     """What the codes in the column of sexes stand for, as in `{1: male, 2: female}`."""
     decimal: Literal["point", "comma"] | None = None
     """The decimal mark. Needed only when numbers such as 1.234 could be read both ways."""

@@ -91,7 +91,8 @@ def _measure(column: Column, name: str, per: float | None) -> "pd.Series[float]"
     if name not in ("mx", "qx"):
         return numbers(column, small=name in ("ax", "ex"))
     bare = Column(column.sheet, column.position, column.cells.str.replace(" ?%$", "", regex=True))
-    values = numbers(bare, small=True) / np.where(bare.cells == column.cells, per or 1, 100)
+    values = numbers(bare, small=True)
+    values = (values / (per or 1)).where(bare.cells == column.cells, values / 100)
     if name == "qx" or values.median() > 1.5:
         column.refuse(
             values > (1 if name == "qx" else 1.5),
