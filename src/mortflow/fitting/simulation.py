@@ -32,6 +32,19 @@ def draw_tables(
         dying = random.binomial(living, chances[:, index])
         alive[:, index], deaths[:, index] = living, dying
         living = living - dying
+    return _counts(age, width, deaths, alive, ax)
+
+
+def expected_tables(age: Array, width: Array, qx: Array, radix: float, ax: Array) -> Observed:
+    """The counts of cohorts that meet `qx` (tables, ages) exactly. Nobody dies where it is NaN."""
+    survival = np.cumprod(1 - np.nan_to_num(qx), axis=1)
+    alive = radix * np.column_stack([np.ones(len(qx)), survival[:, :-1]])
+    return _counts(age, width, alive * qx, alive, ax)
+
+
+def _counts(
+    age: Array, width: Array, deaths: Array, alive: Array, ax: ArrayLike | None
+) -> Observed:
     if ax is None:
         return Observed(age, width, deaths=deaths, alive=alive)
     exposure = (alive - deaths) * np.where(np.isfinite(width), width, 0) + deaths * np.asarray(ax)
