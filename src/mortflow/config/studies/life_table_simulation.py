@@ -10,7 +10,7 @@ from mortflow.config.comparison import OneCohort
 from mortflow.config.fields import Bounds, Model, Name, ObjectiveName, Span, listed
 from mortflow.config.study import Parts, StudySettings
 
-RAW = "raw"
+RAW = "D/N"
 """What the tables call deaths over survivors, beside the fitted models."""
 
 _YEARS_BEYOND = 6
@@ -63,6 +63,8 @@ _NameOrChoice = Annotated[
         json_schema_input_type=str | Choice,
     ),
 ]
+_THESIS_LAWS = [Choice(law="logistic_k"), Choice(law="logistic_g")]
+_THESIS_RADIXES: list[int | str] = ["own", 300_000]
 
 
 class Settings(StudySettings):
@@ -72,10 +74,9 @@ class Settings(StudySettings):
     """Takes each schedule's probabilities of dying as the truth."""
     dataset: Name
     """A data set of counts or life tables."""
-    laws: Annotated[list[_NameOrChoice], BeforeValidator(listed), Field(min_length=1)] = [
-        Choice(law="logistic_k"),
-        Choice(law="logistic_g"),
-    ]
+    laws: Annotated[list[_NameOrChoice], BeforeValidator(listed), Field(min_length=1)] = (
+        _THESIS_LAWS
+    )
     """The laws to fit: names, or entries such as `{law: kannisto, objective: binomial}`."""
     objective: ObjectiveName = "squares"
     """What each fit minimises."""
@@ -85,10 +86,7 @@ class Settings(StudySettings):
     """The ages to draw and predict. If not given, the fitted ones and the six after `ages`."""
     age_origin: float = 0
     """Parameters refer to z = age - `age_origin`."""
-    radixes: Annotated[list[_Radix], BeforeValidator(listed), Field(min_length=1)] = [
-        "own",
-        300_000,
-    ]
+    radixes: Annotated[list[_Radix], BeforeValidator(listed), Field(min_length=1)] = _THESIS_RADIXES
     """Lives at the first age. `own` is the data's number alive there, or 100,000 without one."""
     histories: Annotated[int, Field(ge=2, le=10_000_000)] = 1500
     """Tables drawn at each radix. Raising it keeps those already computed."""

@@ -54,10 +54,11 @@ class Case:
 def cases(study: Study[Settings], warn: bool = False) -> list[Case]:
     """The schedules that have some age to fit for every model."""
     found, left_out = [], []
+    needed = {study.settings.ages, *(model.ages for model in study.settings.models())}
     for keys, observed in observations(table_at(study, study.settings.drawn_ages())):
         for index, key in enumerate(keys):
             case = _case(study, key, observed.take([index]))
-            if all(case.at(model.ages).any() for model in study.settings.models()):
+            if all(case.at(ages).any() for ages in needed):
                 found.append(case)
             else:
                 left_out.append(label(key))

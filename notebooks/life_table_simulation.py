@@ -1,0 +1,410 @@
+# %%
+import pandas as pd
+
+from mortflow.config.studies.life_table_simulation import RAW, Settings
+from mortflow.figures.life_table_simulation.example import METHODS, Example
+from mortflow.figures.life_table_simulation.overall import largest_radix
+from mortflow.laws.names import latex_symbol, symbol, title
+from mortflow.reports.markup import joined, maths, md
+from mortflow.reports.paper import open_paper
+from mortflow.tables.schedules import keys_of
+from mortflow.wording import capital, count, listing, number, p_value, percent, span
+
+paper = open_paper(Settings)
+settings, results = paper.settings, paper.results
+example = Example.of(results)
+name_of, models = example.title, example.models
+largest, smallest = example.radixes[0], example.radixes[-1]
+every_status = results.table("statuses")
+schedules = every_status.groupby(keys_of(every_status)).ngroups
+subject = example.label if example.label != "all lives" else "the given table"
+
+averages, statuses = example.table("averages"), example.table("statuses")
+ages = averages.groupby("band")["ages"].first().str.replace("-", "–")
+bands = [band for band in ("below", "fitted", "beyond") if band in ages]
+test_band = "beyond" if "beyond" in bands else "fitted"
+# Models that saw other ages do not compete in extrapolation.
+rivals = [model.name for model in models if model.ages == settings.ages]
+rivals = rivals or [model.name for model in models]
+
+
+def average(radix: int, band: str) -> pd.DataFrame:
+    return averages[(averages["radix"] == radix) & (averages["band"] == band)].set_index("model")
+
+
+def ranking(radix: int, band: str) -> "pd.Series[float]":
+    return average(radix, band).loc[rivals, "mean_rmse"].dropna().sort_values(kind="stable")
+
+
+def trouble(rows: pd.DataFrame) -> str:
+    """How some fits ended: "12 hit a bound, 3 ran off and none failed"."""
+    ends = {"at_bound": "hit a bound", "unidentified": "ran off", "failed": "failed"}
+    totals = rows[list(ends)].sum()
+    return listing(f"{f'{totals[end]:,}' if totals[end] else 'none'} {ends[end]}" for end in ends)
+
+
+# %% The findings, which the abstract and the run's index share.
+paper.headline("histories", settings.histories, "Histories at each radix", ",d")
+findings = []
+if len(order := ranking(largest, test_band)):
+    best = order.index[0]
+    miss = {band: average(largest, band).loc[best, "mean_abs_percent_diff"] / 100 for band in bands}
+    paper.headline("best_model", name_of(best), f"The least error at ages {ages[test_band]}")
+    paper.headline("best_error", miss[test_band], "Its mean distance from the truth there", ".1%")
+    sentence = f"With {largest:,} lives, " + (
+        f"{name_of(best)} has the least error of {count(len(order), 'model')} at ages {ages[test_band]}: its mean prediction"
+        if len(order) > 1
+        else f"the mean prediction of {name_of(best)} at ages {ages[test_band]}"
+    )
+    sentence += f" is off by {percent(miss[test_band], 1)}"
+    if test_band == "beyond":
+        sentence += f", against {percent(miss['fitted'], 1)} at the fitted ages"
+    findings.append(sentence + ".")
+    small = ranking(smallest, test_band)
+    if len(small) and small.index[0] != best:
+        findings.append(f"With {smallest:,} lives, {name_of(small.index[0])} does best instead.")
+at_smallest = statuses[statuses["radix"] == smallest]
+fits_there = int(at_smallest["histories"].sum())
+troubled = fits_there - int(at_smallest["ok"].sum())
+paper.headline("troubled_fits", troubled, f"Fits in trouble at radix {smallest:,}", ",d")
+findings.append(f"Of {fits_there:,} fits to cohorts of {smallest:,}, {trouble(at_smallest)}.")
+
+laws = [title(model.law) for model in example.leading]
+paper.title(
+    f"How far can a fitted law be trusted? Cohorts of {span([smallest, largest], ',d')} lives"
+    + (f" from {count(schedules, 'table')}" if schedules > 1 else "")
+)
+paper.abstract(
+    """
+    We take the probabilities of dying of {source} as the truth, simulate {histories} at {sizes},
+    and fit {laws} to every one{ways}. {scope}{findings}
+    """,
+    source=subject if schedules == 1 else f"each of {count(schedules, 'table')}",
+    histories=count(settings.histories, "cohort"),
+    sizes="one size" if largest == smallest else f"each of {count(len(example.radixes), 'size')}",
+    laws=listing(laws) if len(laws) < 5 else count(len(laws), "law"),
+    ways=f", in {count(len(models), 'variant')} in all" if len(models) > len(laws) else "",
+    scope=f"The example is {subject}. " if schedules > 1 else "",
+    findings=" ".join(findings),
+)
+for sentence in findings:
+    paper.finding(sentence if schedules == 1 else f"{capital(subject)}: {sentence}")
+
+# %% [markdown]
+# # Introduction
+#
+# A fitted law errs in two ways. Another cohort of the same size would have given another curve,
+# and no curve of the law's shape may pass through the true probabilities at all. A single table
+# cannot tell the two apart. Simulation can: fix the truth, draw many cohorts from it, and refit.
+# The design is that of a thesis on Americans born in 1893 [@ssdi1893].
+#
+# # Data
+
+# %%
+paper.data()
+
+# %% [markdown]
+# # Methods
+#
+# A *history* is one simulated cohort. Starting from the radix, the deaths $D_x$ among the $N_x$
+# who enter each age interval are
+#
+# $$ D_x \sim \operatorname{Binomial}(N_x, q_x), \qquad N_{\text{next}} = N_x - D_x, $$ {#eq:draw}
+#
+# where the true $q_x$ are those of the data, unsmoothed. A law with hazard $\mu$ predicts
+# $\hat{q}_x = 1 - \exp(-\int \mu)$, integrating over the interval, and $D_x / N_x$ is the *raw
+# estimate*.
+
+# %%
+meanings = {
+    "squares": md(r"Least squares minimises $\sum (\hat{q}_x - D_x / N_x)^2$."),
+    "relative_squares": md(r"Relative squares minimises $\sum (1 - \hat{q}_x N_x / D_x)^2$."),
+    "log_squares": md("Log squares is least squares on the logarithm of the death rate."),
+    "binomial": md("The binomial likelihood is that of @eq:draw."),
+    "poisson": md("The Poisson likelihood is that of the deaths given the years lived."),
+    "linear": md(
+        r"The linear form regresses $\operatorname{logit}(-\ln(1 - D_x / N_x))$ on the middle of each year of age."
+    ),
+}
+paper.say(
+    """
+    The laws are in @tbl:laws, where $z$ is age{origin}. Unless a model's name says otherwise, it is
+    fitted by {method} at ages {ages}. {meanings}
+
+    {bounds} A fit has *run off* when the data fix its curve but not its parameters{kappa}. No history is ever
+    drawn again, since replacing the awkward ones would flatter the law. Predictions count wherever
+    they are finite; means and standard deviations of parameters leave out the fits that ran off
+    or failed.
+    """,
+    origin=f" minus {number(settings.age_origin)}" if settings.age_origin else "",
+    method=METHODS[settings.objective],
+    ages=ages["fitted"],
+    meanings=joined(meanings[each] for each in dict.fromkeys(m.objective for m in models)),
+    bounds="Parameters are kept within their laws’ ranges, and a fit hits a bound when one that may be zero is zero."
+    if settings.bounded
+    else "Parameters are free to take either sign.",
+    kappa=", as when the K-model’s plateau rises without limit and leaves Gompertz’s law"
+    if "logistic_k" in results.formulas and settings.bounded
+    else "",
+)
+paper.laws("The laws fitted.")
+
+# %% [markdown]
+# # Results
+#
+# ## Accuracy
+
+# %%
+paper.say(
+    """
+    @fig:rates sets the mean predictions for {subject} beside the truth, @fig:errors shows what is
+    left between them, and @tbl:averages averages it over ages.
+    """,
+    subject=subject,
+)
+first = models[0].name
+parts = []
+for band in bands:
+    row = average(largest, band).loc[first]
+    if row[["mean_abs_diff", "mean_sd"]].notna().all():
+        bias, noise = row["mean_abs_diff"], row["mean_sd"]
+        parts.append(
+            f"At ages {ages[band]}, {name_of(first)} is on average {number(bias, '.2g')} from the true q "
+            f"and varies by {number(noise, '.2g')} between histories, so "
+            + (
+                "its systematic error outweighs chance."
+                if bias > noise
+                else "chance outweighs its systematic error."
+            )
+        )
+paper.say("{text}", text=" ".join(parts))
+paper.figure("rates")
+paper.figure("errors")
+shown = averages[(averages["radix"] == largest) & averages["band"].isin(bands[-2:])]
+wide = shown.pivot(index="model", columns="band").loc[shown["model"].unique()]
+wide.columns = ["_".join(pair) for pair in wide.columns]
+columns = {"model": ("Model", name_of)}
+for band in bands[-2:]:
+    columns[f"mean_abs_diff_{band}"] = (f"Distance, {ages[band]}", ".5f")
+    columns[f"mean_abs_percent_diff_{band}"] = ("in %", ".2f")
+    columns[f"mean_sd_{band}"] = (f"SD, {ages[band]}", ".5f")
+paper.table(
+    "averages",
+    wide.reset_index(),
+    columns,
+    caption=f"Averages over ages at radix {largest:,}: the distance of the mean predicted q from the truth, and the standard deviation (SD) of the prediction.",
+    full="averages",
+)
+
+# %% [markdown]
+# ## Precision
+
+# %%
+by_age = example.table("by_age", largest)
+gains = average(largest, "fitted")["mean_sd"].dropna()
+gains = gains.drop(RAW, errors="ignore") / gains.get(RAW, float("nan"))
+paper.say(
+    """
+    At the fitted ages the models' standard deviations are {gains} times that of the raw estimate
+    (@fig:precision). With
+    {histories:,} histories, the standard error of a mean prediction is at most {error} of that mean
+    ({link}).
+    """,
+    gains=span(gains, ".2f"),
+    histories=settings.histories,
+    error=percent(by_age.loc[by_age["model"] != RAW, "relative_error"].fillna(0).max(), 2),
+    link=paper.link("by_age"),
+)
+paper.figure("precision")
+
+# %% [markdown]
+# ## Parameters
+
+# %%
+leading = [model.name for model in example.leading]
+parameters = example.table("parameters")
+parameters = parameters[
+    parameters["model"].isin(leading) & parameters["radix"].isin([largest, smallest])
+]
+parameters = parameters.merge(example.table("true_fits")[["model", "parameter", "estimate"]])
+parameters = parameters.assign(
+    cv=parameters["sd"] / parameters["mean"].abs(),
+    place=parameters.groupby(["model", "parameter"], sort=False).ngroup(),
+).sort_values(["place", "radix"], ascending=[True, False])
+spreads = parameters[parameters["radix"] == largest].dropna(subset="cv").sort_values("cv")
+paper.say(
+    "@tbl:parameters describes the estimates{ridges}. {extremes}",
+    ridges=md(", and @fig:ridges shows how they move together")
+    if "ridges" in paper.figures
+    else "",
+    extremes=f"At radix {largest:,} the standard deviation, as a share of the mean, runs from "
+    + " to ".join(
+        f"{percent(row['cv'], 1)} for {symbol(row['parameter'])} of {name_of(row['model'])}"
+        for _, row in spreads.iloc[[0, -1]].iterrows()
+    )
+    + "."
+    if len(spreads) > 1
+    else "",
+)
+paper.table(
+    "parameters",
+    parameters.assign(law=parameters["model"].map({model.name: model.law for model in models})),
+    {
+        "law": "Law",
+        "parameter": ("", lambda name: maths(latex_symbol(name))),
+        "radix": ("Radix", ",d"),
+        "estimate": ("True fit", ".4g"),
+        "mean": ("Mean", ".4g"),
+        "sd": ("SD", ".3g"),
+        "minimum": ("Minimum", ".3g"),
+        "maximum": ("Maximum", ".3g"),
+    },
+    caption="Each law’s parameters when fitted to the true probabilities, and over the histories.",
+    full="parameters",
+)
+if "ridges" in paper.figures:
+    paper.figure("ridges")
+
+# %%
+pairs = example.table("comparisons", largest)
+pairs = pairs[(pairs["model"] == first) & (pairs["other"] != RAW) & (pairs["band"] == test_band)]
+errors = pairs[pairs["measure"] == "absolute_error"].set_index("other")
+variances = pairs[pairs["measure"] == "variance"].set_index("other")
+
+
+def beats(rows: pd.DataFrame, better: str, worse: str) -> str:
+    clear = rows[rows["p_value"] < 0.01 / len(rows)]
+    sides = {
+        better: clear.index[clear["difference"] < 0],
+        worse: clear.index[clear["difference"] > 0],
+    }
+    said = [
+        f"{word} than {listing(map(name_of, who), 4)}" for word, who in sides.items() if len(who)
+    ]
+    return ", and ".join(said) or f"neither clearly {better} nor {worse} than another model"
+
+
+if len(errors):
+    paper.say(
+        """
+        ## Differences between models
+
+        Every model sees the same histories, so differences can be tested in pairs
+        (@tbl:pairs). At ages {ages}, {first} is {closer}. It is {steadier}. These verdicts hold at the
+        1% level after Bonferroni's correction. With enough histories any difference passes such a test, so its size
+        and the share of histories say more.
+        """,
+        ages=ages[test_band],
+        first=name_of(first),
+        closer=beats(errors, "closer to the truth", "further from it"),
+        steadier=beats(variances, "steadier", "more variable"),
+    )
+    paper.table(
+        "pairs",
+        errors.assign(
+            steadier=variances["difference"], steadier_p=variances["p_value"]
+        ).reset_index(),
+        {
+            "other": ("Against", name_of),
+            "difference": ("Error", "+.2g"),
+            "p_value": (md("$p$"), p_value),
+            "share_lower": ("Closer in", lambda share: percent(share) if share == share else "–"),
+            "steadier": ("Variance", "+.2g"),
+            "steadier_p": (md("$p$"), p_value),
+        },
+        caption=f"{name_of(first)} minus each other model, at ages {ages[test_band]} and radix {largest:,}: the mean absolute error of q, the share of histories in which {name_of(first)} is closer, and the variance of the prediction. Negative values favour {name_of(first)}.",
+        full="comparisons",
+    )
+
+# %% [markdown]
+# ## Fits in trouble
+
+# %%
+awkward = statuses[(statuses["ok"] < statuses["histories"]) | (statuses["negative"] > 0)]
+if awkward.empty:
+    paper.say("All {fits:,} fits converged within their bounds.", fits=statuses["histories"].sum())
+else:
+    paper.say(
+        """
+        Of {fits:,} fits, {trouble} (@tbl:statuses). The tables on which a fit ran off or failed are
+        kept in {link}.{sizes}
+        """,
+        fits=statuses["histories"].sum(),
+        trouble=trouble(statuses),
+        link=paper.link("troubled"),
+        sizes=md(" @fig:sizes follows errors and troubles across sizes.")
+        if "sizes" in paper.figures
+        else "",
+    )
+    counts = {
+        "ok": "Converged",
+        "at_bound": "Hit a bound",
+        "unidentified": "Ran off",
+        "failed": "Failed",
+    }
+    counts |= {"negative": "Negative"} if awkward["negative"].any() else {}
+    paper.table(
+        "statuses",
+        awkward.sort_values("radix", ascending=False, kind="stable"),
+        {"radix": ("Radix", ",d"), "model": ("Model", name_of)}
+        | {name: (heading, ",d") for name, heading in counts.items()},
+        caption="How the fits ended, wherever any was in trouble.",
+        full="statuses",
+    )
+if "sizes" in paper.figures:
+    paper.figure("sizes")
+
+starts = example.table("starts")
+if len(starts):
+    improved, apart = (
+        int(starts["improved"].sum()),
+        starts["converged"].sum() - starts["agreed"].sum(),
+    )
+    paper.say(
+        """
+        To see whether the fits depend on where they start, we refitted the true table, the first
+        history, and those with the most extreme last parameter, from a grid between a third and
+        three times the true fit ({link}). Of {starts:,} starts in {checks}, {converged:,} converged and
+        {apart} of those ended away from the lowest loss. {verdict}
+        """,
+        link=paper.link("starts"),
+        starts=starts["starts"].sum(),
+        checks=count(len(starts), "check"),
+        converged=starts["converged"].sum(),
+        apart=f"{apart:,}" if apart else "none",
+        verdict=f"The grid found a lower loss than the study’s own fit in {count(improved, 'check')}."
+        if improved
+        else "The grid never found a lower loss than the study’s own fit.",
+    )
+
+# %%
+if "schedules" in paper.figures:
+    every = largest_radix(results.table("averages"))
+    every = every[(every["band"] == test_band) & every["model"].isin(rivals)].dropna(
+        subset="mean_rmse"
+    )
+    wins = every.loc[every.groupby(keys_of(every))["mean_rmse"].idxmin(), "model"].value_counts()
+    paper.say(
+        """
+        ## All schedules
+
+        @fig:schedules widens the view to all {schedules}.{wins} Over all their fits, {trouble}.
+        """,
+        schedules=count(schedules, "schedule"),
+        wins=f" At the {'older' if test_band == 'beyond' else 'fitted'} ages the root mean square error is lowest for "
+        + listing(f"{name_of(model)} in {times:,}" for model, times in wins.items())
+        + "."
+        if len(rivals) > 1 and len(wins)
+        else "",
+        trouble=trouble(every_status),
+    )
+    paper.figure("schedules")
+
+# %% [markdown]
+# # Limits
+#
+# The truth is a given table. If it was observed, its own accidents, such as misreported ages and
+# the noise of small numbers, count here as systematic error, which favours the raw estimate and
+# the more flexible laws. Lives are independent and share one risk; epidemics, migration and
+# errors of recording would add spread that is not simulated. The ranking of laws holds for these
+# probabilities and ages, and need not hold for others.

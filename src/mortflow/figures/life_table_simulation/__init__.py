@@ -1,0 +1,1 @@
+"""Figures of the Monte Carlo study of fitted laws."""
