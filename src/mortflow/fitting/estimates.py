@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from mortflow.errors import MortflowError
 from mortflow.fitting.cautions import cautions
 from mortflow.fitting.fits import Fits, fit_law
 from mortflow.fitting.mixtures import fit_mixtures
@@ -16,6 +17,8 @@ from mortflow.laws.law import Law
 from mortflow.laws.mixtures import Form, mixture
 from mortflow.seeds import generator
 from mortflow.tables.schedules import Key, keys_of
+
+_MOST_GROUPS = 12
 
 
 @dataclass(frozen=True)
@@ -55,6 +58,26 @@ def estimate(
                 said.setdefault(sentence, []).append(key)
     together = pd.concat(frames).sort_values(keys_of(table), kind="stable", ignore_index=True)
     return Estimates(together, said)
+
+
+def with_groups(law: Law, groups: int | None, place: str) -> Law:
+    """The heterogeneous Gompertz `law` with another number of subpopulations, if one is given."""
+    if groups is None:
+        return law
+    form = mixture_form(law)
+    if form is None:
+        raise MortflowError(
+            f'the law "{law.name}" has no subpopulations.',
+            place=place,
+            remedy="Leave it out, or choose the law heterogeneous_gompertz.",
+        )
+    if not 1 <= groups <= _MOST_GROUPS:
+        raise MortflowError(
+            f"{groups} subpopulations cannot be fitted.",
+            place=place,
+            remedy=f"Choose from 1 to {_MOST_GROUPS}.",
+        )
+    return mixture(groups, form)
 
 
 def observations(table: pd.DataFrame) -> Iterator[tuple[list[Key], Observed]]:

@@ -18,10 +18,8 @@ from mortflow.errors import MortflowError
 from mortflow.wording import count
 
 if TYPE_CHECKING:
-    from mortflow.laws.law import Law
     from mortflow.tables.schedules import Key
 
-_MOST_GROUPS = 12
 _MOST_WARNINGS = 12
 
 
@@ -52,10 +50,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(arguments: argparse.Namespace) -> None:
     from mortflow.cli.printing import print_table
-    from mortflow.fitting.estimates import estimate
+    from mortflow.fitting.estimates import estimate, with_groups
     from mortflow.laws import formulas
 
-    law = _law(arguments)
+    (law,) = chosen_laws([arguments.law], arguments, "--law").values()
+    law = with_groups(law, arguments.groups, "--groups")
     table = read_selected(arguments).table
     try:
         found = estimate(table, law, arguments.objective, arguments.age_origin)
@@ -76,29 +75,6 @@ def _age(text: str) -> float:
     except ValueError:
         pass
     raise argparse.ArgumentTypeError(f'"{text}" is not an age')
-
-
-def _law(arguments: argparse.Namespace) -> "Law":
-    from mortflow.fitting.estimates import mixture_form
-    from mortflow.laws.mixtures import mixture
-
-    (law,) = chosen_laws([arguments.law], arguments, "--law").values()
-    if arguments.groups is None:
-        return law
-    form = mixture_form(law)
-    if form is None:
-        raise MortflowError(
-            f'the law "{law.name}" has no subpopulations.',
-            place="--groups",
-            remedy="Leave it out, or use --law heterogeneous_gompertz.",
-        )
-    if not 1 <= arguments.groups <= _MOST_GROUPS:
-        raise MortflowError(
-            f"{arguments.groups} subpopulations cannot be fitted.",
-            place="--groups",
-            remedy=f"Choose from 1 to {_MOST_GROUPS}.",
-        )
-    return mixture(arguments.groups, form)
 
 
 def _warn(cautions: "dict[str, list[Key]]") -> None:
