@@ -1,1 +1,25 @@
-"""From death counts to a finished paper."""
+"""From death counts to a finished paper. The names here are the public API; see docs/python.md."""
+
+import importlib
+
+# Imported on first use: every job imports this file, and few need all that it leads to.
+_HOMES = {
+    **dict.fromkeys(["read", "life_table", "fit", "compare", "rates"], "api"),
+    **dict.fromkeys(["POSITIVE", "NON_NEGATIVE", "FREE"], "laws.domains"),
+    **dict.fromkeys(["MortflowError", "MortflowWarning"], "errors"),
+    "law": "laws.law",
+}
+
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> object:
+    if name == "__version__":
+        return importlib.import_module("importlib.metadata").version(__name__)
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -28,6 +28,11 @@ class Observed:
     qx: Array | None = None
     mx: Array | None = None
 
+    def __post_init__(self) -> None:
+        # NumPy adds up a row in another order if it is not contiguous, which changes last digits.
+        for name, cells in self._known().items():
+            object.__setattr__(self, name, np.ascontiguousarray(cells, dtype=float))
+
     def __len__(self) -> int:
         return len(next(iter(self._known().values())))
 

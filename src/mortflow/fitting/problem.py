@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from mortflow.arrays import Array, Indices
+from mortflow.arrays import Array, Indices, Mask
 from mortflow.errors import MortflowError
 from mortflow.fitting.objectives import Objective
 from mortflow.fitting.observed import Observed
@@ -116,11 +116,19 @@ class Problem:
         scale = self.scale(points)
         jacobian = np.empty((*points.shape, self.value.shape[1]))
         for index in range(points.shape[1]):
-            step = np.zeros_like(points)
-            step[:, index] = _DIFFERENCE * np.maximum(
-                np.abs(points[:, index]), 1e-3 * scale[:, index]
-            )
-            up, down = (np.clip(points + move, self.lower, self.upper) for move in (step, -step))
-            run = (up - down)[:, index] / scale[:, index]
-            jacobian[:, index] = (self._values(up) - self._values(down)) / run[:, None]
+            size = _DIFFERENCE * np.maximum(np.abs(points[:, index]), 1e-3 * scale[:, index])
+            slope, lost = self._difference(points, index, size)
+            if self.closed[index] and lost.any():
+                # Close to 0, a change by a small factor drowns in rounding; change it by an amount.
+                slope[lost] = self._difference(points[lost], index, size[lost] + 1e-9)[0]
+            jacobian[:, index] = slope * scale[:, index, None]
         return jacobian
+
+    def _difference(self, points: Array, index: int, size: Array) -> tuple[Array, Mask]:
+        """The slope in one coordinate, and for which points the change was too small to see."""
+        step = size[:, None] * (np.arange(points.shape[1]) == index)
+        up, down = (np.clip(points + move, self.lower, self.upper) for move in (step, -step))
+        high = self._values(up)
+        change = high - self._values(down)
+        lost = (np.abs(change) < 1e-11 * np.abs(high)).all(axis=1)
+        return change / (up - down)[:, index, None], lost

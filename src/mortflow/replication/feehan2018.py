@@ -29,8 +29,8 @@ _CODES = {
 _DANISH_MALES = {"population": "DNK", "sex": "male", "cohort": 1895}
 _DOUBLED = "Ours counts survivors twice here, as the published figure does."
 _OTHER_COUNTS = (
-    "We use the HMD's deaths and the paper used Kannisto-Thatcher counts, which we have not seen. "
-    "Where we could compare the two sources, they differ."
+    "The data differ: we use the HMD's deaths, and the paper used Kannisto-Thatcher files that we "
+    "have not seen. The gap is under 0.5%."
 )
 _BETTER_FIT = "We reach a slightly higher likelihood than the paper for Perks and Lynch-Brown."
 
@@ -65,7 +65,8 @@ def _table_2(counts: pd.DataFrame) -> Iterator[Entry]:
             age = 80 if figure.column == "mean_size_80" else 94
             size = counted_twice(own[own["age"] == age]).sum() / cohorts
             note = _DOUBLED + (" The paper's size at 95 is that at 94." if age == 94 else "")
-            yield figure.compare(size, figure.rounding, reason=_OTHER_COUNTS, note=note)
+            reason = _OTHER_COUNTS if abs(size / figure.value - 1) < 0.005 else ""
+            yield figure.compare(size, figure.rounding, reason=reason, note=note)
 
 
 def _table_3(results: Results[Settings]) -> Iterator[Entry]:
@@ -88,5 +89,6 @@ def _fits_better(figure: Printed, ours: pd.DataFrame) -> bool:
 
 
 def _tolerance(figure: Printed) -> float:
-    """Half a unit of the column's last digit; trailing zeros were lost in transcription."""
-    return {"aic": 0.005, "sse": 0.005, "aic_rank": 0.0}.get(figure.column, 0.05)
+    """Half a unit of the last digit. The table drops trailing zeros, so that is the column's."""
+    by_column = {"log_likelihood": 0.05, "aic": 0.005, "sse": 0.005, "aic_rank": 0.0}
+    return by_column.get(figure.column, figure.rounding)
