@@ -23,7 +23,7 @@
 #show heading.where(level: 1): set text(12.5pt)
 #show heading.where(level: 2): set text(11pt)
 #show heading.where(level: 3): set text(10.5pt, weight: "regular", style: "italic")
-// Every figure is placed before the closing sections, which have no number.
+// Every figure is placed before the closing sections.
 #show <files>: it => place.flush() + it
 #show <refs>: set text(9.5pt)
 #show <refs>: set par(justify: false)
@@ -62,18 +62,25 @@
   [], shrink-to(room.width - 4.2em.to-absolute(), body), number,
 )))
 
-#let shown-figure(file, words) = place(auto, float: true, clearance: 1.6em, block(width: 100%)[
-  #set align(left)
-  #image(file, width: 100%)
-  #v(-0.3em)
-  #caption(words)
-])
+// On the first page, the top belongs to the title and the abstract.
+#let shown-figure(file, words) = context place(
+  if here().page() == 1 { bottom } else { auto },
+  float: true,
+  clearance: 1.6em,
+  block(width: 100%)[
+    #image(file, width: 100%)
+    #v(-0.3em)
+    #caption(words)
+  ],
+)
 
 #let shown-table(words, body) = layout(room => {
   let ruled(size, gap) = {
     set text(size, number-width: "tabular", hyphenate: false)
     set par(justify: false, leading: 0.45em)
-    set table(stroke: none, inset: (x: gap, y: 3.2pt))
+    // The first column is empty: its cells only hold rows together at a page break.
+    set table(stroke: none, inset: (x, y) => if x == 0 { 0pt } else { (x: gap, y: 3.2pt) })
+    set table.cell(breakable: false)
     set table.hline(stroke: 0.4pt)
     show table.cell.where(y: 0): set align(bottom)
     show table.cell: set align(horizon)
@@ -87,12 +94,12 @@
     #block(width: 100%, sticky: true, below: 0.7em, caption(words))
     #align(center, fitted)
   ]
-  let long = measure(whole, width: room.width).height > 85mm
+  let long = measure(whole, width: room.width).height > 70mm
   block(width: 100%, breakable: long, inset: (y: 0.5em), whole)
 })
 
-// As a float, the title stays above any figure that lands on the first page.
-#place(top + center, float: true, clearance: 1.8em, {
+#block(width: 100%, below: 1.8em, {
+  set align(center)
   set par(justify: false)
   v(6mm)
   std.title(text(17pt, weight: "bold", hyphenate: false, title))

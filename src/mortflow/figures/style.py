@@ -14,6 +14,7 @@ import numpy as np
 from cycler import cycler
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, Normalize, to_hex
+from matplotlib.font_manager import fontManager
 
 INK = "#222222"
 GREY = "#808080"
@@ -111,8 +112,20 @@ _SERIES = (
 # Viridis, light to dark, without the yellow end that fades on white paper.
 _ORDERED = ListedColormap(mpl.colormaps["viridis"](np.linspace(0.85, 0, 256)))
 
+# Used only for letters that Matplotlib's own font lacks.
+_EAST_ASIAN_FONTS = (
+    "Noto Sans CJK JP",
+    "Hiragino Sans",
+    "Arial Unicode MS",
+    "Microsoft YaHei",
+    "Malgun Gothic",
+    "Droid Sans Fallback",
+)
+_INSTALLED = set(fontManager.get_font_names())
+
 SETTINGS: dict[Any, Any] = {
     **{key: value for key, value in mpl.rcParamsDefault.items() if not key.startswith("backend")},
+    "font.family": ["DejaVu Sans", *(name for name in _EAST_ASIAN_FONTS if name in _INSTALLED)],
     "font.size": 8,
     "axes.titlesize": 8.5,
     "axes.titlelocation": "left",

@@ -64,7 +64,7 @@ LAYOUTS = {
         "Siler fits",
         _each("estimate bias cv", "{parameter}, {life_table}") | _each("loss", "{life_table}"),
     ),
-    # A mean's standard deviation and interval are not entries: they set its tolerance.
+    # A mean's interval follows from its standard deviation, which the paper's module enters.
     "puzey1993": _Layout("{table}", {"value": _puzey}),
 }
 

@@ -86,7 +86,10 @@ def _execute(notebook: Any, results: Results[StudySettings]) -> None:
             iopub_timeout=600,
             raise_on_iopub_timeout=True,
             shutdown_kernel="immediate",
-            extra_arguments=["--HistoryManager.enabled=False"],
+            extra_arguments=[
+                "--HistoryManager.enabled=False",
+                "--InteractiveShellApp.ignore_cwd=True",
+            ],
         )
         own = {REQUEST: str(scratch / "request.json"), "IPYTHONDIR": name, "PYTHONHASHSEED": "0"}
         client.execute(env=os.environ | own, cleanup_kc=True)

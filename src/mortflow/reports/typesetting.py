@@ -1,15 +1,19 @@
 """A numbered document as PDF, through Typst and workflow/report/paper.typ."""
 
+import re
 import shutil
 from pathlib import Path
 
 import typst
 
 from mortflow.reports.bibliography import TEMPLATES
-from mortflow.reports.pandoc import Node, node, rewrite, write
+from mortflow.reports.pandoc import Node, attributes, node, rewrite, write
 from mortflow.reports.pieces import PaperError
 
 TYPST = "typst-citations"
+# Typst's own fonts give the same PDF everywhere. Only these scripts need the machine's.
+_OTHER_SCRIPT = re.compile("[\u0530-\u1cff\u2e80-\ud7ff]")
+_BOUND_ROWS = 4
 _BLOCKS = {"abstract", "warning", "files"}
 
 
@@ -22,6 +26,7 @@ def typeset(document: Node, title: str, author: str, figures: Path, scratch: Pat
                 return _call(f'shown-figure("{file}")', name, caption)
             case {"t": "Div", "c": [[name, ["table"], _], [caption, table]]}:
                 table["c"][0][1].append("typst:no-figure")
+                _bind_end_rows(table)
                 return _call("shown-table", name, [caption], [table])
             case {"t": "Div", "c": [[_, [kind], _], blocks]} if kind in _BLOCKS:
                 return _call(kind, "", blocks)
@@ -40,7 +45,9 @@ def typeset(document: Node, title: str, author: str, figures: Path, scratch: Pat
     inputs = {"title": title, "author": author}
     try:
         compiler = typst.Compiler(
-            scratch / "paper.typ", ignore_system_fonts=True, sys_inputs=inputs
+            scratch / "paper.typ",
+            ignore_system_fonts=not _OTHER_SCRIPT.search(title + author + body),
+            sys_inputs=inputs,
         )
         pdf = compiler.compile(format="pdf", timestamp=0)
     except typst.TypstError as error:
@@ -55,6 +62,22 @@ def sized(maths: Node) -> list[Node]:
         return [maths]
     opening = node("RawInline", "typst", "#box(math.equation(math.display([")
     return [opening, maths, node("RawInline", "typst", "].body)));")]
+
+
+def _bind_end_rows(table: Node) -> None:
+    """Keep a page break from stranding a table's first or last few rows.
+
+    Typst has no setting for it, but never parts rows that a cell spans. So an empty column is added.
+    """
+    _, _, columns, (_, head), bodies, _ = table["c"]
+    rows = [row for body in bodies for row in body[3]]
+    middle = len(rows) - 2 * _BOUND_ROWS
+    spans = [_BOUND_ROWS, *[1] * middle, _BOUND_ROWS] if middle >= 0 else [len(rows)]
+    columns.insert(0, columns[0])
+    place, rows = 0, head + rows
+    for span in filter(None, [len(head), *spans]):
+        rows[place][1].insert(0, [attributes(), {"t": "AlignDefault"}, span, 1, []])
+        place += span
 
 
 def _call(function: str, name: str, *contents: list[Node]) -> list[Node]:
