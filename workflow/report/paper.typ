@@ -62,17 +62,23 @@
   [], shrink-to(room.width - 4.2em.to-absolute(), body), number,
 )))
 
-// On the first page, the top belongs to the title and the abstract.
-#let shown-figure(file, words) = context place(
-  if here().page() == 1 { bottom } else { auto },
-  float: true,
-  clearance: 1.6em,
-  block(width: 100%)[
+// A figure floats, but neither above the title nor below the references.
+#let shown-figure(file, words) = context {
+  let whole = block(width: 160mm)[
     #image(file, width: 100%)
     #v(-0.3em)
     #caption(words)
-  ],
-)
+  ]
+  let (page, y, ..) = here().position()
+  let side = if page == 1 and y + measure(whole).height < 255mm {
+    bottom
+  } else if page > 1 and page == locate(<files>).page() {
+    top
+  } else {
+    auto
+  }
+  place(side, float: true, clearance: 1.6em, whole)
+}
 
 #let shown-table(words, body) = layout(room => {
   let ruled(size, gap) = {

@@ -67,7 +67,7 @@ def sized(maths: Node) -> list[Node]:
 def _bind_end_rows(table: Node) -> None:
     """Keep a page break from stranding a table's first or last few rows.
 
-    Typst has no setting for it, but never parts rows that a cell spans. So an empty column is added.
+    Typst has no setting for it, but never parts rows that a cell spans; hence an empty column.
     """
     _, _, columns, (_, head), bodies, _ = table["c"]
     rows = [row for body in bodies for row in body[3]]
