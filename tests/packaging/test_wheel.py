@@ -7,6 +7,7 @@ import zipfile
 import pandas as pd
 import pytest
 from reference import ROOT
+from uv import find_uv_bin
 
 BUNDLED = "mortflow/bundled/"
 SHIPPED = ("Snakefile", "config.yaml", "environment.yml", "workflow", "scripts", "notebooks")
@@ -65,16 +66,18 @@ def test_a_new_installation_ends_in_a_report(checkout, wheel, origin, tmp_path, 
         package = f"mortflow @ git+{checkout.as_uri()}"
     # Each new environment takes the same place, so that libraries are compiled only once.
     shared = tmp_path_factory.getbasetemp()
-    venv, uv = shared / "new environment", [sys.executable, "-m", "uv"]
+    venv, uv = shared / "new environment", find_uv_bin()
+    programs = venv / ("Scripts" if os.name == "nt" else "bin")
     unset = ("PYTHONPATH", "PYTHONDONTWRITEBYTECODE")
     environment = {name: value for name, value in os.environ.items() if name not in unset}
-    environment |= {"VIRTUAL_ENV": str(venv), "PYTHONPYCACHEPREFIX": str(shared / "bytecode")}
+    environment |= {"PYTHONPYCACHEPREFIX": str(shared / "bytecode")}
     options = {"cwd": tmp_path, "env": environment}
-    call(*uv, "venv", "--clear", "--python", sys.executable, venv, **options)
+    call(uv, "venv", "--clear", "--python", sys.executable, venv, **options)
     shutil.copy(ROOT / "constraints.txt", tmp_path)
-    call(*uv, "pip", "install", "--constraints", "constraints.txt", package, **options)
+    target = ["--python", venv]  # or uv might choose the environment that runs the tests
+    call(uv, "pip", "install", *target, "--constraints", "constraints.txt", package, **options)
 
-    command = venv / ("Scripts" if os.name == "nt" else "bin") / "mortflow"
+    command = programs / "mortflow"
     folder = tmp_path / "ma thèse"
     call(command, "init", folder.name, **options)
     call(command, "run", "--cores", "1", cwd=folder, env=environment)
