@@ -52,10 +52,10 @@ def extend(built: LifeTables, rules: LifeTableRules, laws: Mapping[str, Law]) ->
         if extension.tails or (rules.closure == "auto" and not rules.law):
             return extension
     first, _ = next(schedules(plan))
+    what = "the back-test" if len(laws) > 1 else f'the law "{next(iter(laws))}"'
     raise MortflowError(
-        f"{rules.law or rules.closure} cannot complete the table of "
-        f"{label(first)}:"
-        "there are too few ages to fit, or the fit gives no plausible rates in old age.",
+        f"{what} cannot complete the table of {label(first)}: there are too few ages to fit, or "
+        "the fit gives no plausible rates in old age.",
         remedy="Choose another law, other ages to fit it to, or a later end age.",
     )
 

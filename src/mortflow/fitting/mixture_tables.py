@@ -10,7 +10,8 @@ from mortflow.config.fields import Bounds
 from mortflow.fitting.fits import Fits
 from mortflow.fitting.mixtures import bic
 from mortflow.fitting.wald import standard_errors
-from mortflow.laws.mixtures import Form, median_lifetimes, survivors
+from mortflow.laws.mixture_formulas import Form, survivors
+from mortflow.laws.mixtures import median_lifetimes
 from mortflow.lifetables.conversions import rate_from_probability
 from mortflow.lifetables.rates import column, interval_rates
 from mortflow.tables.schedules import Key, keys_of

@@ -15,14 +15,15 @@ from mortflow.fitting.problem import Problem
 from mortflow.fitting.solver import resolution, solve
 from mortflow.fitting.starts import sketch
 from mortflow.laws import mixture_starts
-from mortflow.laws.mixtures import Form, in_order, mixture
+from mortflow.laws.mixture_formulas import Form
+from mortflow.laws.mixtures import in_order, mixture
 from mortflow.laws.sketch import Sketch
 
 STARTS = 60
 """Random starts in each round of the search."""
 
 # Every start takes a few steps, the most promising some more, and only the leaders go to the end.
-_HEATS = ((12, 1 / 4), (20, 1 / 3), (200, 1))
+_HEATS = ((12, 1 / 4), (20, 1 / 3), (50, 1))
 _MOST_ROUNDS, _IDLE_ROUNDS = 8, 2
 _AGREEMENT = 0.1
 """In units of the solver's resolution: 0.1% of a sum of squares, or 0.1 in log-likelihood."""

@@ -3,9 +3,9 @@
 Parameters come in threes, (rho_1, m0_1, beta_1, rho_2, ...), with shares rho at z = 0.
 """
 
-from collections.abc import Callable, Iterator, Sequence
-from functools import cache, reduce
-from typing import Any, Literal
+from collections.abc import Callable
+from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -14,73 +14,18 @@ from mortflow.errors import MortflowError
 from mortflow.laws import mixture_starts
 from mortflow.laws.domains import FREE, POSITIVE
 from mortflow.laws.law import Chart, Law, Values
-
-Form = Literal["discrete", "continuous"]
+from mortflow.laws.mixture_formulas import (
+    Form,
+    continuous_hazard,
+    continuous_integral,
+    discrete_qx,
+    survivors,
+)
 
 _SHARE = POSITIVE.limited(1e-12, 1)
 _ODDS = POSITIVE.limited(1e-12, 1e12)
 _LEVEL = POSITIVE.limited(1e-150, 1e3)
 _SLOPE = FREE.limited(-5, 5)
-_TINY = 1e-300
-
-
-def yearly_course(z: Array, m0: Any, beta: Any) -> tuple[Any, Any]:
-    """One subpopulation's q and the logarithm of its survival, at z = 0, 1, 2, ..."""
-    rate = m0 * np.exp(np.minimum(beta * z, 400))
-    dying = np.minimum(rate / (1 + rate / 2), 1)  # without the cap, m > 2 leaves negative lives
-    log_surviving = np.log(np.maximum(1 - dying, 1e-100))
-    return dying, np.cumsum(log_surviving, axis=-1) - log_surviving
-
-
-def cumulative_hazard(z: Array, m0: Any, beta: Any) -> Any:
-    """One subpopulation's, in the continuous form."""
-    slope = np.where(np.abs(beta) < 1e-9, beta + 2e-9, beta)
-    return m0 / slope * np.expm1(slope * z)
-
-
-def discrete_qx(z: Array, *parameters: Any) -> Any:
-    if z.min() < 0:
-        raise MortflowError(
-            "the subpopulations start at the age origin, so no age may be below it."
-        )
-    every = np.arange(z.max() + 1)
-    deaths, alive = _TINY, _TINY
-    for rho, m0, beta in _in_threes(parameters):
-        dying, log_survivors = yearly_course(every, m0, beta)
-        survivors = rho * np.exp(np.maximum(log_survivors, -300))
-        deaths, alive = deaths + survivors * dying, alive + survivors
-    dying = deaths / alive
-    return dying if np.array_equal(z, every) else np.take(dying, z.astype(int), axis=-1)
-
-
-def continuous_integral(z: Array, *parameters: Any) -> Any:
-    logs = (
-        np.log(rho) - cumulative_hazard(z, m0, beta) for rho, m0, beta in _in_threes(parameters)
-    )
-    return -reduce(np.logaddexp, logs)
-
-
-def continuous_hazard(z: Array, *parameters: Any) -> Any:
-    whole = continuous_integral(z, *parameters)
-    return sum(
-        rho * m0 * np.exp(beta * z + (whole - cumulative_hazard(z, m0, beta)))
-        for rho, m0, beta in _in_threes(parameters)
-    )
-
-
-def survivors(parameters: Array, form: Form, years: int) -> Array:
-    """Each subpopulation's share of the births still alive at z = 0 to `years`.
-
-    Parameters (..., 3 groups) give (..., groups, years + 1).
-    """
-    rho, m0, beta = (parameters[..., first::3, None] for first in range(3))
-    z = np.arange(years + 1.0)
-    with np.errstate(over="ignore"):
-        logs = (
-            yearly_course(z, m0, beta)[1] if form == "discrete" else -cumulative_hazard(z, m0, beta)
-        )
-    alive: Array = rho * np.exp(logs)
-    return alive
 
 
 def median_lifetimes(alive: Array) -> Array:
@@ -100,10 +45,6 @@ def in_order(parameters: Array, form: Form, years: int) -> Array:
     groups = parameters.reshape(*medians.shape, 3)
     order = np.lexsort((-groups[..., 1], medians), axis=-1)
     return np.take_along_axis(groups, order[..., None], axis=-2).reshape(parameters.shape)
-
-
-def _in_threes(parameters: Sequence[Any]) -> Iterator[tuple[Any, Any, Any]]:
-    return zip(parameters[0::3], parameters[1::3], parameters[2::3], strict=True)
 
 
 _DISCRETE = (

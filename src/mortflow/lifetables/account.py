@@ -15,10 +15,10 @@ _BASES = {
     "lx": "the survivors, lx",
 }
 _CLOSURES = {
-    "extinct": "the last lives die at age {ages}",
-    "open_rate": "the open group from age {ages} has a death rate of its own, so L = l/m",
-    "last_rate": "from age {ages} the last observed death rate is carried on",
-    "law": "the {law} law, fitted within ages {fitted}, supplies the rates from age {starts} on",
+    "extinct": "the last lives die at {ages}",
+    "open_rate": "the open group from {ages} has a death rate of its own, so L = l/m",
+    "last_rate": "from {ages} the last observed death rate is carried on",
+    "law": "the {law} law, fitted within ages {fitted}, supplies the rates from {starts}",
 }
 _MANY_SURVIVORS = 0.02
 
@@ -30,10 +30,10 @@ def notes(methods: pd.DataFrame) -> list[str]:
         f"The {plural(len(methods), 'table is', 'tables are')} built from {' or '.join(bases)}."
     ]
     for closure, rows in methods[methods["closure"] != "unclosed"].groupby("closure"):
-        details = {"ages": span(rows["last_age"])}
+        details = {"ages": _age(rows["last_age"])}
         if closure == "law":
             details |= {
-                "starts": span(rows["law_from_age"]),
+                "starts": _age(rows["law_from_age"]),
                 "law": title(rows["law"].iloc[0]),
                 "fitted": span([*rows["fit_first_age"], *rows["fit_last_age"]]),
             }
@@ -49,7 +49,7 @@ def cautions(methods: pd.DataFrame, left_out: pd.DataFrame) -> list[str]:
     found = [capital(describe_left_out(left_out))] if len(left_out) else []
     if len(rows := methods[methods["closure"] == "unclosed"]):
         text = (
-            f"the data stop at age {span(rows['last_age'])}, too young to say how long the "
+            f"the data stop at {_age(rows['last_age'])}, too young to say how long the "
             "survivors live, so Tx and ex are left empty. A law as the closure would extend them"
         )
         found.append(_about(rows, methods, text))
@@ -64,6 +64,11 @@ def cautions(methods: pd.DataFrame, left_out: pd.DataFrame) -> list[str]:
         text = f"the {title(rows['law'].iloc[0])} law gave no usable fit, and was not used"
         found.append(_about(rows, methods, text))
     return found
+
+
+def _age(ages: "pd.Series[float]") -> str:
+    low, high = ages.min(), ages.max()
+    return f"age {low:g}" if low == high else f"an age between {low:g} and {high:g}"
 
 
 def _about(rows: pd.DataFrame, methods: pd.DataFrame, clause: str) -> str:

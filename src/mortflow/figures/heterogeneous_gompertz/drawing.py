@@ -14,7 +14,8 @@ from mortflow.figures.heterogeneous_gompertz.illustration import two_subpopulati
 from mortflow.figures.heterogeneous_gompertz.leading import MODELS, OBJECTIVES, leading
 from mortflow.figures.style import INK, OBSERVED, REFERENCE, Options, law_look, series_look
 from mortflow.laws import integration
-from mortflow.laws.mixtures import Form, mixture
+from mortflow.laws.mixture_formulas import Form
+from mortflow.laws.mixtures import mixture
 from mortflow.tables.results import Results
 from mortflow.tables.schedules import Key, label, rows_of
 from mortflow.wording import capital, count

@@ -25,7 +25,7 @@ from mortflow.fitting.mixtures import bic, fit_mixtures
 from mortflow.fitting.observed import Observed, batches
 from mortflow.fitting.wald import standard_errors
 from mortflow.laws.catalogue.heterogeneity import gamma_frailty
-from mortflow.laws.mixtures import Form, survivors
+from mortflow.laws.mixture_formulas import Form, survivors
 from mortflow.lifetables.rates import ratio
 from mortflow.studies.study import Study, Tables
 from mortflow.tables.schedules import Key, keys_of, take_shard
