@@ -38,6 +38,10 @@ class StudySettings(Model):
         """The laws that this study needs, as {the setting that names them: their names}."""
         return {}
 
+    def draws(self) -> bool:
+        """Whether any result depends on the run's seed. If not, a new seed reruns nothing here."""
+        return True
+
     def parts(self, schedules: int) -> Parts:
         """The jobs that can run side by side, as {name: keyword arguments of `part.compute`}.
 

@@ -50,6 +50,9 @@ class Settings(ComparisonSettings):
 
     summary_only: ClassVar[frozenset[str]] = frozenset({"example", "downsampling"})
 
+    def draws(self) -> bool:
+        return self.folds > 0 or self.downsampling.repeats > 0
+
     def parts(self, schedules: int) -> Parts:
         chosen = self.model_dump(mode="json", include={"example", "downsampling"})
         return shards(schedules, _COHORTS_PER_SHARD) | {"example": chosen}

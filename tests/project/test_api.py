@@ -1,0 +1,61 @@
+import inspect
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+
+import cohorts
+import mortflow as api
+from reference import ROOT
+
+FILE = ROOT / "data/published/ssdi1893-life-table.csv"
+
+
+def test_the_public_surface_is_what_was_promised():
+    signatures = {
+        name: " ".join(inspect.signature(getattr(api, name)).parameters)
+        for name in ("read", "life_table", "fit", "compare", "rates")
+    }
+    assert signatures == {
+        "read": "source settings",
+        "life_table": "data rules",
+        "fit": "data law objective age_origin groups",
+        "compare": "data laws ages age_origin folds seed",
+        "rates": "data estimators assumptions by level",
+    }
+    others = {"law", "POSITIVE", "NON_NEGATIVE", "FREE", "MortflowError", "MortflowWarning"}
+    assert set(api.__all__) == set(signatures) | others
+
+
+def test_importing_the_package_loads_nothing_heavy():
+    code = "import sys, mortflow; print({'numpy', 'pandas', 'pydantic'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+@pytest.mark.filterwarnings("ignore::mortflow.MortflowWarning")
+def test_functions_and_commands_give_the_same_tables(mortflow):
+    pairs = [
+        (api.compare(FILE, ["beard"]), mortflow("compare", FILE, "--laws", "beard")),
+        (api.fit(FILE, "makeham"), mortflow("fit", FILE, "--law", "makeham")),
+        (api.life_table(FILE, radix=1000), mortflow("lifetable", FILE, "--radix", 1000)),
+    ]
+    for ours, printed in pairs:
+        pd.testing.assert_frame_equal(ours, printed.table, check_dtype=False)
+
+
+def test_a_data_frame_is_read_without_losing_a_digit():
+    frame = cohorts.frame(cohorts.simulated(50_000, 1))
+    frame[["deaths", "alive"]] /= 3
+    pd.testing.assert_frame_equal(api.read(frame).table, frame, check_exact=True)
+
+
+def test_a_fault_in_a_data_frame_names_its_row_and_no_file():
+    frame = pd.DataFrame({"age": [80, 81], "deaths": [5, 50], "alive": [45, 40]})
+    with pytest.raises(api.MortflowError, match=r"^data frame, row 2: 50 deaths but only 40"):
+        api.life_table(frame)
+
+
+def test_a_misspelt_keyword_gets_the_nearest():
+    with pytest.raises(api.MortflowError, match='Did you mean "closure"'):
+        api.life_table(FILE, closur="kannisto")

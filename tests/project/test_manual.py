@@ -1,0 +1,69 @@
+"""The manual's examples run, and its links lead somewhere."""
+
+import re
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+import yaml
+
+from mortflow.config.run import parse_config
+from reference import ROOT
+
+PAGES = [ROOT / "README.md", ROOT / "data/README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.M | re.S)
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(), re.M)
+    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_links_lead_to_a_file_and_a_heading(page):
+    prose = re.sub(r"```.*?```", "", page.read_text(), flags=re.S)
+    for link in re.findall(r"\]\((?!https?:)([^)\s]+)\)", prose):
+        file, _, anchor = link.partition("#")
+        target = page.parent / file if file else page
+        assert target.exists(), link
+        assert not anchor or anchor in anchors(target), link
+
+
+def test_the_readme_leads_to_every_page():
+    readme = (ROOT / "README.md").read_text()
+    assert [page.name for page in PAGES[1:] if f"({page.relative_to(ROOT)})" not in readme] == []
+
+
+def test_every_config_in_the_manual_is_valid():
+    found = [(page, yaml.safe_load(text)) for page in PAGES for text in blocks(page, "yaml")]
+    configs = [(page, content) for page, content in found if "datasets" in content]
+    assert len(configs) > 5
+    for page, content in configs:
+        parse_config(content, lambda path, page=page: f"{page.name} {path}")
+
+
+def test_the_examples_of_the_python_api_run():
+    names = {}
+    for code in blocks(ROOT / "docs/python.md", "python"):
+        exec(code, names)
+    assert list(names["gompertz"]["status"]) == ["ok", "ok"]
+
+
+@pytest.mark.slow
+def test_a_users_law_takes_part_in_the_comparison_the_simulation_and_the_bootstrap(tmp_path):
+    page = ROOT / "docs/extending.md"
+    (tmp_path / "my_laws.py").write_text(blocks(page, "python")[0])
+    (tmp_path / "config.yaml").write_text(blocks(page, "yaml")[0])
+    command = [sys.executable, "-m", "mortflow", "run"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr[-3000:]
+    results = tmp_path / "results/default"
+    fits = pd.read_csv(results / "compared/tables/fits.csv").set_index("law")
+    assert fits["status"]["capped"] in ("ok", "unidentified")
+    assert fits["log_likelihood"]["capped"] >= fits["log_likelihood"]["gompertz"] - 0.01
+    for study in ("compared", "simulated", "resampled"):
+        assert "Capped" in (results / study / "report.html").read_text()
