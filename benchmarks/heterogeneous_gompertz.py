@@ -67,6 +67,7 @@ def measure() -> list[Comparison]:
             ours_seconds=ours / len(keys),
             baseline_seconds=baseline / len(keys),
             same_result=bool((rss <= theirs * (1 + TOLERANCE)).all()),
-            check=f"RSS within 0.1%; after {MOST_STARTS} starts SciPy was still short in {short} of {rss.size} fits",
+            check=f"RSS within 0.1%; after {MOST_STARTS} starts SciPy was still short in "
+            f"{short} of {rss.size} fits",
         )
     ]
