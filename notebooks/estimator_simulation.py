@@ -1,9 +1,11 @@
 # %%
+from math import log10
+
 import pandas as pd
 
 from mortflow.config.estimators import NO_ASSUMPTION
 from mortflow.config.studies.estimator_simulation import Settings
-from mortflow.records.estimators import analogue_pairs
+from mortflow.records.estimators import analogue_pairs, is_nelson_aalen
 from mortflow.records.names import ROUGH, assumption_title, estimator_title, method_title
 from mortflow.replication.puzey1993 import compared
 from mortflow.reports.markup import md
@@ -21,8 +23,9 @@ ESTIMATOR = ("Estimator", lambda name: capital(estimator_title(name)))
 findings = []
 
 
-def per_thousand(value: float, spec: str = "+.2f") -> str:
-    return number(1000 * value, spec)
+def per_thousand(value: float, sign: str = "+") -> str:
+    decimals = max(2, round(1.3 - log10(settings.q)))
+    return number(1000 * value, f"{sign}.{decimals}f")
 
 
 paper.title("Which estimator of a death rate to trust: a simulation")
@@ -55,7 +58,7 @@ paper.title("Which estimator of a death rate to trust: a simulation")
 # Hoem's version supposes that every death had planned to stay all year. Wittstein, the grouped actuarial formula, Seal and
 # Greville are older rules for the exposure. The product limit assumes no law, and two forms of ML fit $b$ or $c$ along with $q$.
 #
-# The standard error for @eq:general is $\sqrt{\sum g(t)^2} / |dU/dq|$, and the interval is normal on the scale of
+# The standard error for @eq:general is $\sqrt{\sum g(t)^2} / \left| dU/dq \right|$, and the interval is normal on the scale of
 # $\ln(-\ln(1-q))$. An estimate that does not exist is counted and left out, never cut to fit.
 #
 # ## Design
@@ -88,10 +91,18 @@ paper.figure("forces")
 # # Results
 
 # %%
+at_full_size = (
+    performance[performance["lives"] == lives].groupby("estimator", sort=False)["defined"].sum()
+)
+if never := list(at_full_size.index[at_full_size == 0]):
+    paper.warn(
+        f"In this design no replicate gave an estimate by {listing(map(estimator_title, never), joiner='or')}. "
+        "The usual cause is a part of the year in which nobody is observed."
+    )
 large = right_law[right_law["lives"] == lives]
 if len(large):
     # A bias of a tenth of a standard error adds 1% to the mean square error.
-    biased = large[large["limit_bias"].abs() > 0.1 * large["sd"]]
+    biased = large[large["limit_bias"].abs() > 0.1 * large["rmse"]]
     sound = large.drop(biased.index)
     paper.say("## With the right law")
     sentences = []
@@ -110,7 +121,7 @@ if len(large):
         )
     if len(biased):
         sizes = (
-            f"{estimator_title(row.estimator)} ({per_thousand(row.limit_bias, '+.1f')})"
+            f"{estimator_title(row.estimator)} ({per_thousand(row.limit_bias)})"
             for row in biased.itertuples()
         )
         sentences.append(f"A bias, per thousand, stays with {listing(sizes)}.")
@@ -122,13 +133,13 @@ if len(large):
             "estimator": ESTIMATOR,
             "limit_bias": ("Limit of bias", per_thousand),
             "bias": ("Simulated bias", per_thousand),
-            "sd": ("SD", lambda sd: per_thousand(sd, ".2f")),
-            "mean_std_error": ("Mean SE", lambda error: per_thousand(error, ".2f")),
+            "sd": ("SD", lambda sd: per_thousand(sd, "")),
+            "mean_std_error": ("Mean SE", lambda error: per_thousand(error, "")),
             "coverage": ("Coverage", ".1%"),
         },
         caption=f"Estimators with the right law, or none, and {lives:,} lives, averaged over the populations whose law is "
         "assumed. Biases, the SD of one estimate and its mean standard error are per thousand. A simulated bias has a "
-        f"standard error of about {per_thousand(large['bias_std_error'].median(), '.2f')}, mostly shared by all rows.",
+        f"standard error of about {per_thousand(large['bias_std_error'].median(), '')}, mostly shared by all rows.",
         full="performance",
     )
 
@@ -137,13 +148,15 @@ paper.say("## When the law is not known")
 fixed = robustness[robustness["assumption"] != NO_ASSUMPTION]
 free = robustness.drop(fixed.index)
 free = free[~free["estimator"].isin(ROUGH)]
+lawless = list(map(is_nelson_aalen, fixed["estimator"], fixed["assumption"]))
+fixed = fixed.drop(fixed.index[lawless])
 sentences = []
 if len(fixed):
     least = abs(fixed["bias"].iloc[0])
     paper.headline("least_worst_bias", least, "The least worst-case bias with a fixed law", ".5f")
     tied = fixed[fixed["bias"].abs() < least + 1e-7]
     sentences.append(
-        f"Of the estimators that fix the law, the largest bias over the populations is least, at {per_thousand(least, '.2f')} per thousand, "
+        f"Of the estimators that depend on a fixed law, the largest bias over the populations is least, at {per_thousand(least, '')} per thousand, "
         f"for {listing(map(method_title, tied['estimator'], tied['assumption']), most=3)}."
     )
     findings.append(paper.finding(sentences[0]))
@@ -156,11 +169,15 @@ KNOWN = {
 }
 for row in fixed.itertuples():
     if words := KNOWN.get((row.estimator, row.assumption)):
-        sentences.append(f"It is {per_thousand(abs(row.bias), '.2f')} for {words}.")
+        sentences.append(f"It is {per_thousand(abs(row.bias), '')} for {words}.")
 if len(free):
     sentences.append(
         f"Without a fixed law ({listing(map(estimator_title, free['estimator']))}), "
-        f"the bias is at most {per_thousand(free['bias'].abs().max(), '.2f')} per thousand."
+        f"the bias is at most {per_thousand(free['bias'].abs().max(), '')} per thousand."
+    )
+if any(lawless):
+    sentences.append(
+        "Some analogues reduce to Nelson–Aalen under a constant or Gompertz force, and then need no law either."
     )
 paper.say(
     "A real population's law is unknown, so what counts is the worst case (@fig:bias and @tbl:worst). {text}",

@@ -3,6 +3,7 @@ from mortflow.config.studies.rate_estimation import Settings
 from mortflow.records.names import assumption_title, estimator_title, method_title
 from mortflow.reports.markup import md
 from mortflow.reports.paper import open_paper
+from mortflow.studies.rate_estimation.sensitivity import HIGHEST_Q, comparable
 from mortflow.tables.records import DEATHS_ONLY
 from mortflow.wording import capital, count, listing, percent, plural, span
 
@@ -10,7 +11,7 @@ paper = open_paper(Settings)
 settings, dataset = paper.settings, paper.results.dataset()
 rates, estimators, estimates = map(paper.results.table, ("rates", "estimators", "estimates"))
 observed = rates[rates["exposure"] > 0]
-measured = rates[rates["std_error"] > 0]
+measured = comparable(rates)
 main = method_title(*rates.iloc[0][["estimator", "assumption"]])
 level = f"{100 * settings.level:g}%"
 simulated = dataset.about.simulated
@@ -19,7 +20,8 @@ cases = "combinations of group and age" if groups > 1 else "ages"
 
 paper.title(f"Death rates from {'simulated' if simulated else 'individual'} records")
 paper.headline("deaths", rates["deaths"].sum(), "Deaths observed", ",.0f")
-exposure = paper.headline("exposure", rates["exposure"].sum(), "Person-years observed", ",.1f")
+years = rates["exposure"].sum()
+exposure = paper.headline("exposure", years, "Person-years", ",.0f" if years > 100 else ".3g")
 findings = [
     paper.finding(
         f"The {'simulated ' if simulated else ''}records hold {count(rates['deaths'].sum(), 'death')} "
@@ -57,7 +59,7 @@ if settings.standard:
 #
 # The time count has $g = 1/\mu$, maximum likelihood has $g = \partial \ln \mu / \partial q$, the conventional estimator has
 # the reciprocal of the probability of surviving to $u$, and Nelson–Aalen has $g = 1/P$. The standard error of any of them is
-# $\sqrt{\sum g(t)^2} / |dU/dq|$. The product limit assumes no law: it multiplies the shares that survive each time of death,
+# $\sqrt{\sum g(t)^2} / \left| dU/dq \right|$. The product limit assumes no law: it multiplies the shares that survive each time of death,
 # and has Greenwood's standard error. Intervals are normal on the scale of $\ln(-\ln(1-q))$. At an age without deaths $q$ is
 # 0, and its upper limit is the exact Poisson one.
 
@@ -76,25 +78,25 @@ if settings.standard:
 # %%
 paper.say("@fig:rates and @tbl:rates give $q$ by {main}.", main=main)
 if len(measured):
-    precision = measured["std_error"] / measured["q"]
-    best = measured.loc[precision.idxmin()]
+    best = measured.loc[measured["deaths"].idxmax()]
     paper.say(
-        "The most precise estimate is at age {age}{group}: {q:.3g}, with a {level} interval of {lower:.3g} to {upper:.3g}. "
-        "The standard error is under a fifth of $q$ at {good} of the {all} {cases} observed.",
+        "At age {age}{group}, which has {deaths}, $q$ is {q:.3g}, with a {level} interval of {lower:.3g} to {upper:.3g}. "
+        "It takes about 25 deaths to bring the standard error down to a fifth of $q$; that many are seen at {good} of the {all} {cases} observed.",
         age=best["age"],
         group=f" ({best['group']})" if groups > 1 else "",
+        deaths=count(best["deaths"], "death"),
         q=best["q"],
         level=level,
         lower=best["lower"],
         upper=best["upper"],
-        good=int((precision < 0.2).sum()) or "none",
+        good=int((observed["deaths"] >= 25).sum()) or "none",
         all=len(observed),
         cases=cases,
     )
 paper.figure("rates")
 
 STEPS = {1: "every age", 5: "every fifth age", 10: "every tenth age"}
-step = next((step for step in STEPS if (observed["age"] % step == 0).sum() <= 30), 10)
+step = next((step for step in STEPS if (observed["age"] % step == 0).sum() <= 20), 10)
 step = step if (observed["age"] % step == 0).any() else 1
 paper.table(
     "rates",
@@ -123,17 +125,19 @@ if len(estimators) > 1 and len(measured):
     paper.say("## The choice of estimator")
     if len(matters):
         detail = (
-            f"The range exceeds one standard error at {len(matters):,} of the {len(measured):,} {cases} that have one. "
+            f"The range exceeds one standard error at {len(matters):,} of the {len(measured):,} {cases} compared. "
             f"There the number of deaths is {span(matters['deaths'])}, and q is {span(matters['q'], '.2g')}."
         )
     else:
         detail = "Nowhere does the range exceed one standard error."
     paper.say(
-        "{finding} {detail} @tbl:estimators compares each estimator with the main one, and {link} has every estimate.{figure}",
+        "We compare the {cases} with deaths and with $q$ below {highest}. {finding} {detail} @tbl:estimators compares each estimator with the main one, and {link} has every estimate. {figure}",
         finding=findings[-1],
+        cases=cases,
+        highest=f"{HIGHEST_Q:g}",
         detail=detail,
         link=paper.link("estimates"),
-        figure=md(" @fig:choice shows the pattern by age.") if "choice" in paper.figures else "",
+        figure=md("@fig:choice shows the pattern by age.") if "choice" in paper.figures else "",
     )
     if "choice" in paper.figures:
         paper.figure("choice")
@@ -203,7 +207,7 @@ if settings.standard:
     paper.table(
         "ratios",
         totals,
-        {"group": "Group", "actual": "Actual", "expected": ("Expected", ",.1f")}
+        {"group": "Group", "actual": "Actual", "expected": ("Expected", ",.2f")}
         | {"ratio": ("Ratio", ".1%"), "lower": ("Lower", ".1%"), "upper": ("Upper", ".1%")},
         caption=f"Actual and expected deaths at all ages, and their ratio with its {level} interval.",
         full="actual_expected",

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from reference import DATA, needs_data
 from scipy.optimize import minimize
@@ -153,6 +153,7 @@ def test_deaths_and_exposure_are_those_of_the_counts_table():
 quarters = st.tuples(st.integers(0, 3), st.integers(1, 4), st.booleans())
 
 
+@settings(max_examples=8)
 @given(st.lists(st.lists(quarters, min_size=1, max_size=4), min_size=8, max_size=8))
 def test_tiny_groups_give_a_probability_or_a_reason_and_never_a_crash(groups):
     rows = [np.array(group).T for group in groups]

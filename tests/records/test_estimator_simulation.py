@@ -108,7 +108,13 @@ def test_a_population_s_results_do_not_depend_on_what_else_is_studied(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "changes", [{"starters": 0, "entrants": 1}, {"withdrawal_rate": [0.1] * 12}, {"q": 1}]
+    "changes",
+    [
+        {"starters": 0, "entrants": 1},
+        {"withdrawal_rate": [0.1] * 12},
+        {"q": 1},
+        {"populations": "b=50"},
+    ],
 )
 def test_an_impossible_design_is_refused(changes):
     with pytest.raises(ValidationError):

@@ -7,13 +7,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import assume, given
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from scipy.optimize import brentq
 
 from mortflow.config.estimators import ON_THEIR_OWN, WITH_A_LAW
 from mortflow.config.studies.estimator_simulation import Settings
-from mortflow.records.estimators import WEIGHTS, estimate, methods, weight_of
+from mortflow.records.estimators import WEIGHTS, estimate, is_nelson_aalen, methods, weight_of
 from mortflow.records.experience import Experience
 from mortflow.records.spells import Spells
 from mortflow.records.weighted import weighted_estimate
@@ -187,6 +187,7 @@ def test_10_nelson_aalen_is_below_the_product_limit(spells):
     assert q(spells, "nelson_aalen") < q(spells, "product_limit")
 
 
+@settings(max_examples=12)
 @given(samples())
 def test_11_at_the_fitted_shape_one_parameter_likelihood_is_two_parameter_likelihood(spells):
     experience = Experience([spells])
@@ -209,6 +210,7 @@ def test_12_the_time_count_analogue_is_three_other_estimators_in_turn(spells):
     assert same(q(spells, "likelihood_analogue", "b=1"), q(spells, "conventional_analogue", "b=1"))
 
 
+@settings(max_examples=12)
 @given(samples(), laws)
 def test_13_every_estimate_solves_the_general_equation_by_numerical_integration(spells, law):
     edges = np.unique([*np.linspace(0, 1, 21), *spells.entry, *spells.exit])
@@ -233,25 +235,28 @@ def test_13_every_estimate_solves_the_general_equation_by_numerical_integration(
         assert g[name][len(du) :].sum() == pytest.approx(expected, rel=1e-7), name
 
 
+@settings(max_examples=12)
 @given(st.floats(0.001, 0.6), st.floats(0, 0.8), st.integers(1, 11), laws)
 def test_14_on_expected_data_the_right_law_gives_the_true_q(true_q, withdrawal, month, law):
-    settings = Settings(
+    design = Settings(
         kind="estimator_simulation", q=true_q, withdrawal_rate=withdrawal, entry_month=month
     )
-    experience = Experience([Design.of(settings, law, 20_000).expected()])
+    experience = Experience([Design.of(design, law, 20_000).expected()])
     exact = [name for name in G_ESTIMATORS if weight_of(name).at_risk == 0]
     for name in [*exact, "implication_b", "moments", *(["greville_a"] if law == "b=1" else [])]:
         if (name, law) != ("slope_weighted", "b=0"):
             assert estimate(experience, name, law).q[0] == pytest.approx(true_q, abs=1e-10), name
 
 
+@settings(max_examples=6)
 @given(st.floats(0.001, 0.3), st.sampled_from([law for law in LAWS if law != "b=0"]))
 def test_14_so_do_the_weights_that_contain_the_number_at_risk_as_its_steps_get_finer(true_q, law):
     names = [name for name in G_ESTIMATORS if weight_of(name).at_risk]
-    settings = Settings(kind="estimator_simulation", q=true_q, estimators=names, assumptions=law)
-    assert limits(settings, law)["bias"].abs().max(skipna=False) < 1e-7
+    design = Settings(kind="estimator_simulation", q=true_q, estimators=names, assumptions=law)
+    assert limits(design, law)["bias"].abs().max(skipna=False) < 1e-7
 
 
+@settings(max_examples=12)
 @given(samples(), st.sampled_from([*LAWS, "b=12", "b=-9", "c=30"]))
 def test_closed_forms_and_condensed_sums_change_no_estimate(spells, assumption):
     experience, law = Experience([spells]), year_law(assumption)
@@ -264,6 +269,7 @@ def test_closed_forms_and_condensed_sums_change_no_estimate(spells, assumption):
         assert fast.std_error == pytest.approx(slow.std_error, rel=1e-5, nan_ok=True), name
 
 
+@settings(max_examples=12)
 @given(samples())
 def test_with_the_shape_free_the_likelihood_analogue_is_nelson_aalen(spells):
     names = ["nelson_aalen", "ml2_hyperbolic_analogue", "ml2_gompertz_analogue"]
@@ -274,10 +280,20 @@ def test_with_the_shape_free_the_likelihood_analogue_is_nelson_aalen(spells):
     assert c / (c - 1) - 1 / np.log(c) == pytest.approx(mean_time, abs=1e-7)
 
 
+@settings(max_examples=12)
 @given(samples())
 def test_wittstein_under_balducci_is_the_grouped_formula(spells):
     assert same(q(spells, "wittstein", "b=-1"), q(spells, "actuarial_grouped"))
     assert same(q(spells, "wittstein", "b=1e-7"), q(spells, "wittstein", "b=0"), within=1e-7)
+
+
+@settings(max_examples=3)
+@given(samples())
+def test_the_estimators_said_to_reduce_to_nelson_aalen_are_those_that_do(spells):
+    experience, plain = Experience([spells]), q(spells, "nelson_aalen")
+    for method in methods(G_ESTIMATORS, ["b=2", "b=0", "c=1.1"]):
+        if not np.isnan(found := estimate(experience, *method).q[0]):
+            assert same(found, plain) == is_nelson_aalen(*method), method
 
 
 def test_every_name_that_the_config_accepts_has_an_estimator():

@@ -71,6 +71,13 @@ def test_the_estimators_are_compared_with_the_first():
     assert gaps == pytest.approx([other / 0.2 - 1, (0.2 - other) / 0.04])
 
 
+def test_a_lone_death_just_after_a_birthday_does_not_pass_for_a_precise_estimate():
+    tables = run(lives((70, 70.5, 1), (70, 71, 0), (90, 90.003, 1), (95, 95.1, 1)))
+    assert np.isnan(tables["rates"].set_index("age")["std_error"][90])
+    assert tables["estimators"]["compared"].max() == 1
+    assert tables["estimators"]["largest_gap"].max() < 1
+
+
 def test_a_grouping_column_may_share_its_name_with_a_result():
     records = lives((70, 71, 0), (70, 71, 1), group=["a", "b"], expected=["x", "y"])
     rates = run(records, standard(age=[70], mx=[0.1]), by=["group", "expected"])["rates"]

@@ -35,7 +35,8 @@ def wittstein(experience: Experience, law: YearLaw) -> Estimates:
     def residual(lives: Lives, h: Array) -> Array:
         spread = lives.layout.spread
         movers = _net_entry(lives) * spread(law.mean_remaining_risk(h))
-        return lives.died - (lives.entry == 0) * spread(-np.expm1(-h)) - movers
+        starters: Array = (lives.entry == 0) * spread(-np.expm1(-h))
+        return lives.died - starters - movers
 
     estimates = _solve(residual, experience, _blank(experience))
     estimates.fill_certain_death(experience.dies_out)
@@ -89,7 +90,8 @@ def _blank(experience: Experience) -> Estimates:
 
 def _net_entry(lives: Lives) -> Array:
     """+1 for an entry during the year and -1 for a withdrawal."""
-    return (lives.entry > 0).astype(float) - (~lives.died & (lives.exit < 1))
+    withdraws = ~lives.died & (lives.exit < 1)
+    return np.where(lives.entry > 0, 1.0, 0.0) - np.where(withdraws, 1.0, 0.0)
 
 
 def _expected_until(

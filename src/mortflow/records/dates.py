@@ -43,8 +43,8 @@ def exact_ages(birth: Days, day: Days | np.datetime64) -> Array:
 
     def birthday(age: NDArray[np.int64]) -> Days:
         # 28 days after 1 February is 1 March, unless the year has a leap day.
-        first: Days = (month + 12 * age.astype("timedelta64[M]")).astype("datetime64[D]")
-        return first + into_month
+        first = (month + 12 * age.astype("timedelta64[M]")).astype("datetime64[D]")
+        return np.asarray(first + into_month)
 
     age = (day.astype("datetime64[M]") - month).astype(np.int64) // 12
     age -= birthday(age) > day

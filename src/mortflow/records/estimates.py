@@ -57,7 +57,7 @@ class Estimates:
     def fill(self, cells: Indices, h: Array, relative_error: Array) -> None:
         """Enter h = -ln(1 - q), or NaN for no solution, and the standard error of ln h."""
         self.q[cells] = -np.expm1(-h)
-        below_one = np.where(np.isfinite(h), h, np.nan)
+        below_one = np.where(self.q[cells] < 1, h, np.nan)
         self.std_error[cells] = np.exp(-below_one) * below_one * relative_error
         self.outcome[cells] = np.where(np.isnan(h), Outcome.NO_SOLUTION, Outcome.OK)
 

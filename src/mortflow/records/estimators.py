@@ -86,6 +86,15 @@ def analogue_pairs() -> list[tuple[str, str]]:
     ]
 
 
+def is_nelson_aalen(estimator: str, assumption: str) -> bool:
+    """Whether, under this law, the weight is proportional to 1 / P(u)."""
+    if estimator not in WEIGHTS and not N_ESTIMATOR.fullmatch(estimator):
+        return estimator == "nelson_aalen"
+    weight, law = weight_of(estimator), year_law(assumption)
+    flat = law == CONSTANT_FORCE or weight.power_of_force(law) == 0
+    return weight.at_risk == -1 and not weight.survival and flat
+
+
 def methods(estimators: Iterable[str], assumptions: Iterable[str]) -> list[tuple[str, str]]:
     """Each estimator with each assumption, or once if it needs none or has its own."""
     assumptions = list(assumptions)

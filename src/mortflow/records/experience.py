@@ -42,7 +42,7 @@ class Experience:
         lived = steps.layout.total(steps.deaths * steps.time)
         at_start = steps.at_risk[steps.layout.starts]
         alike = np.isclose([at_start, lived], [self.deaths, self.exposure], rtol=1e-12, atol=0)
-        return np.logical_and.reduce(alike) & (self.deaths > 0)
+        return np.asarray(alike.all(axis=0) & (self.deaths > 0))
 
     @cached_property
     def lives(self) -> Lives:

@@ -77,6 +77,8 @@ def _one_group(spells: Spells, ages: range) -> list[np.ndarray]:
     lives = np.concatenate([weight[longer], throughout(weight[longer])[whole]])
     end, alive = np.ones(len(entry)), np.zeros(len(entry), dtype=bool)
     cell = np.concatenate([last_cell, first_cell, whole])
-    order = np.argsort(cell.astype(np.uint8), kind="stable")
-    pairs = zip(final, [entry, end, end, lives, alive, alive], strict=True)
-    return [np.bincount(cell, minlength=len(ages)), *(np.concatenate(p)[order] for p in pairs)]
+    earlier = [entry, end, end, lives, alive, alive]
+    columns = [np.concatenate(pair) for pair in zip(final, earlier, strict=True)]
+    entries, _, plans, _, dead, _ = columns
+    order = np.lexsort((plans, entries, dead, cell.astype(np.uint8)))  # so that like rows merge
+    return [np.bincount(cell, minlength=len(ages)), *(column[order] for column in columns)]

@@ -32,7 +32,7 @@ def estimator_title(name: str) -> str:
     """As within a sentence."""
     if match := N_ESTIMATOR.fullmatch(name):
         power = match["power"].replace("minus", "−")
-        return f"n-estimator{' analogue' if match['analogue'] else ''} {power}"
+        return f"{'analogue' if match['analogue'] else 'estimator'} n = {power}"
     return _ESTIMATORS.get(name, name.replace("_", " "))
 
 

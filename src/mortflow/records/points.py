@@ -7,6 +7,7 @@ same for a hundred deaths as for a million.
 """
 
 from dataclasses import dataclass
+from math import log
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -80,4 +81,4 @@ def smooth_enough(h: Array, steepness: Array) -> Mask:
 
     A force that at most doubles or halves over the year has its pole a whole year away.
     """
-    return (h <= 2) & (np.abs(steepness) <= np.log(2))
+    return (h <= 2) & (np.abs(steepness) <= log(2))

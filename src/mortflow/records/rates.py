@@ -87,4 +87,5 @@ def split(
 
 
 def _labels(column: pd.Series) -> pd.Series:
-    return column.astype("str").fillna(MISSING_GROUP) if column.hasnans else column
+    missing = column.isna() | (column == "")
+    return column.astype("str").mask(missing, MISSING_GROUP) if missing.any() else column

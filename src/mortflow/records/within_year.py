@@ -32,7 +32,7 @@ class Hyperbolic:
 
     def steepness(self, h: Level) -> Array:
         """ln(mu(1) / mu(0))."""
-        return self.b * np.asarray(h)
+        return np.asarray(self.b * h)
 
     def cumulative(self, h: Level, u: Level) -> Array:
         with np.errstate(divide="ignore"):  # k rounds to 1 when q is near 1
@@ -81,7 +81,8 @@ class Gompertz:
 
     def mean_remaining_risk(self, h: Array) -> Array:
         remaining = 1 - self.cumulative(1.0, (_NODES + 1) / 2)
-        return np.sum(-np.expm1(-h[..., None] * remaining) * _NODE_WEIGHTS, axis=-1) / 2
+        risk: Array = np.sum(-np.expm1(-h[..., None] * remaining) * _NODE_WEIGHTS, axis=-1)
+        return risk / 2
 
 
 YearLaw = Hyperbolic | Gompertz

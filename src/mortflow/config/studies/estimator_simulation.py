@@ -1,6 +1,7 @@
 """Settings of the Monte Carlo study of the estimators of q. The defaults are Puzey's design."""
 
 from collections.abc import Mapping
+from math import log, log1p
 from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
@@ -15,6 +16,8 @@ _REPEATS = {
     *("slope_weighted", "ml2_hyperbolic_analogue", "ml2_gompertz_analogue"),
 }
 _MOST_LIVES = 1_000_000
+# Beyond this ratio of the forces at the two ends of the year, the limits lose accuracy.
+_STEEPEST = 100
 
 Rate = Annotated[float, Field(ge=0, lt=1)]
 Size = Annotated[int, Field(ge=2, le=_MOST_LIVES)]
@@ -51,6 +54,17 @@ class Settings(StudySettings):
     def _has_lives(self) -> Self:
         if self.starters + self.entrants < 2:
             raise ValueError("starters and entrants must come to at least 2 lives")
+        return self
+
+    @model_validator(mode="after")
+    def _forces_are_plausible(self) -> Self:
+        for name in self.populations:
+            shape = float(name[2:])
+            if abs(shape * log1p(-self.q) if name[0] == "b" else log(shape)) > log(_STEEPEST):
+                raise ValueError(
+                    f"with q = {self.q:g}, the force of population {name} changes more than "
+                    f"{_STEEPEST}-fold within the year; choose a milder shape or a smaller q"
+                )
         return self
 
     def sizes(self) -> list[int]:

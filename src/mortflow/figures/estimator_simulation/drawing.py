@@ -11,7 +11,7 @@ from mortflow.config.estimators import NO_ASSUMPTION
 from mortflow.config.studies.estimator_simulation import Settings
 from mortflow.figures.axes import percent_axis
 from mortflow.figures.figure import Drawn, legend, panels, single
-from mortflow.figures.style import INK, PALE, REFERENCE, series_look
+from mortflow.figures.style import INK, PALE, REFERENCE, Options, series_look
 from mortflow.records.intervals import normal_quantile
 from mortflow.records.names import ROUGH, assumption_title, estimator_title
 from mortflow.records.within_year import year_law
@@ -52,7 +52,7 @@ def _bias(limits: pd.DataFrame, settings: Settings) -> Drawn:
     rows, left_out = _without_rough(limits)
     names = list(dict.fromkeys(rows["estimator"]))
     populations = settings.populations[:_MOST_POPULATIONS]
-    height = 0.75 + _ROW * len(names)
+    height = max(0.75 + _ROW * len(names), 1.9)
     figure, grid = panels(len(populations), 3, height=height, sharex=True, sharey=True)
     for axes, population in zip(grid, populations, strict=True):
         here = rows[rows["population"] == population]
@@ -60,7 +60,7 @@ def _bias(limits: pd.DataFrame, settings: Settings) -> Drawn:
         axes.axvspan(-error, error, color=PALE, alpha=0.45, linewidth=0, zorder=0)
         axes.axvline(0, **REFERENCE)
         for assumption, each in here.groupby("assumption", sort=False):
-            style = {"color": INK, "marker": "x", "linestyle": "none"}
+            style: Options = {"color": INK, "marker": "x", "linestyle": "none"}
             if assumption != NO_ASSUMPTION:
                 style = series_look(_laws(settings).index(str(assumption))).points
             label = capital(assumption_title(str(assumption)))
@@ -83,10 +83,11 @@ def _bias(limits: pd.DataFrame, settings: Settings) -> Drawn:
 def _small_samples(right_law: pd.DataFrame, settings: Settings) -> Drawn:
     rows, left_out = _without_rough(right_law)
     names = list(dict.fromkeys(rows["estimator"]))
-    figure, grid = panels(3, 3, height=1.1 + 1.2 * _ROW * len(names), sharey=True)
+    height = max(1.1 + 1.2 * _ROW * len(names), 1.9)
+    figure, grid = panels(3, 3, height=height, sharey=True)
     bias, error, coverage = grid
     for number, (lives, each) in enumerate(rows.groupby("lives", sort=False)):
-        style = series_look(number).points | {"markersize": 3.5}
+        style: Options = series_look(number).points | {"markersize": 3.5}
         position = each["estimator"].map(names.index)
         bias.plot(1000 * each["bias"], position, label=f"{lives:,} lives", **style)
         error.plot(each["relative_rmse"], position, **style)

@@ -8,8 +8,9 @@ import pandas as pd
 from mortflow.config.studies.rate_estimation import Settings
 from mortflow.figures.axes import log_axis, percent_axis, whole_axis
 from mortflow.figures.figure import Drawn, legend, panels, single
-from mortflow.figures.style import INK, REFERENCE, series_look
+from mortflow.figures.style import INK, REFERENCE, Options, series_look
 from mortflow.records.names import method_title
+from mortflow.studies.rate_estimation.sensitivity import comparable
 from mortflow.tables.results import Results
 from mortflow.wording import percent
 
@@ -26,8 +27,9 @@ def draw(results: Results[Settings]) -> Iterator[Drawn]:
     groups = {str(name): rates[rates["group"] == name] for name in shown}
     level = f"{100 * results.settings.level:g}%"
     drawn = [_experience(groups), _rates(groups, level)]
-    if (rates["highest_q"] > rates["lowest_q"]).any() and (rates["std_error"] > 0).any():
-        drawn.append(_choice(rates))
+    measured = comparable(rates)
+    if (measured["highest_q"] > measured["lowest_q"]).any():
+        drawn.append(_choice(measured))
     if results.settings.standard:
         drawn.append(_ratios(results.table("actual_expected"), list(groups), level))
 
@@ -55,14 +57,14 @@ def _experience(groups: Groups) -> Drawn:
 
 
 def _rates(groups: Groups, level: str) -> Drawn:
-    height = 3.3 if len(groups) == 1 else 2.3
+    height = 3.0 if len(groups) <= 2 else 2.3
     figure, grid = panels(len(groups), height=height, sharex=True, sharey=True)
     for number, (axes, (name, rows)) in enumerate(zip(grid, groups.items(), strict=True)):
         look, seen = series_look(number), rows[rows["q"] > 0]
         axes.vlines(seen["age"], seen["lower"], seen["upper"], color=look.colour, linewidth=0.7)
         axes.plot(seen["age"], seen["q"], markersize=2.8, **look.points)
         if len(none := rows[rows["q"] == 0]):
-            mark = {"marker": "v", "markerfacecolor": "white", "markeredgewidth": 0.6}
+            mark: Options = {"marker": "v", "markerfacecolor": "white", "markeredgewidth": 0.6}
             label = "No deaths: upper limit"
             axes.plot(none["age"], none["upper"], color=INK, linestyle="none", label=label, **mark)
         if "standard_q" in rows:
@@ -72,7 +74,7 @@ def _rates(groups: Groups, level: str) -> Drawn:
     if any(rows["q"].notna().any() for rows in groups.values()):
         log_axis(grid[0])
     figure.supxlabel(_AGE)
-    figure.supylabel("Probability of dying within the year, q")
+    figure.supylabel("Probability of dying, q")
     legend(figure)
     first = next(iter(groups.values())).iloc[0]
     caption = (
@@ -82,10 +84,9 @@ def _rates(groups: Groups, level: str) -> Drawn:
     return Drawn("rates", figure, caption)
 
 
-def _choice(rates: pd.DataFrame) -> Drawn:
-    rows = rates[rates["std_error"] > 0]
+def _choice(rows: pd.DataFrame) -> Drawn:
     figure, axes = single(2.9)
-    style = {"markersize": 3, "rasterized": len(rows) > 2000}
+    style: Options = {"markersize": 3, "rasterized": len(rows) > 2000}
     error = rows["std_error"] / rows["q"]
     spread = (rows["highest_q"] - rows["lowest_q"]) / rows["q"]
     spread = spread.where(spread > 1e-9)
@@ -98,7 +99,7 @@ def _choice(rates: pd.DataFrame) -> Drawn:
     whole_axis(axes)
     legend(figure)
     caption = (
-        "Sampling error and the range of the estimators, for every group and age with deaths. The "
+        "Sampling error and the range of the estimators, for each group and age compared. The "
         "choice of estimator matters only where a square comes near the circles, or above them; "
         f"it exceeds the standard error in {percent((spread > error).mean())} of cases."
     )

@@ -65,7 +65,8 @@ def paired_differences(draws: Draws) -> pd.DataFrame:
         in position
         and reference != estimator
     ]
-    rows, others, references = ([pair[item] for pair in pairs] for item in range(3))
+    rows, others = [pair[0] for pair in pairs], [pair[1] for pair in pairs]
+    references = [pair[2] for pair in pairs]
     gaps = pd.DataFrame((draws.q[rows] - draws.q[others]).T)
     labels = draws.labels().iloc[rows].reset_index(drop=True)
     return labels.assign(reference=references, pairs=gaps.count(), mean=gaps.mean(), sd=gaps.std())

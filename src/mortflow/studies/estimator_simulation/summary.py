@@ -22,7 +22,9 @@ def summarise(study: Study[Settings], parts: PartTables) -> Tables:
 def _right_law(performance: pd.DataFrame, limits: pd.DataFrame) -> pd.DataFrame:
     """Estimators that assume no law are averaged over the same populations as the others."""
     right = performance["assumption"] == performance["population"]
-    assumed = performance["population"].isin(performance.loc[right, "population"]) | ~right.any()
+    assumed = performance["population"].isin(performance.loc[right, "population"]) | (
+        not right.any()
+    )
     rows = performance[right | (assumed & (performance["assumption"] == NO_ASSUMPTION))]
     method = ["population", "estimator", "assumption"]
     limit_bias = limits.set_index(method)["bias"].rename("limit_bias")
@@ -34,8 +36,8 @@ def _right_law(performance: pd.DataFrame, limits: pd.DataFrame) -> pd.DataFrame:
         variance=rows["bias_std_error"] ** 2,
     )
     grouped = rows.groupby(["lives", "estimator"], sort=False)
-    averaged = ["limit_bias", "bias", "sd", "mean_std_error", "relative_rmse", "coverage"]
-    table = grouped[[*averaged, "plain_coverage", "undefined"]].mean()
+    averaged = ["limit_bias", "bias", "sd", "mean_std_error", "rmse", "relative_rmse"]
+    table: pd.DataFrame = grouped[[*averaged, "coverage", "plain_coverage", "undefined"]].mean()
     table.insert(0, "populations", grouped.size())
     table.insert(3, "bias_std_error", (grouped["variance"].mean() / grouped.size()) ** 0.5)
     return table.reset_index()

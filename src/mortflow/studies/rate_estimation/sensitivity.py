@@ -6,6 +6,15 @@ _CELL = ["group", "age"]
 _METHOD = ["estimator", "assumption"]
 
 
+HIGHEST_Q = 0.9
+"""Towards q = 1 a standard error shrinks to nothing, however few the lives, and is no yardstick."""
+
+
+def comparable(rates: pd.DataFrame) -> pd.DataFrame:
+    """The groups and ages at which the main estimate's standard error can measure a gap."""
+    return rates[(rates["std_error"] > 0) & (rates["q"] < HIGHEST_Q)]
+
+
 def main_rates(estimates: pd.DataFrame, method: tuple[str, str]) -> pd.DataFrame:
     """The rows of one method, with the range of all the estimates that exist."""
     q = estimates.groupby(_CELL, sort=False)["q"]
@@ -15,12 +24,12 @@ def main_rates(estimates: pd.DataFrame, method: tuple[str, str]) -> pd.DataFrame
 
 
 def compare_estimators(estimates: pd.DataFrame, rates: pd.DataFrame) -> pd.DataFrame:
-    """Gaps from the main estimate, over the cells in which that has a standard error above 0.
+    """Gaps from the main estimate, over the `comparable` groups and ages.
 
     `relative_gap` is averaged with the deaths as weights. The other gaps are absolute, and in
     standard errors of the main estimate.
     """
-    main = rates.loc[rates["std_error"] > 0, [*_CELL, "q", "std_error"]]
+    main = comparable(rates)[[*_CELL, "q", "std_error"]]
     rows = estimates.merge(main, on=_CELL, how="left", suffixes=("", "_main"))
     gap = rows["q"] - rows["q_main"]
     rows = rows.assign(
