@@ -148,3 +148,10 @@ def test_unanswered_years_give_no_table(tmp_path, answers, years, cause):
     path = written(tmp_path / "queries.csv", answers[~answers["death_year"].isin(years)].to_csv())
     with pytest.raises(MortflowError, match=cause):
         read_source("ssdi_queries", path=path)
+
+
+def test_trimmed_and_blank_lines_change_nothing(tmp_path):
+    text = records(LIVES[-50:])
+    edited = "".join(line.strip() + "\r\n \r\n" for line in text.splitlines())
+    expected = from_records(tmp_path, text).table
+    pd.testing.assert_frame_equal(from_records(tmp_path, edited).table, expected)

@@ -129,3 +129,9 @@ def test_the_ssas_file_agrees_with_the_soas_copy_of_1900():
     own = read_source("ssa", path=path, years=1900, ages="0-90").table
     copy = read_source("soa", ids=1502, years=1900, ages="0-90").table
     np.testing.assert_allclose(own["qx"], copy["qx"], atol=5e-6)  # nine reports apart
+
+
+def test_a_misspelt_name_does_not_split_a_table(tmp_path):
+    text = prospects_file([0.04, 0.01, 0.3]).replace("Utopia", "utopia", 1)
+    with pytest.raises(MortflowError, match=r"line 2: .*lacks some of the file's ages"):
+        read_source("un", path=written(tmp_path / "mxF.txt", text))

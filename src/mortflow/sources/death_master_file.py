@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from mortflow.arrays import Indices
+from mortflow.arrays import Indices, Mask
 from mortflow.config.fields import Bounds
 from mortflow.config.sources.death_master_file import Settings
 from mortflow.errors import MortflowError
@@ -17,6 +17,7 @@ from mortflow.tables.dataset import About, Dataset
 
 _SIDES = ("undated", "before", "after", "days_before", "days_after", "day_unknown")
 """Where a death lies from the birthday: the last three are in the month of birth."""
+_SHAPE = (10_000, 10_000, len(_SIDES))
 _LONGEST_LIFE = 123
 _POSSIBLE_YEARS = Bounds(1750, 2100)
 
@@ -100,30 +101,29 @@ def _signed_records(paths: list[Path]) -> Iterator[tuple[pd.DataFrame, int]]:
         yield histories[stale], -1
 
 
-_SHAPE = (10_000, 10_000, len(_SIDES))
-
-
 def _cells(records: pd.DataFrame) -> Indices:
     """Each record's cohort, year of death and side, as one number."""
-    cohort, year = records["cohort"], records["year"]
-    month = records["death_month"] - records["birth_month"]
-    days = records[["death_day", "birth_day"]]
-    day = days["death_day"] - days["birth_day"]
+    cohort, year = records["cohort"].to_numpy(), records["year"].to_numpy()
+    months = np.array([records["death_month"], records["birth_month"]])
+    days = np.array([records["death_day"], records["birth_day"]])
+    month, day = months[0] - months[1], days[0] - days[1]
     dated = (
-        records["death_month"].between(1, 12)
-        & records["birth_month"].between(1, 12)
-        & cohort.between(*_POSSIBLE_YEARS)
-        & year.between(*_POSSIBLE_YEARS)
-        & ((year - cohort) * 12 + month).between(0, _LONGEST_LIFE * 12)
+        _all_within(months, 1, 12)
+        & _all_within(np.array([cohort, year]), *_POSSIBLE_YEARS)
+        & _all_within(np.array([(year - cohort) * 12 + month]), 0, _LONGEST_LIFE * 12)
     )
     cases = {
         "undated": ~dated,
         "before": month < 0,
         "after": month > 0,
         "days_after": year == cohort,
-        "day_unknown": ((days < 1) | (days > 31)).any(axis=1),
+        "day_unknown": ~_all_within(days, 1, 31),
         "days_before": day < 0,
     }
     sides = [_SIDES.index(name) for name in cases]
     side = np.select(list(cases.values()), sides, _SIDES.index("days_after"))
     return np.ravel_multi_index((cohort, year, side), _SHAPE)
+
+
+def _all_within(rows: Indices, least: int, most: int) -> Mask:
+    return np.asarray((rows.min(axis=0) >= least) & (rows.max(axis=0) <= most))

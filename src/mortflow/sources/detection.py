@@ -29,7 +29,7 @@ _BY_HEADER: dict[str, Callable[[Sequence[str]], bool]] = {
     "ssdi_queries": ssdi_queries.LAYOUT.is_header,
     "cso": pxstat.is_csv_header,
     "ssa": lambda cells: ssa.LAYOUT.is_header(cells) and "12a(x)" in cells,
-    "un": lambda cells: un.MODELS.is_header(cells) or un.is_prospects_header(cells),
+    "un": un.is_header,
 }
 _TELLTALES = re.compile(r"triangle|birth.?month|statistic|12a\(x\)|country.?code|e0", re.IGNORECASE)
 

@@ -23,11 +23,12 @@ from mortflow.tables.selection import select
 PROSPECTS = Layout("a table of World Population Prospects", ("country_code", "name", "age"))
 MODELS = Layout("a file of model life tables", ("type", "sex", "age", "e0", "mx", "lx"))
 _FIRST_PROJECTION = 2020
-_PERIOD = re.compile(r"[0-9]{4}([-–][0-9]{4})?")
+_PERIOD = re.compile(r"[0-9]{4}([-–_ ][0-9]{4})?")
 
 
-def is_prospects_header(cells: Sequence[str]) -> bool:
-    return PROSPECTS.is_header(cells) and any(map(_PERIOD.fullmatch, cells))
+def is_header(cells: Sequence[str]) -> bool:
+    by_period = PROSPECTS.is_header(cells) and any(map(_PERIOD.fullmatch, cells))
+    return by_period or MODELS.is_header(cells)
 
 
 def files(settings: Settings) -> list[Path]:
@@ -37,12 +38,13 @@ def files(settings: Settings) -> list[Path]:
 def read(settings: Settings) -> Dataset:
     places = [str(path) for path in settings.path]
     place = ", ".join(places)
-    models = MODELS.is_header(read_sheet(settings.path[0], MODELS.is_header, top_only=True).names)
+    models = MODELS.is_header(read_sheet(settings.path[0], is_header, top_only=True).names)
     if settings.e0 and not models:
         raise MortflowError("`e0` selects model life tables, and these are rates.", place=place)
     frames = [(_models if models else _prospects)(path, settings) for path in settings.path]
     table = pd.concat([_with_widths(frame) for frame in frames], keys=places)
-    table = select(check_life_table(table, lambda row: f"{row[0]}, line {row[1]}"), settings, place)
+    _refuse_partial(table)
+    table = select(check_life_table(table, _locate), settings, place)
     if models:
         about = About(
             title=settings.title or "United Nations model life tables",
@@ -58,6 +60,23 @@ def read(settings: Settings) -> Dataset:
         warnings=(projected,) * bool(table["year"].max() >= _FIRST_PROJECTION),
     )
     return Dataset("life_table", table, about)
+
+
+def _locate(row: tuple[str, int]) -> str:
+    return f"{row[0]}, line {row[1]}"
+
+
+def _refuse_partial(table: pd.DataFrame) -> None:
+    """Every table of a file has the same ages, so one with fewer has a misspelt name."""
+    files = table.index.get_level_values(0)
+    sizes = table.groupby([files, *keys_of(table)])["age"].transform("nunique")
+    short = sizes[sizes < sizes.groupby(files).transform("max")]
+    if len(short):
+        raise MortflowError(
+            "this row's table lacks some of the file's ages.",
+            place=_locate(short.index[short.argmin()]),
+            remedy="Check the spelling of its name, or use the file as it was published.",
+        )
 
 
 def _prospects(path: Path, settings: Settings) -> pd.DataFrame:

@@ -105,7 +105,7 @@ def _statistic(label: str) -> str | None:
 
 
 def _year(label: str) -> int | None:
-    return int(label) if re.fullmatch(r"[0-9]{4}", label) else None
+    return int(label[:4]) if re.fullmatch(r"[0-9]{4}(\.0)?", label) else None
 
 
 def _parsed(labels: "pd.Series[str]", parse: Callable[[str], Any], place: str) -> "pd.Series[Any]":

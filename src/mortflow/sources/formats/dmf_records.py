@@ -3,10 +3,12 @@
 import io
 import re
 from collections.abc import Iterator
+from functools import reduce
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from tqdm import tqdm
 
@@ -53,7 +55,9 @@ def blocks(path: Path) -> Iterator[pd.DataFrame]:
 def _parse(codes: NDArray[np.uint8], first_line: int, place: str) -> pd.DataFrame:
     ends = np.flatnonzero(codes == ord("\n"))
     starts = np.append(0, ends[:-1] + 1)
-    lines = np.flatnonzero(np.maximum.reduceat(codes, starts) > ord(" "))
+    short = np.flatnonzero(ends - starts < _SHORTEST)
+    blank = [line for line in short if not codes[starts[line] : ends[line]].tobytes().strip()]
+    lines = np.delete(np.arange(len(starts)), blank)
     # An editor may have trimmed the blank with which most records start.
     trimmed = codes[starts[lines]] - np.uint8(ord("0")) <= 9
     starts = starts[lines] - trimmed
@@ -70,13 +74,18 @@ def _parse(codes: NDArray[np.uint8], first_line: int, place: str) -> pd.DataFram
 
     refuse(lengths < _SHORTEST, "the line is too short")
     refuse(lengths > 2 * _LONGEST, "the line is too long")
-    action = np.where(trimmed, ord(" "), codes[starts])
+    if not len(lines):
+        return pd.DataFrame(columns=["action", *_FIELDS], dtype=np.int32)
+    # A row for each column of the record. One blank in front serves a trimmed first line.
+    padded = np.concatenate([[np.uint8(ord(" "))], codes])
+    columns = sliding_window_view(padded, _SHORTEST)[starts + 1].T
+    action = np.where(trimmed, ord(" "), columns[0])
     refuse(~np.isin(action, list(b" ACD")), "it starts with neither a blank nor A, C or D")
-    refuse(~np.isin(codes[starts + 64], list(b" VP")), "column 65 is neither blank nor V or P")
-    records = {"action": action.astype(np.int64)}
+    refuse(~np.isin(columns[64], list(b" VP")), "column 65 is neither blank nor V or P")
+    records = {"action": action.astype(np.int32)}
     for name, (start, end) in _FIELDS.items():
-        cells = codes[starts[:, None] + np.arange(start, end)]
-        digits = np.where(cells == ord(" "), 0, cells - np.uint8(ord("0")))
-        refuse(digits.max(axis=1) > 9, f"columns {start + 1} to {end} are not digits")
-        records[name] = digits @ 10 ** np.arange(end - start - 1, -1, -1)
+        cells = np.ascontiguousarray(columns[start:end])
+        digits = (cells - np.uint8(ord("0"))) * (cells != ord(" "))
+        refuse(digits.max(axis=0) > 9, f"columns {start + 1} to {end} are not digits")
+        records[name] = reduce(lambda value, digit: 10 * value + digit, digits.astype(np.int32))
     return pd.DataFrame(records)

@@ -43,6 +43,7 @@ class Title:
 
 def parse_title(text: str) -> Title | None:
     """What the start of a file says that it holds, or None if it is not an HMD file."""
+    text = _plain_spaces(text[:2000])
     line = text.lstrip().partition("\n")[0][:300]
     found = _TITLE.match(line)
     if not found or not _HEADER.search(text, 0, 2000):
@@ -70,6 +71,7 @@ def parse_rows(text: str, place: str) -> pd.DataFrame:
     `year` is the first of a run of years. `border` is "-" before a change of territory and "+"
     after it. A missing value is NaN.
     """
+    text = _plain_spaces(text)
     header = _HEADER.search(text, 0, 2000)
     if header is None:
         cause = 'this is not an HMD file: no header starts with "Year Age".'
@@ -101,6 +103,11 @@ def parse_rows(text: str, place: str) -> pd.DataFrame:
         _refuse_cut_row(body, first_line, place)
         values = values.rename(columns=str.lower)
     return table.join(values)
+
+
+def _plain_spaces(text: str) -> str:
+    """Copying the table from a browser leaves spaces that do not break."""
+    return text.replace("\u00a0", " ")
 
 
 def _cells(body: str, names: list[str], first_line: int, place: str) -> pd.DataFrame:
