@@ -4,7 +4,7 @@ import pandas as pd
 from mortflow.config.studies.bootstrap import NEGLIGIBLE_BIAS, PRECISE_CV, Settings
 from mortflow.figures.bootstrap.example import MEASURES, Example, short_labels
 from mortflow.laws.names import latex_symbol, title
-from mortflow.reports.markup import Markup, cite, maths, md
+from mortflow.reports.markup import Markup, maths, md
 from mortflow.reports.paper import open_paper
 from mortflow.tables.schedules import keys_of, label
 from mortflow.wording import capital, count, listing, number, percent, span
@@ -151,7 +151,7 @@ paper.say(
     {cv:.2f} imprecise. Intervals run between percentiles of the refits. Life expectancy is the
     area under the law's survival curve up to age 130.
     """,
-    source=md(" {key}", key=cite(["siler1979"])) if settings.law == "siler" else "",
+    source=md(" of @siler1979") if settings.law == "siler" else "",
     formula=Markup(f"$$ {results.formulas[settings.law]} $$"),
     origin=f" minus {number(settings.age_origin)}" if settings.age_origin else "",
     objective=objectives[own_fit["objective"]],
@@ -275,7 +275,7 @@ if "surviving_immaturity" in own.index:
     mature = own.loc["surviving_immaturity"]
     paper.say(
         r"""
-        The risk of immaturity fades so fast that its sum over life is finite. Acting alone, it would spare
+        The risk of immaturity fades exponentially, so its sum over life is finite. Acting alone, it would spare
         a share $\exp(-a_1 / b_1)$ of the newborn: {share} of {subject} ({level} interval {low} to {high}).
         """,
         share=paper.headline(

@@ -5,10 +5,11 @@ from mortflow.config.studies.life_table_simulation import RAW, Settings
 from mortflow.figures.life_table_simulation.example import METHODS, Example
 from mortflow.figures.life_table_simulation.overall import largest_radix
 from mortflow.laws.names import latex_symbol, symbol, title
+from mortflow.replication.ssdi1893 import BONGAARTS_US, OTHER_ERRORS
 from mortflow.reports.markup import joined, maths, md
 from mortflow.reports.paper import open_paper
 from mortflow.tables.schedules import keys_of
-from mortflow.wording import capital, count, listing, number, p_value, percent, span
+from mortflow.wording import capital, count, listing, number, p_value, percent, plural, span
 
 paper = open_paper(Settings)
 settings, results = paper.settings, paper.results
@@ -26,6 +27,11 @@ test_band = "beyond" if "beyond" in bands else "fitted"
 # Models that saw other ages do not compete in extrapolation.
 rivals = [model.name for model in models if model.ages == settings.ages]
 rivals = rivals or [model.name for model in models]
+
+
+def the(model: str) -> str:
+    """A model's name within a sentence."""
+    return ("the " if "-model" in name_of(model) else "") + name_of(model)
 
 
 def average(radix: int, band: str) -> pd.DataFrame:
@@ -52,9 +58,9 @@ if len(order := ranking(largest, test_band)):
     paper.headline("best_model", name_of(best), f"The least error at ages {ages[test_band]}")
     paper.headline("best_error", miss[test_band], "Its mean distance from the truth there", ".1%")
     sentence = f"With {largest:,} lives, " + (
-        f"{name_of(best)} has the least error of {count(len(order), 'model')} at ages {ages[test_band]}: its mean prediction"
+        f"{the(best)} has the least error of {count(len(order), 'model')} at ages {ages[test_band]}: its mean prediction"
         if len(order) > 1
-        else f"the mean prediction of {name_of(best)} at ages {ages[test_band]}"
+        else f"the mean prediction of {the(best)} at ages {ages[test_band]}"
     )
     sentence += f" is off by {percent(miss[test_band], 1)}"
     if test_band == "beyond":
@@ -62,14 +68,24 @@ if len(order := ranking(largest, test_band)):
     findings.append(sentence + ".")
     small = ranking(smallest, test_band)
     if len(small) and small.index[0] != best:
-        findings.append(f"With {smallest:,} lives, {name_of(small.index[0])} does best instead.")
+        findings.append(f"With {smallest:,} lives, {the(small.index[0])} does best instead.")
 at_smallest = statuses[statuses["radix"] == smallest]
 fits_there = int(at_smallest["histories"].sum())
 troubled = fits_there - int(at_smallest["ok"].sum())
 paper.headline("troubled_fits", troubled, f"Fits in trouble at radix {smallest:,}", ",d")
-findings.append(f"Of {fits_there:,} fits to cohorts of {smallest:,}, {trouble(at_smallest)}.")
+worst = at_smallest.loc[at_smallest["ok"].idxmin()]
+findings.append(
+    f"Of {fits_there:,} fits to cohorts of {smallest:,}, {trouble(at_smallest)}"
+    + (
+        f"; {the(worst['model'])} was in trouble most often, in {percent(1 - worst['ok'] / worst['histories'])} of histories."
+        if troubled and len(models) > 1
+        else "."
+    )
+    if troubled
+    else f"All {fits_there:,} fits to cohorts of {smallest:,} converged within their bounds."
+)
 
-laws = [title(model.law) for model in example.leading]
+laws = [("the " if "-model" in title(law) else "") + title(law) for law in results.formulas]
 paper.title(
     f"How far can a fitted law be trusted? Cohorts of {span([smallest, largest], ',d')} lives"
     + (f" from {count(schedules, 'table')}" if schedules > 1 else "")
@@ -169,7 +185,7 @@ for band in bands:
     if row[["mean_abs_diff", "mean_sd"]].notna().all():
         bias, noise = row["mean_abs_diff"], row["mean_sd"]
         parts.append(
-            f"At ages {ages[band]}, {name_of(first)} is on average {number(bias, '.2g')} from the true q "
+            f"At ages {ages[band]}, {the(first)} is on average {number(bias, '.2g')} from the true q "
             f"and varies by {number(noise, '.2g')} between histories, so "
             + (
                 "its systematic error outweighs chance."
@@ -239,7 +255,7 @@ paper.say(
     else "",
     extremes=f"At radix {largest:,} the standard deviation, as a share of the mean, runs from "
     + " to ".join(
-        f"{percent(row['cv'], 1)} for {symbol(row['parameter'])} of {name_of(row['model'])}"
+        f"{percent(row['cv'], 1)} for {symbol(row['parameter'])} of {the(row['model'])}"
         for _, row in spreads.iloc[[0, -1]].iterrows()
     )
     + "."
@@ -278,9 +294,7 @@ def beats(rows: pd.DataFrame, better: str, worse: str) -> str:
         better: clear.index[clear["difference"] < 0],
         worse: clear.index[clear["difference"] > 0],
     }
-    said = [
-        f"{word} than {listing(map(name_of, who), 4)}" for word, who in sides.items() if len(who)
-    ]
+    said = [f"{word} than {listing(map(the, who), 4)}" for word, who in sides.items() if len(who)]
     return ", and ".join(said) or f"neither clearly {better} nor {worse} than another model"
 
 
@@ -295,7 +309,7 @@ if len(errors):
         and the share of histories say more.
         """,
         ages=ages[test_band],
-        first=name_of(first),
+        first=the(first),
         closer=beats(errors, "closer to the truth", "further from it"),
         steadier=beats(variances, "steadier", "more variable"),
     )
@@ -312,7 +326,7 @@ if len(errors):
             "steadier": ("Variance", "+.2g"),
             "steadier_p": (md("$p$"), p_value),
         },
-        caption=f"{name_of(first)} minus each other model, at ages {ages[test_band]} and radix {largest:,}: the mean absolute error of q, the share of histories in which {name_of(first)} is closer, and the variance of the prediction. Negative values favour {name_of(first)}.",
+        caption=f"{name_of(first)} minus each other model, at ages {ages[test_band]} and radix {largest:,}: the mean absolute error of q, the share of histories in which it is closer, and the variance of the prediction. Negative values favour it.",
         full="comparisons",
     )
 
@@ -354,6 +368,17 @@ else:
 if "sizes" in paper.figures:
     paper.figure("sizes")
 
+true_fits = example.table("true_fits").drop_duplicates("model")
+if len(lost := true_fits.loc[true_fits["status"] == "unidentified", "model"]):
+    paper.say(
+        """
+        Even on the true probabilities, {models} {runs} off, so more lives would not settle the
+        parameters: a simpler curve fits these data as well.
+        """,
+        models=listing(map(the, lost)),
+        runs=plural(len(lost), "runs", "run"),
+    )
+
 starts = example.table("starts")
 if len(starts):
     improved, apart = (
@@ -392,13 +417,43 @@ if "schedules" in paper.figures:
         """,
         schedules=count(schedules, "schedule"),
         wins=f" At the {'older' if test_band == 'beyond' else 'fitted'} ages the root mean square error is lowest for "
-        + listing(f"{name_of(model)} in {times:,}" for model, times in wins.items())
+        + listing(f"{the(model)} in {times:,}" for model, times in wins.items())
         + "."
         if len(rivals) > 1 and len(wins)
         else "",
         trouble=trouble(every_status),
     )
     paper.figure("schedules")
+
+# %% The thesis's own cohort can be set beside the studies that it quotes.
+by_range = averages[(averages["radix"] == largest) & averages["model"].isin(leading)]
+by_range = by_range.pivot(index="model", columns="ages", values="mean_abs_percent_diff")
+quoted = pd.DataFrame(OTHER_ERRORS).T
+if "ssdi1893" in results.dataset().about.citations and set(quoted) <= set(by_range):
+    g_model = spreads[spreads["model"] == "logistic_g"].set_index("parameter")["mean"]
+    paper.say(
+        """
+        ## Beside other studies
+
+        @tbl:others adds the results that the thesis quotes from other studies, each a single fit
+        to other cohorts with the sexes apart. {bongaarts}
+        """,
+        bongaarts="Bongaarts (2005) fitted the G-model to American females and males at ages 25–109, and found "
+        + listing(
+            f"{symbol(name)} = {female:g} and {male:g} against our {number(g_model[name])}"
+            for name, (female, male) in BONGAARTS_US.items()
+        ).replace(" and γ", ", and γ")
+        + "."
+        if set(BONGAARTS_US) <= set(g_model.index)
+        else "",
+    )
+    together = pd.concat([by_range.loc[leading].rename(index=name_of), quoted])
+    paper.table(
+        "others",
+        together.reset_index(names="study"),
+        {"study": "Model or study"} | {ages: (ages.replace("-", "–"), ".1f") for ages in quoted},
+        caption="The mean distance from the true or observed q, in per cent, by range of ages.",
+    )
 
 # %% [markdown]
 # # Limits

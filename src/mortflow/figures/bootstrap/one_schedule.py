@@ -38,9 +38,9 @@ def fit(example: Example) -> Drawn:
         whole_axis(axes)
     legend(figure)
     caption = (
-        f"The fit to {example.label}, with its {percent(settings.level)} interval. On the right the "
-        "same as differences from the fit: a run of circles on one side is a feature of the data "
-        "that the law does not follow."
+        f"The fit to {example.label}, with its {percent(settings.level)} interval. The right "
+        "panel shows the same as differences from the fit: a run of circles on one side is a "
+        "feature of the data that the law does not follow."
     )
     return Drawn("fit", figure, caption)
 

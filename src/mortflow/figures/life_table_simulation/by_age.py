@@ -10,7 +10,6 @@ from mortflow.figures.axes import log_axis, percent_axis, whole_axis
 from mortflow.figures.figure import Drawn, legend, panels, single
 from mortflow.figures.life_table_simulation.example import Example
 from mortflow.figures.style import OBSERVED, REFERENCE, law_look
-from mortflow.tables.schedules import label
 
 _MOST_PANELS = 12
 
@@ -30,7 +29,7 @@ def rates(example: Example) -> Drawn:
     whole_axis(axes)
     legend(figure)
     caption = (
-        f"The true probabilities of dying for {label(example.key)}, and each law’s mean prediction "
+        f"The true probabilities of dying for {example.label}, and each law’s mean prediction "
         f"from cohorts of {radix:,}. Ages on a grey ground take no part in the fit."
     )
     return Drawn("rates", figure, caption)
@@ -56,9 +55,9 @@ def errors(example: Example) -> Drawn:
     figure.supxlabel("Age (years)")
     figure.supylabel("Prediction minus truth, as a share of truth")
     caption = (
-        f"How far each model is from the truth in cohorts of {radix:,}. The line is the mean error, "
-        "and the band spans two standard deviations either side. Where the band misses zero, the "
-        "error lies in the model and not in the sample. Ages on a grey ground are extrapolated."
+        f"How far each model is from the truth in cohorts of {radix:,}. The line is the mean "
+        "error, and the band spans two standard deviations either side. Where the band misses "
+        "zero, the error lies in the model and not in the sample. Grey ages are extrapolated."
     )
     return Drawn("errors", figure, caption)
 

@@ -48,9 +48,9 @@ def ridges(example: Example) -> Iterator[Drawn]:
             log_axis(axes, "y")
     legend(figure, markerscale=2.5)
     caption = (
-        f"Estimates from the first {sample['history'].max():,} histories: each law’s last parameter "
-        "and the one that moves with it most. A thin cloud means that the data fix a combination of "
-        "the two far better than either alone. Fits that ran off are not shown."
+        f"Estimates from the first {sample['history'].max():,} histories: each law’s last "
+        "parameter and the one that moves with it most. A thin cloud means that the data fix a "
+        "combination of the two far better than either alone. Fits that ran off are not shown."
     )
     yield Drawn("ridges", figure, caption)
 
@@ -103,8 +103,8 @@ def schedules(example: Example) -> Drawn:
     grid[0].set_yticks(range(len(models)), [example.title(model.name) for model in models])
     grid[0].invert_yaxis()
     caption = (
-        "The distance of the mean prediction from the true q, averaged over ages. Each point is one "
-        "schedule at its largest radix, and the bar is the median."
+        "The distance of the mean prediction from the true q, averaged over ages. Each point is "
+        "one schedule at its largest radix, and the bar is the median."
     )
     return Drawn("schedules", figure, caption)
 
