@@ -1,0 +1,1 @@
+"""Does mortality slow down at old ages, and could these data tell?"""
