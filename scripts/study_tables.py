@@ -4,14 +4,14 @@ import importlib
 from pathlib import Path
 from typing import Any
 
-from mortflow.runs.logs import job_log
 from mortflow.runs.orders import Order
+from mortflow.runs.receipts import recorded
 from mortflow.tables.folders import TableFolder, write_declared
 
 snakemake: Any
 
-with job_log(snakemake.log[0]):
+with recorded(snakemake.params.job, snakemake.log[0]):
     study = Order.from_json(snakemake.params.order).study()
     summary = importlib.import_module(f"mortflow.studies.{study.settings.kind}.summary")
-    parts = [TableFolder(Path(folder)) for folder in snakemake.input.parts]
+    parts = [TableFolder(Path(folder)) for folder in snakemake.params.parts]
     write_declared(summary.summarise(study, parts), map(Path, snakemake.output))

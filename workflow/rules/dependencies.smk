@@ -1,16 +1,14 @@
-# What each job depends on beside its input files: settings, and a digest of its code.
+# How the rules get their inputs, and which jobs run. mortflow.runs.jobs says what each job depends
+# on, and a job runs when its receipt says otherwise: by content, where Snakemake would go by time.
 
 import re
+from functools import cache
 from pathlib import Path
 
-from mortflow.bundle import ROOT
-from mortflow.provenance.code import code_digest
-
-STAGE_MODULES = {
-    "part": "studies.{kind}.part",
-    "tables": "studies.{kind}.summary",
-    "figures": "figures.{kind}.drawing",
-}
+from mortflow.provenance.manifest import MANIFEST
+from mortflow.runs.lock import claim_folder
+from mortflow.runs.staleness import stale_jobs
+from snakemake.settings.enums import RerunTrigger
 
 
 wildcard_constraints:
@@ -19,24 +17,85 @@ wildcard_constraints:
     part="[^/]+",
 
 
-def script_code(script, *more):
-    return code_digest(ROOT / "scripts" / f"{script}.py", *more)
+@cache
+def stale():
+    """Tell Snakemake which jobs must run. Its settings exist only once it asks for inputs."""
+    if not workflow.is_main_process:
+        return {}
+    with exit_on_bad_input():
+        if workflow.execution_settings is not None and not workflow.dryrun:
+            claim_folder()
+        reasons = stale_jobs(Path(RUN), JOBS)
+    workflow.dag_settings.rerun_triggers = {RerunTrigger.MTIME}
+    workflow.dag_settings.force_incomplete = True
+    for name in reasons:
+        workflow.dag.forcefiles.update(outputs_of(name) if name in JOBS else [f"{RUN}/{MANIFEST}"])
+    return reasons
 
 
-def source_code(wildcards):
-    return script_code("ingest", f"mortflow.sources.{DATASETS[wildcards.dataset].source}")
+def outputs_of(name):
+    return [f"{RUN}/{path}" for path in JOBS[name].outputs]
 
 
-def notebook(study):
-    return ROOT / "notebooks" / f"{STUDIES[study].kind}.py"
+def by_content(files):
+    """Hide time stamps, unless the user forces jobs: only then must Snakemake pass that on."""
+    stale()
+    forced = workflow.dag_settings.forcerun or workflow.dag_settings.forcetargets
+    return files if forced else ancient(files)
 
 
-def study_code(study, stage):
-    kind = STUDIES[study].kind
-    own = (
-        notebook(study)
-        if stage == "paper"
-        else f"mortflow.{STAGE_MODULES[stage]}".format(kind=kind)
-    )
-    settings = f"mortflow.config.studies.{kind}"
-    return script_code(f"study_{stage}", own, settings, *PLAN.law_files(study))
+def needs(name):
+    """The input function of the job `name`, which may hold wildcards."""
+
+    def inputs(wildcards):
+        job = JOBS[name.format(**wildcards)]
+        sources = [ancient(str(path)) for path in job.sources.values()]
+        return sources + by_content([f"{RUN}/{path}" for path in job.inputs])
+
+    return inputs
+
+
+def job(name):
+    """What a script needs to write the receipt of the job `name`."""
+    return lambda wildcards: JOBS[name.format(**wildcards)].model_dump_json()
+
+
+def absent_downloads():
+    """Only absent files have a rule, so that no rerun deletes a download or asks for it again."""
+    paths = {path for paths in PLAN.source_files.values() for path in paths if not path.exists()}
+    names = sorted(path.as_posix().removeprefix("downloads/") for path in paths)
+    return "|".join(map(re.escape, names)) or "$^"
+
+
+def reported():
+    """The papers, tables and ledger, marked for `snakemake --report`."""
+
+    def marked(path, caption, **where):
+        return report(f"{RUN}/{path}", caption=f"../report/captions/{caption}.rst", **where)
+
+    for study, settings in STUDIES.items():
+        for form, file in {"PDF": "report.pdf", "HTML": "report.html"}.items():
+            where = {"category": study, "subcategory": "Paper", "labels": {"Format": form}}
+            yield marked(f"{study}/{file}", "paper", **where)
+        for file, contents in settings.tables().items():
+            labels = {"Table": file, "Holds": contents.replace("{", "{{").replace("}", "}}")}
+            where = {"category": study, "subcategory": "Tables", "labels": labels}
+            if file.endswith(".csv"):
+                yield marked(f"{study}/tables/{file}", "table", **where)
+    if PLAN.config.ledger:
+        where = {"category": "Replication", "labels": {"Page": "The ledger"}}
+        yield marked("replication.html", "ledger", **where)
+
+
+def described(name):
+    """What a job does and why, for the terminal."""
+    if name in JOBS:
+        reason = stale().get(name)
+        return JOBS[name].doing + (f" ({reason})" if reason else "")
+    others = {"manifest": "writing the manifest and keeping a version"}
+    return others.get(name, name.replace("downloads/", "downloading ", 1))
+
+
+def per_attempt(amount):
+    """A resource that doubles each time a cluster is asked again."""
+    return lambda wildcards, attempt: amount * 2 ** (attempt - 1)

@@ -1,13 +1,6 @@
 # Fetch the files that a data set with `download: true` lacks.
 
 
-def absent_downloads():
-    """Only absent files have a rule, so that no rerun deletes a download or asks for it again."""
-    paths = {path for paths in PLAN.source_files.values() for path in paths if not path.exists()}
-    names = sorted(path.as_posix().removeprefix("downloads/") for path in paths)
-    return "|".join(map(re.escape, names)) or "$^"
-
-
 rule download:
     """Download one file from its publisher, check it, and record its vintage."""
     output:

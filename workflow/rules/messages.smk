@@ -1,17 +1,17 @@
-# The last lines on the terminal: where the results are, or what was wrong with the input.
+# What the terminal shows. `--verbose` gives Snakemake's own account instead.
 
-import sys
-import time
+from mortflow.runs.terminal import Terminal
 
-from mortflow.runs.logs import errors_since
-
-STARTED = time.time()
+TERMINAL = Terminal(Path(RUN), described)
+if workflow.is_main_process:
+    TERMINAL.attach(
+        logger, dry=workflow.output_settings.dryrun, verbose=workflow.output_settings.verbose
+    )
 
 
 onsuccess:
-    print(f"\nDone. Open {RUN}/index.html", file=sys.stderr)
+    TERMINAL.report_success(EARLIER_VERSIONS)
 
 
 onerror:
-    for message in errors_since(Path(RUN, "logs"), STARTED):
-        print(f"\n{message}\n", file=sys.stderr)
+    TERMINAL.report_failure()

@@ -1,24 +1,28 @@
 # The four stages of every study: parts side by side, then tables, figures and the paper.
 
 from mortflow.reports.captions import RunCaptions
+from mortflow.runs.jobs import notebook
 
 
 rule study_part:
     """Compute one shard of schedules, or one block of simulations."""
     input:
-        lambda wildcards: PLAN.study_data(wildcards.study),
+        needs("{study}/parts/{part}"),
     output:
         folder=directory(f"{RUN}/{{study}}/parts/{{part}}"),
     log:
-        f"{RUN}/logs/{{study}}/{{part}}.log",
+        f"{RUN}/logs/{{study}}/parts/{{part}}.log",
     benchmark:
-        f"{RUN}/benchmarks/{{study}}/{{part}}.tsv"
+        f"{RUN}/benchmarks/{{study}}/parts/{{part}}.tsv"
     conda:
         "../../environment.yml"
+    resources:
+        mem_mb=per_attempt(2000),
+        runtime=per_attempt(60),
     params:
+        job=job("{study}/parts/{part}"),
         order=lambda wildcards: PLAN.order(wildcards.study, "part"),
         arguments=lambda wildcards: PLAN.parts(wildcards.study)[wildcards.part],
-        code=lambda wildcards: study_code(wildcards.study, "part"),
     script:
         "../../scripts/study_part.py"
 
@@ -31,8 +35,7 @@ for study in STUDIES:
         name:
             f"study_tables_{study}"
         input:
-            data=PLAN.study_data(study),
-            parts=PLAN.part_folders(study),
+            needs(f"{study}/tables"),
         output:
             PLAN.table_files(study),
         log:
@@ -41,9 +44,13 @@ for study in STUDIES:
             f"{RUN}/benchmarks/{study}/tables.tsv"
         conda:
             "../../environment.yml"
+        resources:
+            mem_mb=per_attempt(4000),
+            runtime=per_attempt(60),
         params:
+            job=job(f"{study}/tables"),
             order=lambda wildcards, study=study: PLAN.order(study, "tables"),
-            code=study_code(study, "tables"),
+            parts=lambda wildcards, study=study: PLAN.part_folders(study),
         script:
             "../../scripts/study_tables.py"
 
@@ -51,8 +58,7 @@ for study in STUDIES:
 rule study_figures:
     """Draw all of a study's figures."""
     input:
-        data=lambda wildcards: PLAN.study_data(wildcards.study),
-        tables=lambda wildcards: PLAN.table_files(wildcards.study),
+        needs("{study}/figures"),
     output:
         folder=report(
             directory(f"{RUN}/{{study}}/figures"),
@@ -68,9 +74,12 @@ rule study_figures:
         f"{RUN}/benchmarks/{{study}}/figures.tsv"
     conda:
         "../../environment.yml"
+    resources:
+        mem_mb=per_attempt(2000),
+        runtime=per_attempt(20),
     params:
+        job=job("{study}/figures"),
         order=lambda wildcards: PLAN.order(wildcards.study, "figures"),
-        code=lambda wildcards: study_code(wildcards.study, "figures"),
         captions=RunCaptions(RUN),
     script:
         "../../scripts/study_figures.py"
@@ -79,11 +88,7 @@ rule study_figures:
 rule study_paper:
     """Run a study's notebook and set it as a paper."""
     input:
-        data=lambda wildcards: PLAN.study_data(wildcards.study),
-        tables=lambda wildcards: PLAN.table_files(wildcards.study),
-        figures=f"{RUN}/{{study}}/figures",
-        notebook=lambda wildcards: notebook(wildcards.study),
-        templates=sorted(path for path in (ROOT / "workflow/report").iterdir() if path.is_file()),
+        needs("{study}/paper"),
     output:
         pdf=f"{RUN}/{{study}}/report.pdf",
         html=f"{RUN}/{{study}}/report.html",
@@ -94,8 +99,12 @@ rule study_paper:
         f"{RUN}/benchmarks/{{study}}/paper.tsv"
     conda:
         "../../environment.yml"
+    resources:
+        mem_mb=per_attempt(2000),
+        runtime=per_attempt(20),
     params:
+        job=job("{study}/paper"),
         order=lambda wildcards: PLAN.order(wildcards.study, "paper"),
-        code=lambda wildcards: study_code(wildcards.study, "paper"),
+        notebook=lambda wildcards: notebook(STUDIES[wildcards.study].kind),
     script:
         "../../scripts/study_paper.py"

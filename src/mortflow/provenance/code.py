@@ -1,56 +1,143 @@
-"""A digest of the logic that a job runs, so that a change of code reruns it but a comment does not."""
+"""What code a job runs, such that a change of logic shows but a comment does not."""
 
 import ast
 import hashlib
+import re
+import sys
 from collections.abc import Iterator
 from functools import cache
+from importlib import metadata
 from pathlib import Path
 
-_PACKAGE = Path(__file__).resolve().parents[1]
-# Found at run time by listing the folder, so no import statement leads to its modules.
-_TAKEN_WHOLE = "mortflow.laws.catalogue"
+from mortflow.bundle import PUBLISHED, ROOT
+from mortflow.provenance.manifest import Code
+
+PACKAGE = Path(__file__).resolve().parents[1]
+CATALOGUE = PACKAGE / "laws" / "catalogue"
+
+# The libraries whose version can change an artefact's bytes, by the name that brings them in.
+_LIBRARIES = {
+    "jinja2": ("jinja2",),
+    "matplotlib": ("matplotlib", "numpy"),
+    "numpy": ("numpy",),
+    "openpyxl": ("openpyxl",),
+    "pandas": ("pandas", "numpy"),
+    "pyarrow": ("pyarrow",),
+    "pypandoc": ("pypandoc-binary",),
+    "scipy": ("scipy", "numpy"),
+    "statsmodels": ("statsmodels", "scipy", "numpy"),
+    "typst": ("typst",),
+    "xlrd": ("xlrd",),
+}
+# These keep the books and decide no result.
+_NOT_FOLLOWED = ("mortflow.provenance", "mortflow.runs.receipts", "mortflow.runs.logs")
+# These look up only the laws that a study names, whose files the caller gives. Whatever else
+# uses the registry may reach any law.
+_LOOK_UP_NAMED_LAWS = (PACKAGE / "runs" / "orders.py", PACKAGE / "sources" / "law_files.py")
+_CELL = re.compile(r"^(?=# ?%%)", re.MULTILINE)
+_MARKDOWN = re.compile(r"# ?%%.*\[(markdown|md)\]")
 
 
-def code_digest(*roots: str | Path) -> str:
-    """Digest modules (by name) or files, and all that they import of this package."""
+def code_of(*roots: str | Path) -> Code:
+    """Modules (by name) and files, with all that they import of this package and its libraries."""
     waiting = [root if isinstance(root, Path) else _file_of(root) for root in roots]
-    seen: set[Path] = set()
+    files: dict[Path, str] = {}
+    libraries: set[str] = set()
     while waiting:
-        if (path := waiting.pop()) is not None and path not in seen:
-            seen.add(path)
-            waiting += _read(path)[1]
-    return hashlib.sha256("".join(sorted(_read(path)[0] for path in seen)).encode()).hexdigest()
-
-
-def _file_of(module: str) -> Path | None:
-    top, *rest = module.split(".")
-    path = _PACKAGE.joinpath(*rest)
-    found = (file for file in (path / "__init__.py", path.with_suffix(".py")) if file.is_file())
-    return next(found, None) if top == _PACKAGE.name else None
+        if (path := waiting.pop()) is None or path in files:
+            continue
+        files[path], modules = _read(path, path.read_bytes())
+        waiting += _reached(path, modules)
+        libraries.update(*(_LIBRARIES.get(name.partition(".")[0], ()) for name in modules))
+    versions = {"python": "{}.{}".format(*sys.version_info)}
+    versions |= {name: installed(name) for name in sorted(libraries)}
+    named: dict[str, str] = {}
+    for name, digest in sorted((_name(path), digest) for path, digest in files.items()):
+        named[name] = named.get(name, "") + digest  # two files of a user's may share a name
+    return Code(libraries=versions, files=named)
 
 
 @cache
-def _read(path: Path) -> tuple[str, list[Path | None]]:
-    """A file's digest without comments and docstrings, and the files that it imports."""
-    tree = ast.parse(path.read_bytes())
-    modules = []
-    for node in ast.walk(tree):
-        modules += _imported(node)
-        if isinstance(body := getattr(node, "body", None), list):
-            body[:] = [statement for statement in body if not _is_docstring(statement)]
-    files = [_file_of(module) for module in modules]
-    if _TAKEN_WHOLE in modules:
-        files += (_PACKAGE / "laws" / "catalogue").glob("*.py")
-    return hashlib.sha256(ast.dump(tree).encode()).hexdigest(), files
+def installed(distribution: str) -> str:
+    try:
+        return metadata.version(distribution)
+    except metadata.PackageNotFoundError:
+        return "unknown"
 
 
-def _imported(node: ast.AST) -> Iterator[str]:
+def _reached(path: Path, modules: frozenset[str]) -> Iterator[Path | None]:
+    yield from (_file_of(name) for name in modules if not name.startswith(_NOT_FOLLOWED))
+    own = not path.is_relative_to(PACKAGE) and _name(path) == path.name and "mortflow" in modules
+    if own or ("mortflow.laws.registry" in modules and path not in _LOOK_UP_NAMED_LAWS):
+        yield from CATALOGUE.glob("*.py")
+    if "mortflow.tables.published" in modules:
+        yield from PUBLISHED.glob("*.csv")
+
+
+def _name(path: Path) -> str:
+    """A name that is the same in a checkout and an installed package, wherever they are."""
+    for folder in ("scripts", "notebooks", "workflow/report", "data/published"):
+        if path.parent == ROOT / folder:
+            return f"{folder}/{path.name}"
+    inside = path.is_relative_to(PACKAGE)
+    return path.relative_to(PACKAGE.parent).as_posix() if inside else path.name
+
+
+@cache
+def _file_of(module: str) -> Path | None:
+    top, *rest = module.split(".")
+    if top != PACKAGE.name:
+        return None
+    path = PACKAGE.joinpath(*rest)
+    files = (path / "__init__.py", path.with_suffix(".py"))
+    return next((file for file in files if file.is_file()), None)
+
+
+@cache
+def _read(path: Path, content: bytes) -> tuple[str, frozenset[str]]:
+    """A file's digest, and the modules that it imports."""
+    content = content.replace(b"\r\n", b"\n")
+    if path.suffix != ".py" and _name(path) != path.name:
+        return _digest(content), frozenset()
+    try:
+        tree = ast.parse(content, path.name)
+    except (SyntaxError, ValueError):
+        return _digest(content), frozenset()  # the job that runs it will say what is wrong
+    modules = frozenset(_strip(tree))
+    logic = ast.unparse(tree)
+    if path.parent.name == "notebooks":
+        logic += _prose(content.decode())
+    return _digest(logic.encode(errors="backslashreplace")), modules
+
+
+def _strip(node: ast.AST) -> Iterator[str]:
+    """Remove the statements that do nothing at run time, and yield the imports."""
     if isinstance(node, ast.Import):
         yield from (alias.name for alias in node.names)
     elif isinstance(node, ast.ImportFrom) and node.module:
         yield node.module
         yield from (f"{node.module}.{alias.name}" for alias in node.names)
+    for block in ("body", "orelse", "finalbody", "handlers", "cases"):
+        statements = getattr(node, block, [])
+        statements[:] = [statement for statement in statements if not _idle(statement)]
+        for statement in statements:
+            yield from _strip(statement)
 
 
-def _is_docstring(statement: ast.AST) -> bool:
+def _idle(statement: ast.AST) -> bool:
+    if isinstance(statement, ast.If):
+        return getattr(statement.test, "id", "") == "TYPE_CHECKING" and not statement.orelse
     return isinstance(statement, ast.Expr) and isinstance(statement.value, ast.Constant)
+
+
+def _prose(notebook: str) -> str:
+    """Markdown cells, which Python takes for comments, in their places among the code cells."""
+    kept = []
+    for cell in _CELL.split(notebook):
+        code = re.sub(r"(?m)^\s*#.*", "", cell).strip()
+        kept.append(cell.strip() if _MARKDOWN.match(cell) else "code" if code else "")
+    return "\n".join(filter(None, kept))
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:12]

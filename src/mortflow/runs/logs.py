@@ -5,18 +5,19 @@ import sys
 import traceback
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 
 from mortflow.errors import MortflowError, MortflowWarning
 
+DISK_FULL = "The disk is full. Free some space and run the same command again."
 _ERROR = "error: "
 
 
 @contextmanager
 def job_log(path: str) -> Iterator[None]:
-    """Log warnings and errors, and show those meant for users. Only a bug gives a traceback."""
-    log, lines = Path(path), []
+    """Log warnings and errors, and show warnings meant for users. Only a bug has a traceback."""
+    lines = []
 
     def note(message: Warning | str, category: type[Warning], *_: object, **__: object) -> None:
         lines.append(f"warning: {message}\n")
@@ -28,22 +29,43 @@ def job_log(path: str) -> Iterator[None]:
             warnings.showwarning = note
             yield
     except Exception as error:
-        full = isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT)
-        if not full and not isinstance(error, MortflowError):
+        if (message := for_the_user(error)) is None:
             lines.append(traceback.format_exc())
             raise
-        said = "the disk is full. Free some space and run again." if full else error
-        lines.append(f"{_ERROR}{said}\n")
-        sys.stderr.write(lines[-1])
+        lines.append(f"{_ERROR}{message}\n")
         raise SystemExit(2) from None
     finally:
-        with suppress(OSError):
-            log.write_text("".join(lines), encoding="utf-8")
+        try:
+            Path(path).write_text("".join(lines), encoding="utf-8", errors="backslashreplace")
+        except OSError:
+            sys.stderr.writelines(line for line in lines if line.startswith(_ERROR))
 
 
-def errors_since(folder: Path, start: float) -> list[str]:
-    """The messages of the jobs that have stopped on bad input since the time `start`."""
-    logs = [path for path in sorted(folder.rglob("*.log")) if path.stat().st_mtime >= start]
-    texts = ["\n" + path.read_text(encoding="utf-8") for path in logs]
-    messages = [text.partition(f"\n{_ERROR}")[2].strip() for text in texts]
-    return list(dict.fromkeys(filter(None, messages)))
+@contextmanager
+def exit_on_bad_input() -> Iterator[None]:
+    """For Snakemake's own process, which would wrap the message in a traceback."""
+    try:
+        yield
+    except Exception as error:
+        if (message := for_the_user(error)) is None:
+            raise
+        print(message, file=sys.stderr)
+        raise SystemExit(2) from None
+
+
+def for_the_user(error: Exception) -> str | None:
+    """The message of an error that the user can put right, or None for a bug."""
+    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        return DISK_FULL
+    if isinstance(error, OSError) and error.errno in (errno.EACCES, errno.EROFS) and error.filename:
+        return f"{error.filename}: {error.strerror}."
+    return str(error) if isinstance(error, MortflowError) else None
+
+
+def logged_error(log: Path) -> str | None:
+    """The message of the bad input on which a job stopped."""
+    try:
+        text = "\n" + log.read_text(encoding="utf-8", errors="replace")
+    except OSError:
+        return None
+    return text.partition(f"\n{_ERROR}")[2].strip() or None

@@ -1,4 +1,4 @@
-"""What a study's job is told. Snakemake reruns the job when this text changes."""
+"""What a study's job is told."""
 
 import json
 from dataclasses import asdict, dataclass

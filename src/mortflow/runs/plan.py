@@ -1,7 +1,6 @@
 """The checked config, and what the rules need to know of it before any job starts."""
 
 import importlib
-import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,6 +11,7 @@ from mortflow.config.problems import Problems
 from mortflow.config.run import RunConfig, parse_config
 from mortflow.config.study import Parts
 from mortflow.errors import MortflowError
+from mortflow.laws.law import Law
 from mortflow.laws.registry import built_in, find_laws
 from mortflow.runs.config_file import ConfigFiles
 from mortflow.runs.orders import Order
@@ -25,6 +25,8 @@ class Plan:
     config: RunConfig
     source_files: Mapping[str, list[Path]]
     """What each data set reads."""
+    own_laws: Mapping[str, Path]
+    """The file of each of the user's laws."""
 
     @property
     def folder(self) -> str:
@@ -43,9 +45,6 @@ class Plan:
         datasets = self.config.datasets.items()
         return [name for name, source in datasets if source.holds_cohort_counts() or name in needed]
 
-    def study_data(self, study: str) -> list[str]:
-        return [self.dataset_file(name) for name in self.config.studies[study].datasets().values()]
-
     def parts(self, study: str) -> Parts:
         settings = self.config.studies[study]
         sources = [self.config.datasets[name] for name in settings.datasets().values()]
@@ -60,30 +59,43 @@ class Plan:
         ]
 
     def law_files(self, study: str) -> list[Path]:
-        """The user's files of laws, if this study names a law that is not built in."""
-        names = self.config.studies[study].law_names().values()
-        needed = any(name not in built_in() for group in names for name in group)
-        return self.config.law_files if needed else []
+        """The user's files that define a law which this study names."""
+        names = self._law_names(study)
+        return list(dict.fromkeys(self.own_laws[name] for name in names if name in self.own_laws))
+
+    def built_in_laws(self, study: str) -> list[Law]:
+        return [built_in()[name] for name in self._law_names(study) if name not in self.own_laws]
+
+    def seed(self, study: str) -> int | None:
+        """None if the study draws no random numbers."""
+        return self.config.seed if self.config.studies[study].draws() else None
 
     def source_order(self, dataset: str) -> str:
         """A data set's settings, as the JSON that its job is given."""
         return self.config.datasets[dataset].model_dump_json(by_alias=True, exclude_unset=True)
 
-    def order(self, study: str, stage: str) -> str:
-        """What one stage (part, tables, figures or paper) of a study depends on, as JSON."""
+    def settings_read(self, study: str, stage: str, *, defaults: bool = True) -> dict[str, Any]:
+        """The settings that one stage (part, tables, figures or paper) of a study can see."""
         settings = self.config.studies[study]
         unread = {"paper": frozenset(), "part": _FOR_THE_PAPER | settings.summary_only}
         left_out = set(unread.get(stage, _FOR_THE_PAPER))
-        given = settings.model_dump(
-            mode="json", by_alias=True, exclude=left_out, exclude_unset=True
+        return settings.model_dump(
+            mode="json", by_alias=True, exclude=left_out, exclude_unset=not defaults
         )
+
+    def order(self, study: str, stage: str) -> str:
+        """What one stage of a study is told, as JSON."""
+        given = self.settings_read(study, stage, defaults=False)
         files = [str(path) for path in self.law_files(study)]
-        return Order(self.folder, study, given, self.config.seed, files).to_json()
+        return Order(self.folder, study, given, self.seed(study) or 0, files).to_json()
+
+    def _law_names(self, study: str) -> list[str]:
+        return [name for group in self.config.studies[study].law_names().values() for name in group]
 
 
-def make_plan(paths: Sequence[Path], overrides: Mapping[str, Any] | None = None) -> Plan:
+def make_plan(paths: Sequence[str | Path], overrides: Mapping[str, Any] | None = None) -> Plan:
     """Check everything that can be checked without reading data. No path means the default."""
-    files = ConfigFiles(list(paths) or [bundle.ROOT / "config.yaml"], overrides)
+    files = ConfigFiles(list(map(Path, paths)) or [bundle.ROOT / "config.yaml"], overrides)
     config = parse_config(files.content, files.locate)
     problems = Problems(files.locate)
     own = read_laws(config.law_files)
@@ -101,7 +113,8 @@ def make_plan(paths: Sequence[Path], overrides: Mapping[str, Any] | None = None)
             problems.add(("datasets", name), str(error))
     if problems:
         raise problems.error()
-    return Plan(config, source_files)
+    homes = {name: path for path in config.law_files for name in read_laws([path])}
+    return Plan(config, source_files, homes)
 
 
 def _source_files(source: Any) -> list[Path]:
@@ -113,12 +126,3 @@ def _source_files(source: Any) -> list[Path]:
             )
             raise MortflowError("there is no such file.", place=str(path), remedy=remedy)
     return files
-
-
-def plan_or_exit(paths: Sequence[str | Path], overrides: Mapping[str, Any]) -> Plan:
-    """For the Snakefile: a bad config ends the program with its message alone."""
-    try:
-        return make_plan([Path(path) for path in paths], overrides)
-    except MortflowError as error:
-        print(error, file=sys.stderr)
-        raise SystemExit(2) from None

@@ -1,0 +1,53 @@
+"""How the origins of two jobs' artefacts differ, in words."""
+
+import json
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from mortflow.provenance.manifest import Code, Record
+
+_ABSENT = object()
+_LONGEST_VALUE = 70
+
+
+def origin_changes(old: Record, new: Record) -> Iterator[str]:
+    """Changes of data files, settings and seed."""
+    for name in differing(old.sources, new.sources):
+        state = (
+            "is new" if name not in old.sources else "changed" if name in new.sources else "went"
+        )
+        yield f"the file {name} {state}"
+    for key, before, after in _settings_changes(old.settings, new.settings):
+        yield f"{key} changed from {_shown(before)} to {_shown(after)}"
+    if old.seed != new.seed and None not in (old.seed, new.seed):
+        yield f"the seed changed from {old.seed} to {new.seed}"
+
+
+def library_changes(old: Code, new: Code) -> Iterator[str]:
+    for name in differing(old.libraries, new.libraries):
+        if name in old.libraries and name in new.libraries:
+            yield f"{name} changed from {old.libraries[name]} to {new.libraries[name]}"
+
+
+def code_changes(old: Code, new: Code) -> Iterator[str]:
+    """The files that changed. One that came or went did so by a change in another."""
+    for name in differing(old.files, new.files):
+        if name in old.files and name in new.files:
+            yield f"{name} changed"
+
+
+def differing(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[str]:
+    return [key for key in {**old, **new} if old.get(key, _ABSENT) != new.get(key, _ABSENT)]
+
+
+def _settings_changes(old: Any, new: Any, path: str = "") -> Iterator[tuple[str, Any, Any]]:
+    if isinstance(old, dict) and isinstance(new, dict) and (old != new or list(old) == list(new)):
+        for key in {**old, **new}:
+            yield from _settings_changes(old.get(key), new.get(key), f"{path}.{key}".lstrip("."))
+    elif old != new or isinstance(old, dict):  # the order of a user's entries is that of the rows
+        yield path or "the order of settings", old, new
+
+
+def _shown(value: Any) -> str:
+    text = "nothing" if value is None else json.dumps(value, ensure_ascii=False)
+    return text if len(text) <= _LONGEST_VALUE else f"{text[: _LONGEST_VALUE - 1]}…"
