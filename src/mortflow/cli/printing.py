@@ -1,6 +1,5 @@
 """Print a result: CSV when piped, an aligned table on a terminal."""
 
-import io
 import sys
 
 import pandas as pd
@@ -9,12 +8,14 @@ from mortflow.tables.artefacts import csv_text
 
 
 def print_table(table: pd.DataFrame) -> None:
-    if not sys.stdout.isatty():
-        if isinstance(sys.stdout, io.TextIOWrapper):
-            sys.stdout.reconfigure(encoding="utf-8")
-        sys.stdout.write(csv_text(table))
-        return
-    print(table.apply(_readable).to_string(index=False))
+    if sys.stdout.isatty():
+        print(table.apply(_readable).to_string(index=False))
+    else:
+        print_csv(table)
+
+
+def print_csv(table: pd.DataFrame) -> None:
+    sys.stdout.write(csv_text(table))
 
 
 def _readable(column: "pd.Series[float]") -> "pd.Series[str]":

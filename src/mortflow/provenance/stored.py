@@ -28,20 +28,25 @@ class Stored:
     manifest: Manifest
 
     @property
+    def name(self) -> str:
+        return f"{self.manifest.run}-{self.manifest.version}"
+
+    @property
     def artefacts(self) -> dict[str, Artefact]:
         """What should be here."""
         return self.manifest.artefacts if self.path.is_dir() else self.manifest.results
 
     def read(self, name: str) -> bytes:
-        """An artefact's content, which must be what the manifest says."""
-        if fault := self.fault(name):
-            raise MortflowError(
-                f"{name} {fault}.",
-                place=str(self.path),
-                remedy="`mortflow verify` lists every such file.",
-            )
         with _member(self.path, name) as file:
             return file.read()
+
+    def require_intact(self) -> None:
+        for name, fault in self.faults().items():
+            raise MortflowError(
+                f"{name} {fault}, so the manifest no longer describes these results.",
+                place=str(self.path),
+                remedy="`mortflow verify` lists every such file. `mortflow run` restores a run's.",
+            )
 
     def fault(self, name: str) -> str | None:
         expected = self.manifest.artefacts[name]

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import asdict
 from pathlib import Path
+from typing import IO
 
 import pandas as pd
 import pyarrow as pa
@@ -46,10 +47,14 @@ def write_table(table: Table, path: Path) -> None:
 
 def read_table(path: Path) -> pd.DataFrame:
     """Read what `write_table` wrote."""
-    if path.suffix != ".csv":
-        return _from_arrow(_read_parquet(path))
+    return parse_table(path, path.suffix)
+
+
+def parse_table(content: Path | IO[bytes], ending: str) -> pd.DataFrame:
+    if ending != ".csv":
+        return _from_arrow(_read_parquet(content))
     table = pd.read_csv(
-        path,
+        content,
         dtype=_TEXT_COLUMNS,
         keep_default_na=False,
         na_values=[""],
@@ -85,7 +90,7 @@ def _substitute(table: pd.DataFrame, pattern: re.Pattern[str], text: str) -> pd.
     return table.rename(columns=replace)
 
 
-def _read_parquet(path: Path) -> pa.Table:
+def _read_parquet(path: Path | IO[bytes]) -> pa.Table:
     with pq.ParquetFile(path) as file:
         return file.read(use_threads=False)
 
