@@ -12,11 +12,11 @@ datasets:
   philippines: {source: parameters, published: octavo2016}
   # From the Society of Actuaries' collection, which is installed with mortflow.
   ireland: {source: soa, ids: [2579, 2580]}
-  united_states: {source: soa, ids: [1501, 1502], years: 1950-2007}
+  united_states: {source: soa, ids: [1501, 1502], years: 1950-2007, title: United States life tables}
   peru_and_chile: {source: soa, ids: [2986, 23027]}
   insured:
     source: soa
-    title: US insured lives
+    title: US insured
     ids: {1958: [5, 6], 1980: [42, 36], 2001: [1136, 1139], 2017: [3287, 3288]}
   # Invented pensioners, one row for each.
   portfolio: {source: simulated_portfolio}
@@ -43,12 +43,16 @@ studies:
   # The whole of life.
   irish_tables: {kind: life_tables, dataset: ireland}
   subpopulations: {kind: heterogeneous_gompertz, dataset: ireland}
-  siler: {kind: bootstrap, dataset: philippines}
+  siler: {kind: bootstrap, dataset: philippines, example: {population: Philippines}}
   siler_abridged: {kind: bootstrap, dataset: peru_and_chile}
 
   # Change over time.
   us_trends: {kind: trends, dataset: united_states}
-  insured_trends: {kind: trends, dataset: insured, groups: null}
+  insured_trends:
+    kind: trends
+    title: The mortality of American insured lives in four valuation tables
+    dataset: insured
+    groups: null
 
   # One row per life.
   portfolio_rates: {kind: rate_estimation, dataset: portfolio, by: [sex, pension], standard: ireland}

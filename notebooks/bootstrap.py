@@ -36,12 +36,9 @@ def which(flagged: pd.DataFrame) -> str:
     """The flagged parameters, with the number of schedules in which each is."""
     times = flagged.groupby("quantity", sort=False).size()
     return listing(
-        example.title(name) + (f" in {n:,}" if many else "") for name, n in times.items()
+        example.title(name) + (f" (in {count(n, 'table')})" if many else "")
+        for name, n in times.items()
     )
-
-
-def among(flagged: pd.DataFrame) -> str:
-    return which(flagged) + (f" of {count(len(fits), 'table')}" if many else "")
 
 
 # %% The findings, which the abstract and the run's index share.
@@ -56,10 +53,10 @@ if measured["relative_bias"].notna().any():
         "largest_bias", measured["relative_bias"].abs().max(), "The largest relative bias", ".1%"
     )
     findings += [
-        f"The bias exceeds {percent(NEGLIGIBLE_BIAS)} for {among(biased)}."
+        f"The bias exceeds {percent(NEGLIGIBLE_BIAS)} for {which(biased)}."
         if len(biased)
         else f"No parameter is biased by more than {worst}.",
-        f"The coefficient of variation exceeds {PRECISE_CV:.2f} for {among(loose)}."
+        f"The coefficient of variation exceeds {PRECISE_CV:.2f} for {which(loose)}."
         if len(loose)
         else f"No parameter has a coefficient of variation above {number(measured['cv'].max(), '.2g')}.",
     ]

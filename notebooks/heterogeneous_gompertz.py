@@ -30,7 +30,7 @@ frailty = fits[fits["model"] == "gamma_frailty"].merge(
 lives = "births" if best["age_origin"] == 0 else f"those alive at {best['age_origin']:g}"
 
 subject = label(key) if len(chosen) == 1 else paper.results.dataset().about.title
-paper.title(f"Gompertz subpopulations ({subject})")
+paper.title(f"Gompertz subpopulations: {subject}")
 paper.headline(
     "subpopulations", best["groups"], f"Subpopulations that BIC prefers for {label(key)}", ".0f"
 )
@@ -43,14 +43,16 @@ findings = [
 ]
 if len(chosen) > 1:
     findings.append(
-        f"Over {count(len(chosen), 'schedule')}, the preferred number of subpopulations is {span(chosen['groups'])}."
+        f"Over the {count(len(chosen), 'schedule')}, it prefers from {span(chosen['groups'])}."
+        if chosen["groups"].nunique() > 1
+        else "It prefers the same number for every schedule."
     )
 if len(frailty):
     wins = (frailty["bic"] < frailty["bic_mixture"]).sum()
     findings.append(
-        f"Gamma frailty has a {'lower' if wins else 'higher'} BIC than the preferred mixture."
-        if len(frailty) == 1
-        else f"Gamma frailty has a lower BIC than the preferred mixture in {count(wins, 'schedule')}."
+        f"By BIC, gamma frailty does {'better' if wins else 'no better'} than the preferred mixture."
+        if wins in (0, len(frailty))
+        else f"By BIC, gamma frailty does better than the preferred mixture in {count(wins, 'schedule')}."
     )
 paper.abstract(
     """

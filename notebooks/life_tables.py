@@ -35,7 +35,7 @@ def age_group(row: pd.Series) -> str:
 
 
 source = paper.results.dataset().about.title
-paper.title(f"A life table for {label(key)}" if len(summary) == 1 else f"Life tables ({source})")
+paper.title(f"A life table for {label(key)}" if len(summary) == 1 else f"Life tables: {source}")
 if len(known):
     years = paper.headline(
         "life_expectancy", lead["ex"], f"Life expectancy {at(lead['age'])} of {label(key)}", ".2f"

@@ -7,8 +7,8 @@ from mortflow.figures.featuring import evenly, featured_series, of_series
 from mortflow.lifetables.building import describe_left_out
 from mortflow.reports.markup import md
 from mortflow.reports.paper import open_paper
-from mortflow.studies.trends.series import METHOD_TITLES, SERIES, time_of
-from mortflow.tables.schedules import keys_of, label
+from mortflow.studies.trends.series import METHOD_TITLES
+from mortflow.tables.schedules import SERIES, keys_of, label, time_of
 from mortflow.wording import capital, count, listing, number, percent, plural, span
 
 paper = open_paper(Settings)
@@ -37,7 +37,7 @@ def spans(rows: pd.DataFrame, low: str, high: str, form: str = "") -> list[str]:
     return [span(pair, form) for pair in zip(rows[low], rows[high], strict=True)]
 
 
-paper.title(f"Mortality over time ({paper.results.dataset().about.title})")
+paper.title(f"Mortality over time: {paper.results.dataset().about.title}")
 own, name = leading(starts)
 age = own["age"].max()
 at = "at birth" if age == 0 else f"at age {age:g}"
@@ -53,6 +53,15 @@ if len(history) > 1:
         f"For {name}, life expectancy {at} went from {first['ex']:.2f} years {when} "
         f"{first[time]} to {last['ex']:.2f} {when} {last[time]}."
     )
+if len(lines):
+    rows, name = leading(lines)
+    first, last = rows.iloc[0], rows.iloc[-1]
+    if len(rows) > 1 and (rows["slope"] > 0).all():
+        findings.append(
+            f"By a Gompertz line, the risk of dying of {name} doubled every "
+            f"{first['doubling_time']:.1f} years of age in {first[time]}, and every "
+            f"{last['doubling_time']:.1f} in {last[time]}."
+        )
 if len(projection):
     rows, name = leading(projection)
     end = rows[rows["method"] == "brass"].iloc[-1]
@@ -137,7 +146,7 @@ if len(lines):
         t0=first[time],
         t1=last[time],
         r2=span(lines["r_squared"], ".3f"),
-        verdict=f"In {percent(wavy)} of them the residuals run in long waves (Durbin-Watson below 1): "
+        verdict=f"In {'all' if wavy == 1 else percent(wavy)} of them the residuals run in long waves (Durbin-Watson below 1): "
         "there the line misses real shape, and its intervals are too narrow."
         if wavy
         else "In none do the residuals run in long waves (Durbin-Watson below 1).",
@@ -155,8 +164,8 @@ if len(lines):
             "doubling_time": ("Doubling time", ".1f"),
             "curtate_ex": (md("Curtate $e$"), ".2f"),
         },
-        caption=f"Gompertz lines of {name}. The curtate expectation, in years, is that of the line itself from the "
-        "data's first age to 110; it ignores whatever the line misses, such as infant deaths.",
+        caption=f"Gompertz lines of {name}. The curtate expectation, in years, is that of the line itself from "
+        f"age {first['curtate_age']:g} to 110; it ignores whatever the line misses, such as infant deaths.",
         full="gompertz_lines",
     )
     paper.figure("gompertz_parameters")
@@ -350,9 +359,15 @@ elif len(projection):
 #
 # A change between two tables may come from how they were made, as well as from mortality. That
 # holds most for tables of insured lives, which differ in who was insured and in their margins.
-#
-# Each projection assumes that the past drift goes on. Its intervals know nothing of wars, epidemics
-# or cures unlike those in the years that it learnt from, and in a small population they mistake
-# sampling noise for lasting change. Brass's two parameters cannot let one age improve much faster
-# than its neighbours. A back-test from one starting point is weak evidence, since its errors in
-# successive years move together.
+
+# %%
+if len(projection):
+    paper.say(
+        """
+        Each projection assumes that the past drift goes on. Its intervals know nothing of wars,
+        epidemics or cures unlike those in the years that it learnt from, and in a small population
+        they mistake sampling noise for lasting change. Brass's two parameters cannot let one age
+        improve much faster than its neighbours. A back-test from one starting point is weak
+        evidence, since its errors in successive years move together.
+        """
+    )

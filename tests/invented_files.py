@@ -54,7 +54,8 @@ def kannisto_thatcher(table):
     entering = ordered.groupby("cohort")["female"].cumsum()
     entering += 7 * (table["year"].max() - ordered["cohort"] < 108)
     lines = [
-        f"{c.year},{c.age:4},{c.year - c.age - c.cohort + 1:4},{c.cohort:9},{c.lives:9},{c.female:11}"
+        f"{c.year},{c.age:4},{c.year - c.age - c.cohort + 1:4},{c.cohort:9},"
+        f"{c.lives:9},{c.female:11}"
         for c in table.assign(lives=entering).itertuples()
     ]
     return "\n".join(["Year, Age,Triangle,Cohort, Population,  Deaths", *lines]) + "\n"

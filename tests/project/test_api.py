@@ -2,12 +2,12 @@ import inspect
 import subprocess
 import sys
 
+import cohorts
 import pandas as pd
 import pytest
-
-import cohorts
-import mortflow as api
 from reference import ROOT
+
+import mortflow as api
 
 FILE = ROOT / "data/published/ssdi1893-life-table.csv"
 

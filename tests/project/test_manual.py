@@ -7,9 +7,9 @@ import sys
 import pandas as pd
 import pytest
 import yaml
+from reference import ROOT
 
 from mortflow.config.run import parse_config
-from reference import ROOT
 
 PAGES = [ROOT / "README.md", ROOT / "data/README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 

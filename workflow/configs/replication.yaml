@@ -68,7 +68,7 @@ studies:
       - {rho: 0.990366604125885, m0: 0.00001717315579, beta: 0.100761335928826}
 
   # Octavo, Ong Oh and Jos (2016).
-  siler: {kind: bootstrap, dataset: philippines}
+  siler: {kind: bootstrap, dataset: philippines, example: {population: Philippines}}
 
   # Puzey (1993).
   estimators: {kind: estimator_simulation}

@@ -4,6 +4,7 @@
 #let (title, author) = (sys.inputs.title, sys.inputs.author)
 #let accent = rgb("#14507a")
 #let faint = luma(95)
+#let text-width = 160mm
 
 #set document(title: title, author: if author == "" { () } else { author }, date: none)
 #set page(
@@ -62,25 +63,21 @@
   [], shrink-to(room.width - 4.2em.to-absolute(), body), number,
 )))
 
-// A figure floats, but neither above the title nor below the references.
-#let shown-figure(file, words) = context {
-  let whole = block(width: 160mm)[
-    #image(file, width: 100%)
-    #v(-0.3em)
-    #caption(words)
-  ]
+// To the top of a page, so never below the references; but not above the title either.
+#let floating(body) = context {
+  let whole = block(width: text-width, body)
   let (page, y, ..) = here().position()
-  let side = if page == 1 and y + measure(whole).height < 255mm {
-    bottom
-  } else if page > 1 and page == locate(<files>).page() {
-    top
-  } else {
-    auto
-  }
+  let side = if page > 1 { top } else if y + measure(whole).height < 255mm { bottom } else { auto }
   place(side, float: true, clearance: 1.6em, whole)
 }
 
-#let shown-table(words, body) = layout(room => {
+#let shown-figure(file, words) = floating[
+  #image(file, width: 100%)
+  #v(-0.3em)
+  #caption(words)
+]
+
+#let shown-table(words, body) = context {
   let ruled(size, gap) = {
     set text(size, number-width: "tabular", hyphenate: false)
     set par(justify: false, leading: 0.45em)
@@ -94,15 +91,20 @@
     show math.equation: set text(top-edge: "bounds", bottom-edge: "bounds")
     block(stroke: (y: 0.7pt), inset: (y: 1.5pt), body)
   }
-  let excess = measure(ruled(9.2pt, 6pt)).width / room.width
+  let excess = measure(ruled(9.2pt, 6pt)).width / text-width
   let fitted = if excess <= 1 { ruled(9.2pt, 6pt) } else if excess < 1.4 { ruled(8.5pt, 4pt) } else { ruled(8pt, 3pt) }
   let whole = [
     #block(width: 100%, sticky: true, below: 0.7em, caption(words))
     #align(center, fitted)
   ]
-  let long = measure(whole, width: room.width).height > 70mm
-  block(width: 100%, breakable: long, inset: (y: 0.5em), whole)
-})
+  // A short table stays in its place, a tall one floats, and only one near a page long is broken.
+  let height = measure(whole, width: text-width).height
+  if 70mm < height and height < 225mm {
+    floating(whole)
+  } else {
+    block(width: 100%, breakable: height > 70mm, inset: (y: 0.5em), whole)
+  }
+}
 
 #block(width: 100%, below: 1.8em, {
   set align(center)

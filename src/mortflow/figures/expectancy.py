@@ -5,9 +5,10 @@ from matplotlib.axes import Axes
 
 from mortflow.figures.axes import whole_axis
 from mortflow.figures.featuring import featured_series, of_series
+from mortflow.figures.figure import Drawn, legend, single
 from mortflow.figures.style import Look, series_look, sex_look
-from mortflow.studies.trends.series import time_of
-from mortflow.tables.schedules import Key, label
+from mortflow.tables.schedules import Key, keys_of, label, time_of
+from mortflow.wording import percent
 
 MOST_SERIES = 8
 
@@ -29,9 +30,12 @@ def expectancy_label(ages: "pd.Series[float]") -> str:
     return f"Life expectancy at {at.replace('age 0', 'birth')} (years)"
 
 
-def plot_expectancy(axes: Axes, first_rows: pd.DataFrame) -> None:
-    """`first_rows` holds the first age of each life table."""
-    time, keys = time_of(first_rows), featured_series(first_rows, MOST_SERIES)
+def draw_expectancy(tables: pd.DataFrame, level: float) -> Drawn:
+    """From whole life tables, at the youngest age that those drawn all reach down to."""
+    time, keys = time_of(tables), featured_series(tables, MOST_SERIES)
+    shown = pd.concat([of_series(tables, key) for key in keys])
+    first_rows = shown[shown["age"] == shown.groupby(keys_of(shown))["age"].min().max()]
+    figure, axes = single(2.6)
     for key, look in zip(keys, series_looks(keys), strict=True):
         rows = of_series(first_rows, key)
         style = look.marked_line if len(rows) <= 30 else look.line
@@ -39,4 +43,11 @@ def plot_expectancy(axes: Axes, first_rows: pd.DataFrame) -> None:
         if "ex_lower" in rows:
             axes.fill_between(rows[time], rows["ex_lower"], rows["ex_upper"], **look.band)
     axes.set_ylabel(expectancy_label(first_rows["age"]))
-    time_axis(axes, first_rows)
+    time_axis(axes, tables)
+    legend(figure, 4)
+    caption = f"Life expectancy from each {time}’s life table."
+    if len(shown) < len(tables):
+        caption += f" Only the {MOST_SERIES} longest series are drawn."
+    if "ex_lower" in first_rows and first_rows["ex_lower"].notna().any():
+        caption += f" Bands are {percent(level)} intervals, and may be thinner than the lines."
+    return Drawn("expectancy", figure, caption)

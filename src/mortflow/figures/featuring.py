@@ -5,16 +5,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mortflow.tables.schedules import Key, keys_of
-
-_SERIES = ["population", "sex"]
+from mortflow.tables.schedules import SERIES, Key, keys_of
 
 
 def featured(table: pd.DataFrame, most: int) -> list[Key]:
     """The latest schedule of each population and sex, then the earliest, then some between."""
     keys = keys_of(table)
     every = table[keys].drop_duplicates().sort_values(keys, ignore_index=True)
-    series = every.groupby(_SERIES)
+    series = every.groupby(SERIES)
     count = series["sex"].transform("size")
     back = series.cumcount(ascending=False)
     rank = pd.Series(np.inf, index=every.index)
@@ -26,13 +24,13 @@ def featured(table: pd.DataFrame, most: int) -> list[Key]:
 
 def featured_series(table: pd.DataFrame, most: int) -> list[Key]:
     """The populations and sexes with the most years or cohorts."""
-    sizes = table[keys_of(table)].drop_duplicates().groupby(_SERIES).size()
+    sizes = table[keys_of(table)].drop_duplicates().groupby(SERIES).size()
     longest = sizes.sort_values(ascending=False, kind="stable").index[:most]
-    return [dict(zip(_SERIES, values, strict=True)) for values in longest]
+    return [dict(zip(SERIES, values, strict=True)) for values in longest]
 
 
 def of_series(table: pd.DataFrame, key: Key) -> pd.DataFrame:
-    return table[(table[_SERIES] == [key[name] for name in _SERIES]).all(axis=1)]
+    return table[(table[SERIES] == [key[name] for name in SERIES]).all(axis=1)]
 
 
 def evenly(values: "pd.Series[int]", most: int) -> list[int]:

@@ -14,7 +14,8 @@ from mortflow.fitting.objectives import best_objective
 from mortflow.fitting.observed import Observed, batches
 from mortflow.fitting.wald import standard_errors
 from mortflow.laws.law import Law
-from mortflow.laws.mixtures import Form, mixture
+from mortflow.laws.mixture_formulas import Form
+from mortflow.laws.mixtures import mixture
 from mortflow.seeds import generator
 from mortflow.tables.schedules import Key, keys_of
 

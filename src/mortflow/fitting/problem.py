@@ -131,4 +131,4 @@ class Problem:
         high = self._values(up)
         change = high - self._values(down)
         lost = (np.abs(change) < 1e-11 * np.abs(high)).all(axis=1)
-        return change / (up - down)[:, index, None], lost
+        return change / (up - down)[:, index, None], np.asarray(lost)

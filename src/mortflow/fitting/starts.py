@@ -63,4 +63,5 @@ def _spread(domain: Domain, random: np.random.Generator) -> Array:
         return low * (high / low) ** share if low > 0 else low + (high - low) * share
     if domain.proportional:
         return 10 ** np.interp(share, [0, 0.25, 0.85, 1], [-7, -3, 0.5, 2])
-    return random.choice([-1.0, 1.0], _SCATTER_SIZE) * 10 ** (5.5 * share - 3.5)
+    signs: Array = random.choice([-1.0, 1.0], _SCATTER_SIZE)
+    return signs * 10 ** (5.5 * share - 3.5)

@@ -46,5 +46,5 @@ def _flattest(local: Local, ignored: NDArray[np.bool_]) -> Array:
     diagonal = np.diagonal(local.information, axis1=1, axis2=2)
     unit = np.where(ignored | (diagonal <= 1e-290), 0.0, 1 / np.sqrt(diagonal))
     matrix = np.nan_to_num(local.information * unit[:, :, None] * unit[:, None, :])
-    least: Array = np.linalg.eigvalsh(matrix + ignored[:, :, None] * np.eye(unit.shape[1]))[:, 0]
-    return least
+    padded = matrix + ignored[:, :, None] * np.eye(unit.shape[1])
+    return np.asarray(np.linalg.eigvalsh(padded)[:, 0], dtype=float)

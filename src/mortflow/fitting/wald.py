@@ -44,7 +44,8 @@ def covariance(fits: Fits) -> Array:
             for index, slope in getattr(parameter, "partials", {}).items():
                 change[:, place, index] = slope
         result[rows] = change @ inverse(local.information) @ change.transpose(0, 2, 1)
-    return result * dispersion(fits)[:, None, None]
+    result *= dispersion(fits)[:, None, None]
+    return result
 
 
 def standard_errors(fits: Fits) -> Array:

@@ -49,7 +49,7 @@ class Dual(NDArrayOperatorsMixin):
 
     @property
     def shape(self) -> tuple[int, ...]:
-        return np.shape(self.value)
+        return tuple(np.shape(self.value))
 
     def __getitem__(self, index: Any) -> Any:
         return linear(lambda array: array[index], self)

@@ -30,7 +30,7 @@ class TableChange:
 
 def compare_tables(old: pd.DataFrame, new: pd.DataFrame, tolerance: float = 0) -> TableChange:
     """Numbers whose relative difference is within `tolerance` count as equal."""
-    shared = [name for name in old if name in new]
+    shared = [str(name) for name in old if name in new]
     keys = _keys(old[shared], new[shared])
     before, after = _rows(old, new, keys)
     both = before.intersection(after, sort=False)
@@ -46,7 +46,7 @@ def compare_tables(old: pd.DataFrame, new: pd.DataFrame, tolerance: float = 0) -
     cells = pd.concat([each for each in found if len(each)] or [pd.DataFrame()])
     cells = cells.reindex(columns=["column", "old", "new", "difference", "relative"])
     return TableChange(
-        keys=list(place),
+        keys=list(place.columns),
         cells=pd.concat(
             [place.iloc[cells.index].reset_index(drop=True), cells.reset_index(drop=True)], axis=1
         ),
@@ -62,7 +62,9 @@ def _keys(old: pd.DataFrame, new: pd.DataFrame) -> list[str]:
     """The schedule and age, and as many of the leading columns as it takes to tell rows apart."""
     keys = [str(name) for name in old if name in (*KEYS, "age")]
     for name in map(str, old.columns.difference(keys, sort=False)):
-        if not any(table.duplicated(keys).any() if keys else len(table) > 1 for table in (old, new)):
+        if not any(
+            table.duplicated(keys).any() if keys else len(table) > 1 for table in (old, new)
+        ):
             break
         if is_float_dtype(old[name]) and not _nested(old[name], new[name]):
             break  # this holds results, so rows that are still alike go by their order
@@ -93,4 +95,5 @@ def _moved(old: "pd.Series[float]", new: "pd.Series[float]", tolerance: float) -
     was, now = pair.astype(float).to_numpy().T
     with np.errstate(invalid="ignore", divide="ignore", over="ignore"):
         pair = pair.assign(difference=now - was, relative=(now - was) / np.abs(was))
-        return pair[~np.isclose(now, was, rtol=tolerance, atol=0, equal_nan=True)]
+        same = np.isclose(now, was, rtol=tolerance, atol=0, equal_nan=True)
+    return pair.iloc[np.flatnonzero(~same)]

@@ -24,9 +24,9 @@ _HOLD_SETTINGS = ("ingest", "study_paper", "study_tables")
 @dataclass(frozen=True)
 class Comparison:
     causes: dict[str, list[str]]
-    """Each change of data, settings, seed, code or library, with the data sets and studies it hit."""
+    """Each change of data, settings, seed or code, with the data sets and studies it reaches."""
     headlines: list[tuple[str, str, str, str]]
-    """Study, meaning, and the old and the new text of each number that a paper now prints otherwise."""
+    """For each headline number that now reads otherwise: study, meaning, old text and new."""
     tables: dict[str, TableChange]
     others: list[str]
     """Changed files that are not tables."""

@@ -131,8 +131,8 @@ def _mixtures(results: Results[heterogeneous_gompertz.Settings]) -> Iterator[Ent
 def _parameter(figure: Printed, groups: pd.DataFrame, ours: float, theirs: float) -> Entry:
     estimate = groups[figure.column].iloc[int(figure.row["subpopulation"]) - 1]
     reason = (
-        f"The published fit is not the least-squares minimum: on ages 0-102 its RSS is {theirs:.4f} "
-        f"and ours is {ours:.4f}."
+        f"The published fit is not the least-squares minimum: on ages 0-102 its RSS is "
+        f"{theirs:.4f} and ours is {ours:.4f}."
     )
     tolerance = max(_PARAMETER_TOLERANCE * abs(figure.value), figure.rounding)
     return figure.compare(estimate, tolerance, reason=reason if ours < theirs else "")

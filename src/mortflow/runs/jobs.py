@@ -64,7 +64,7 @@ def _data_jobs(plan: Plan) -> Iterator[Job]:
 def _study_jobs(plan: Plan, study: str) -> Iterator[Job]:
     settings = plan.config.studies[study]
     kind = settings.kind
-    shared = [f"mortflow.config.studies.{kind}", *_law_code(plan, study)]
+    shared: list[str | Path] = [f"mortflow.config.studies.{kind}", *_law_code(plan, study)]
     data = [f"data/{name}.parquet" for name in dict.fromkeys(settings.datasets().values())]
     parts = {f"{study}/parts/{name}": given for name, given in plan.parts(study).items()}
     tables = [f"{study}/tables/{file}" for file in settings.tables()]
@@ -111,10 +111,11 @@ def _publishing_jobs(plan: Plan, earlier: list[Job]) -> list[Job]:
     seen = listing_hash(
         {study: str(plan.settings_read(study, "tables")) for study in config.studies}
     )
+    papers: list[str | Path] = [*paper_modules(), *PUBLISHED.glob("*.csv")]
     ledger = _job(
         plan,
         "ledger",
-        *([*paper_modules(), *PUBLISHED.glob("*.csv")] if config.ledger else []),
+        *(papers if config.ledger else []),
         *_templates("ledger.html", "page.*"),
         name="ledger",
         doing="comparing with published figures" if config.ledger else "writing the ledger",

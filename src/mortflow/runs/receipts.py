@@ -88,7 +88,7 @@ def receipt_file(folder: Path, job: str) -> Path:
 
 def read_receipts(folder: Path) -> dict[str, Manifest]:
     """Each job's receipt. One that cannot be read is as good as none."""
-    receipts = {}
+    receipts: dict[str, Manifest] = {}
     for path in sorted((folder / RECEIPTS).rglob("*.json")):
         try:
             receipt = parse_manifest(path.read_bytes(), str(path))

@@ -39,7 +39,7 @@ def read(settings: Settings) -> Dataset:
 
     def locate(row: int) -> str:
         population, line = str(table.at[row, "population"]), table.at[row, "line"]
-        return choice.files[population][0].place + (f", line {line}" if line else "")
+        return choice.files[population][0].place + (f", line {line!s}" if line else "")
 
     table = table.reset_index(drop=True)
     check = check_counts if "deaths" in table else check_life_table

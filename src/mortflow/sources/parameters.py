@@ -35,7 +35,7 @@ def read(settings: Settings) -> Dataset:
         [_life_table(name, given, law, settings) for name, given in values.items()],
         ignore_index=True,
     )
-    keys = {"sex": "female", "year": 2000} if settings.published else {}
+    keys: dict[str, str | int] = {"sex": "female", "year": 2000} if settings.published else {}
     table = check_life_table(table.assign(**keys), lambda row: _place(table["population"][row]))
     whose = "published" if settings.published else "given"
     about = About(

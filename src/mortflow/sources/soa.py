@@ -48,7 +48,8 @@ def read(settings: Settings) -> Dataset:
     notes = [note for each in tables for note in each.notes]
     if dated:
         notes.append("A table that covers several years is labelled with the middle one.")
-    names = [each.xml.name or "XTbML table" for each in tables]
+    names = [_name_without_sex(each.xml) if tables[1:] else each.xml.name for each in tables]
+    names = list(dict.fromkeys(name or "XTbML table" for name in names))
     title = "; ".join(names) if len(names) < 3 else f"{names[0]} and {len(names) - 1} other tables"
     about = About(
         title=settings.title or title,

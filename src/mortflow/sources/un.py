@@ -74,7 +74,7 @@ def _refuse_partial(table: pd.DataFrame) -> None:
     if len(short):
         raise MortflowError(
             "this row's table lacks some of the file's ages.",
-            place=_locate(short.index[short.argmin()]),
+            place=_locate(short.index[int(short.argmin())]),
             remedy="Check the spelling of its name, or use the file as it was published.",
         )
 

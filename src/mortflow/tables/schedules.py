@@ -6,6 +6,8 @@ from typing import Any
 import pandas as pd
 
 KEYS = ("population", "sex", "cohort", "year")
+SERIES = ["population", "sex"]
+"""The keys that stay the same along a series of years or cohorts."""
 SEXES = ("female", "male", "total")
 UNNAMED = "unnamed"
 """The population of a table that names none."""
@@ -18,6 +20,11 @@ _PEOPLE = {"female": "females", "male": "males"}
 def keys_of(table: pd.DataFrame) -> list[str]:
     """The key columns that this table has."""
     return [key for key in KEYS if key in table.columns]
+
+
+def time_of(table: pd.DataFrame) -> str:
+    """The key along which this table's series run."""
+    return "cohort" if "cohort" in table else "year"
 
 
 def schedules(table: pd.DataFrame) -> Iterator[tuple[Key, pd.DataFrame]]:

@@ -1,5 +1,6 @@
 """Settings for the heterogeneous Gompertz study."""
 
+from collections.abc import Mapping
 from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field
@@ -35,12 +36,12 @@ class Settings(StudySettings):
     def parts(self, schedules: int) -> Parts:
         return shards(schedules, per_shard=4)
 
-    def tables(self) -> dict[str, str]:
+    def tables(self) -> Mapping[str, str]:
         return {
-            "fits.csv": "One model's fit to one schedule by one objective.",
-            "subpopulations.csv": "One subpopulation of one fit.",
-            "frailty.csv": "One parameter of the gamma frailty model.",
-            "rates.csv": "The observed and fitted rate at one age, for each form's best model.",
-            "shares.csv": "One subpopulation's share of the living at one age, in those models.",
-            "left_out.csv": "A schedule with too few rates to fit.",
+            "fits.csv": "one model's fit to one schedule by one objective",
+            "subpopulations.csv": "one subpopulation of one fit",
+            "frailty.csv": "one parameter of the gamma frailty model",
+            "rates.csv": "the observed and fitted rate at one age, for each form's best model",
+            "shares.csv": "one subpopulation's share of the living at one age, in those models",
+            "left_out.csv": "a schedule with too few rates to fit",
         }

@@ -1,5 +1,6 @@
 """Settings for life tables and their measures."""
 
+from collections.abc import Mapping
 from typing import Literal
 
 from pydantic import Field
@@ -24,13 +25,13 @@ class Settings(LifeTableRules, StudySettings):
     def law_names(self) -> dict[str, list[str]]:
         return {"law" if self.law else "closure": self.needed_laws()}
 
-    def tables(self) -> dict[str, str]:
+    def tables(self) -> Mapping[str, str]:
         return {
-            "life_tables.csv": "One age of one life table, with any interval for e.",
-            "methods.csv": "How one table was built and closed.",
-            "law_parameters.csv": "One parameter of the law that closes or replaces a table.",
-            "summary.csv": "One table's life expectancy, entropy and other measures.",
-            "measures.csv": "The curtate expectation, ageing rate and ratio of q at one age.",
-            "simulated_deaths.csv": "Simulated and expected deaths in one year of age.",
-            "left_out.csv": "A schedule that has no life table, and why.",
+            "life_tables.csv": "one age of one life table, with any interval for e",
+            "methods.csv": "how one table was built and closed",
+            "law_parameters.csv": "one parameter of the law that closes or replaces a table",
+            "summary.csv": "one table's life expectancy, entropy and other measures",
+            "measures.csv": "the curtate expectation, ageing rate and ratio of q at one age",
+            "simulated_deaths.csv": "simulated and expected deaths in one year of age",
+            "left_out.csv": "a schedule that has no life table, and why",
         }

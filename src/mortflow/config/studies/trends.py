@@ -1,5 +1,6 @@
 """Settings for the study of change over time."""
 
+from collections.abc import Mapping
 from typing import Literal, Self
 
 from pydantic import Field, model_validator
@@ -60,20 +61,20 @@ class Settings(StudySettings):
     def parts(self, schedules: int) -> Parts:
         return shards(schedules, per_shard=250)
 
-    def tables(self) -> dict[str, str]:
+    def tables(self) -> Mapping[str, str]:
         return {
-            "life_tables.csv": "One age of one year's life table.",
-            "gompertz_lines.csv": "One year's line through ln q, with intervals.",
-            "gompertz_residuals.csv": "The residual from that line at one age.",
-            "fixed_model.csv": "One subpopulation of the model that is held fixed.",
-            "fixed_scores.csv": "How well the fixed model fits one year.",
-            "fixed_residuals.csv": "The fixed model's rate and residual at one age of one year.",
-            "yearly_fits.csv": "The heterogeneous model's fit to one year.",
-            "subpopulations.csv": "One subpopulation of that fit.",
-            "brass.csv": "Brass's alpha and beta from one table to the next.",
-            "projection.csv": "Life expectancy in one future year by one method.",
-            "projected_tables.csv": "One age of a life table projected by Brass's model.",
-            "backtest.csv": "One method's forecast of one held-out year.",
-            "backtest_scores.csv": "One method's mean errors over the held-out years.",
-            "left_out.csv": "A schedule that has no life table, and why.",
+            "life_tables.csv": "one age of one year's life table",
+            "gompertz_lines.csv": "one year's line through ln q, with intervals",
+            "gompertz_residuals.csv": "the residual from that line at one age",
+            "fixed_model.csv": "one subpopulation of the model that is held fixed",
+            "fixed_scores.csv": "how well the fixed model fits one year",
+            "fixed_residuals.csv": "the fixed model's rate and residual at one age of one year",
+            "yearly_fits.csv": "the heterogeneous model's fit to one year",
+            "subpopulations.csv": "one subpopulation of that fit",
+            "brass.csv": "Brass's alpha and beta from one table to the next",
+            "projection.csv": "life expectancy in one future year by one method",
+            "projected_tables.csv": "one age of a life table projected by Brass's model",
+            "backtest.csv": "one method's forecast of one held-out year",
+            "backtest_scores.csv": "one method's mean errors over the held-out years",
+            "left_out.csv": "a schedule that has no life table, and why",
         }

@@ -8,7 +8,7 @@ from mortflow.config.studies.bootstrap import NEGLIGIBLE_BIAS, PRECISE_CV
 from mortflow.figures.axes import log_axis, percent_axis, whole_axis
 from mortflow.figures.bootstrap.example import MEASURES, Example, short_labels
 from mortflow.figures.figure import Drawn, legend, panels
-from mortflow.figures.style import REFERENCE, law_look, series_look
+from mortflow.figures.style import REFERENCE, Options, law_look, series_look
 from mortflow.tables.schedules import keys_of
 from mortflow.wording import percent
 
@@ -21,7 +21,7 @@ def precision(example: Example) -> Drawn:
     table = table[~table["quantity"].isin(MEASURES)]
     names = list(table["quantity"].unique())
     figure, (bias, spread) = panels(2, height=1.0 + 0.3 * len(names), sharey=True)
-    look = law_look(example.results.settings.law).points | {"alpha": 0.6, "markersize": 3}
+    look: Options = law_look(example.results.settings.law).points | {"alpha": 0.6, "markersize": 3}
     for place, name in enumerate(names):
         rows = table[table["quantity"] == name]
         heights = place + np.linspace(-0.3, 0.3, len(rows) + 2)[1:-1]

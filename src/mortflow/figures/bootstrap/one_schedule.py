@@ -64,7 +64,7 @@ def draws(example: Example) -> Drawn:
         varies = np.ptp(near) > 1e-9 * np.abs(near).max()
         limits = (near.min(), near.max()) if varies else None
         if limits:
-            axes.hist(near, 24, limits, color=law_look(settings.law).colour, alpha=0.45)
+            axes.hist(near, bins=24, range=limits, color=law_look(settings.law).colour, alpha=0.45)
             axes.set_xlim(axes.get_xlim())
         axes.axvline(row["estimate"], color=INK, linewidth=1)
         for end in ("lower", "upper"):

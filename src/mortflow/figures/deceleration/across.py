@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from mortflow.figures.axes import percent_axis, whole_axis
 from mortflow.figures.figure import Drawn, legend, panels
-from mortflow.figures.style import Look, sex_look
+from mortflow.figures.style import Look, Options, sex_look
 from mortflow.tables.schedules import UNNAMED
 from mortflow.wording import capital, percent
 
@@ -51,7 +51,7 @@ def evidence(tests: pd.DataFrame, time: str) -> Drawn:
     figure, series, note = _by_population(tests, time, "Square root of the likelihood ratio")
     for axes, look, sex, rows in series:
         root, slows = np.sqrt(rows["likelihood_ratio"]), rows["verdict"] == "slows"
-        marks = look.points | {"markersize": 3, "markeredgewidth": 0.6}
+        marks: Options = look.points | {"markersize": 3, "markeredgewidth": 0.6}
         axes.plot(rows[time][slows], root[slows], label=sex, **marks)
         axes.plot(rows[time][~slows], root[~slows], markerfacecolor="white", **marks)
     legend(figure)

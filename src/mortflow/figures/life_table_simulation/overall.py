@@ -9,7 +9,7 @@ from mortflow.config.studies.life_table_simulation import RAW
 from mortflow.figures.axes import log_axis, percent_axis
 from mortflow.figures.figure import Drawn, legend, panels
 from mortflow.figures.life_table_simulation.example import Example
-from mortflow.figures.style import INK, OBSERVED, law_look, series_look
+from mortflow.figures.style import INK, OBSERVED, Options, law_look, series_look
 from mortflow.laws.names import symbol
 from mortflow.tables.schedules import keys_of
 
@@ -35,7 +35,10 @@ def ridges(example: Example) -> Iterator[Drawn]:
         x, y = _most_entangled(wide)
         for index, radix in enumerate(radixes):
             points = wide[wide.index.get_level_values("radix") == radix]
-            look = series_look(len(radixes) - 1 - index).points | {"markersize": 2, "mew": 0}
+            look: Options = series_look(len(radixes) - 1 - index).points | {
+                "markersize": 2,
+                "mew": 0,
+            }
             axes.plot(points[x], points[y], label=f"Radix {radix:,}", rasterized=True, **look)
         own = truth[truth["model"] == name].set_index("parameter")
         if (own["status"] != "unidentified").all():
@@ -95,7 +98,7 @@ def schedules(example: Example) -> Drawn:
             rows = averages[(averages["model"] == model.name) & (averages["band"] == band)]
             miss = rows["mean_abs_percent_diff"].dropna() / 100
             across = np.linspace(-0.25, 0.25, len(miss) + 2)[1:-1]
-            look = law_look(model.law).points | {"alpha": 0.6, "markersize": 3, "mew": 0.5}
+            look: Options = law_look(model.law).points | {"alpha": 0.6, "markersize": 3, "mew": 0.5}
             axes.plot(miss, place + across, rasterized=len(miss) > 300, **look)
             axes.plot([miss.median()] * 2, [place - 0.4, place + 0.4], color=INK)
         axes.set(title=_BANDS[band], xlabel="Mean distance from the truth", xlim=(0, None))

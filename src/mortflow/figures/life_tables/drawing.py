@@ -7,9 +7,9 @@ import pandas as pd
 
 from mortflow.config.studies.life_tables import Settings
 from mortflow.figures.axes import log_axis, percent_axis, whole_axis
-from mortflow.figures.expectancy import MOST_SERIES, plot_expectancy, series_looks
+from mortflow.figures.expectancy import draw_expectancy, series_looks
 from mortflow.figures.featuring import featured, in_order
-from mortflow.figures.figure import Drawn, legend, panels, single
+from mortflow.figures.figure import Drawn, legend, panels
 from mortflow.figures.style import INK, PALE, REFERENCE
 from mortflow.tables.results import Results
 from mortflow.tables.schedules import Key, keys_of, label, rows_of
@@ -28,7 +28,7 @@ def draw(results: Results[Settings]) -> Iterator[Drawn]:
         and len(known)
         and known.groupby(["population", "sex"]).size().max() > 2
     ):
-        yield _expectancy(known, results.settings.level)
+        yield draw_expectancy(results.table("life_tables"), results.settings.level)
     measures = results.table("measures")
     if measures["ageing_rate"][measures["age"] >= 30].notna().any():
         yield _ageing(measures, in_order(featured(summary, 4)))
@@ -74,18 +74,6 @@ def _columns(results: Results[Settings], shown: list[Key], total: int) -> Drawn:
     if "ex_lower" in tables:
         caption += f" Bands around e are {percent(results.settings.level)} intervals."
     return Drawn("columns", figure, caption)
-
-
-def _expectancy(summary: pd.DataFrame, level: float) -> Drawn:
-    figure, axes = single(2.8)
-    plot_expectancy(axes, summary)
-    legend(figure, 4)
-    caption = "Life expectancy of each table, in order of time."
-    if summary.groupby(["population", "sex"]).ngroups > MOST_SERIES:
-        caption += f" Only the {MOST_SERIES} longest series are drawn."
-    if summary["ex_lower"].notna().any():
-        caption += f" Bands are {percent(level)} intervals, and may be thinner than the lines."
-    return Drawn("expectancy", figure, caption)
 
 
 def _ageing(measures: pd.DataFrame, shown: list[Key]) -> Drawn:

@@ -1,4 +1,4 @@
-"""Distributions across cohorts: of distances from the best law, and of ranks; and the dendrogram."""
+"""Across cohorts: distances from the best law, ranks, and the dendrogram."""
 
 import numpy as np
 import pandas as pd

@@ -9,7 +9,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from mortflow.figures.axes import log_axis, percent_axis, whole_axis
 from mortflow.figures.figure import Drawn, legend, panels, single
 from mortflow.figures.model_selection.scales import GUIDES, distance_axis
-from mortflow.figures.style import GREY, PALE, REFERENCE, law_look
+from mortflow.figures.style import GREY, PALE, REFERENCE, Options, law_look
 from mortflow.laws.names import symbol, title
 from mortflow.tables.schedules import in_prose, rows_of
 from mortflow.wording import count, percent
@@ -36,7 +36,8 @@ def fits(rates: pd.DataFrame) -> Drawn:
     figure.supylabel("Deaths per person-year")
     zeros = " Ages with no deaths cannot be shown." if (rates["deaths"] == 0).any() else ""
     caption = (
-        f"Observed death rates (circles) and each fitted law (lines) for {in_prose(dict(rates.iloc[0]))}, "
+        f"Observed death rates (circles) and each fitted law (lines) for "
+        f"{in_prose(dict(rates.iloc[0]))}, "
         "on a log scale. A circle's area is proportional to its person-years, so the large ones "
         f"govern the fit.{zeros}"
     )
@@ -52,15 +53,15 @@ def residuals(rates: pd.DataFrame, criteria: pd.DataFrame) -> Drawn:
     axes.axhline(0, **REFERENCE)
     for law in shown:
         rows = rates[rates["law"] == law]
-        look = law_look(law).marked_line | {"linewidth": 0.7}
+        look: Options = law_look(law).marked_line | {"linewidth": 0.7}
         axes.plot(rows["age"], rows["residual"], label=title(law), **look)
     axes.set(xlabel="Age (years)", ylabel="Standardised residual")
     whole_axis(axes)
     legend(figure)
     caption = (
-        f"Observed minus expected deaths, in binomial standard deviations, for {in_prose(key)} under "
-        f"the best law by AIC{' and under Gompertz' if len(shown) > 1 else ''}. If a law were true, "
-        "about 19 points in 20 would lie in the grey band, in no pattern."
+        f"Observed minus expected deaths, in binomial standard deviations, for {in_prose(key)} "
+        f"under the best law by AIC{' and under Gompertz' if len(shown) > 1 else ''}. If a law "
+        "were true, about 19 points in 20 would lie in the grey band, in no pattern."
     )
     return Drawn("residuals", figure, caption)
 
@@ -80,9 +81,10 @@ def profiles(table: pd.DataFrame, level: float) -> Drawn:
     figure.supxlabel("Value at which the parameter is held")
     figure.supylabel("Fall in log-likelihood")
     caption = (
-        f"Profile likelihoods for {in_prose(dict(table.iloc[0]))}: how far the log-likelihood falls "
-        "when one parameter is held and the others are refitted. Values under the dashed line form "
-        f"the {percent(level)} interval. Laws whose parameters are not identified are left out."
+        f"Profile likelihoods for {in_prose(dict(table.iloc[0]))}: how far the log-likelihood "
+        "falls when one parameter is held and the others are refitted. Values under the dashed "
+        f"line form the {percent(level)} interval. Laws whose parameters are not identified are "
+        "left out."
     )
     return Drawn("profiles", figure, caption)
 

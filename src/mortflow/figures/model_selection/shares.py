@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from mortflow.figures.axes import percent_axis
 from mortflow.figures.figure import Drawn, legend, panels
 from mortflow.figures.model_selection.scales import SEXES
-from mortflow.figures.style import law_look
+from mortflow.figures.style import Options, law_look
 from mortflow.laws.names import title
 
 _AXES = {
@@ -60,7 +60,7 @@ def _plot(axes: Axes, shares: pd.DataFrame, heading: str) -> None:
         ].to_numpy():
             hollow = {"markerfacecolor": "white"} if paired and sex == "male" else {}
             size = 5.5 if paired else 7
-            style = look.points | hollow | {"markersize": size, "markeredgewidth": 0.8}
+            style: Options = look.points | hollow | {"markersize": size, "markeredgewidth": 0.8}
             axes.plot([good], [poor], label=title(str(law)), alpha=0.85, **style)
     axes.set(title=heading, xlim=(-0.06, 1.06), ylim=(-0.06, 1.06))
     percent_axis(axes, "x")

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from mortflow.config.studies.trends import Settings
+from mortflow.figures.expectancy import draw_expectancy
 from mortflow.figures.figure import Drawn
 from mortflow.figures.trends import forecasts, history, models
 from mortflow.tables.results import Results
@@ -11,7 +12,7 @@ from mortflow.tables.results import Results
 def draw(results: Results[Settings]) -> Iterator[Drawn]:
     level = results.settings.level
     tables = results.table("life_tables")
-    yield history.expectancy(tables, level)
+    yield draw_expectancy(tables, level)
     yield history.curves(tables)
     yield history.surface(tables)
     if len(lines := results.table("gompertz_lines")):

@@ -10,7 +10,8 @@ from mortflow.figures.featuring import of_series
 from mortflow.figures.figure import Drawn, legend
 from mortflow.figures.style import INK, OBSERVED, REFERENCE, Options, series_look
 from mortflow.figures.trends.layout import AGE, RATE, by_series
-from mortflow.studies.trends.series import METHOD_TITLES, time_of
+from mortflow.studies.trends.series import METHOD_TITLES
+from mortflow.tables.schedules import time_of
 from mortflow.wording import percent
 
 _LOOKS = {method: series_look(index) for index, method in enumerate(METHOD_TITLES)}

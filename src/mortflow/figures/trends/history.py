@@ -1,4 +1,4 @@
-"""What happened: life expectancy, a curve for each year, and the surface of rates."""
+"""What happened: a curve for each year, and the surface of rates."""
 
 import numpy as np
 import pandas as pd
@@ -6,24 +6,12 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import LogNorm
 
 from mortflow.figures.axes import log_axis, percent_axis
-from mortflow.figures.expectancy import plot_expectancy, time_axis
+from mortflow.figures.expectancy import time_axis
 from mortflow.figures.featuring import of_series
-from mortflow.figures.figure import Drawn, legend, single
+from mortflow.figures.figure import Drawn
 from mortflow.figures.style import OrderedScale
 from mortflow.figures.trends.layout import AGE, RATE, by_series, colour_key
-from mortflow.studies.trends.series import time_of
-from mortflow.tables.schedules import keys_of
-from mortflow.wording import percent
-
-
-def expectancy(tables: pd.DataFrame, level: float) -> Drawn:
-    figure, axes = single(2.6)
-    plot_expectancy(axes, tables.groupby(keys_of(tables)).head(1))
-    legend(figure, 4)
-    caption = f"Life expectancy from each {time_of(tables)}’s life table."
-    if "ex_lower" in tables:
-        caption += f" Bands are {percent(level)} intervals, and may be thinner than the lines."
-    return Drawn("expectancy", figure, caption)
+from mortflow.tables.schedules import time_of
 
 
 def curves(tables: pd.DataFrame) -> Drawn:

@@ -10,8 +10,7 @@ from matplotlib.ticker import MaxNLocator
 from mortflow.figures.featuring import featured_series
 from mortflow.figures.figure import panels
 from mortflow.figures.style import OrderedScale
-from mortflow.studies.trends.series import time_of
-from mortflow.tables.schedules import Key, label
+from mortflow.tables.schedules import Key, label, time_of
 
 AGE, RATE = "Age (years)", "Deaths per person-year"
 

@@ -9,7 +9,7 @@ from mortflow.figures.featuring import evenly, of_series
 from mortflow.figures.figure import Drawn, legend
 from mortflow.figures.style import INK, REFERENCE, Options, OrderedScale, series_look, sex_look
 from mortflow.figures.trends.layout import AGE, RATE, by_series, colour_key
-from mortflow.studies.trends.series import time_of
+from mortflow.tables.schedules import time_of
 from mortflow.wording import percent
 
 _MOST_YEARS = 7

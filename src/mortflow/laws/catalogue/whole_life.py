@@ -67,5 +67,5 @@ def heligman_pollard(
 ) -> Array:
     """The yearly odds of dying: childhood, a hump of accidents around z = F, and old age."""
     hump = D * np.exp(-E * np.log(np.maximum(z, 1e-9) / F) ** 2)
-    odds = A ** ((z + B) ** C) + hump + G * H**z
+    odds: Array = A ** ((z + B) ** C) + hump + G * H**z
     return odds / (1 + odds)

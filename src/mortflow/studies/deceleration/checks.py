@@ -82,7 +82,7 @@ def roughness(observed: Observed) -> Roughness:
 
 
 def _legendre(z: Array, degree: int, reach: float) -> Array:
-    return np.polynomial.legendre.legvander(2 * z / reach - 1, degree)
+    return np.asarray(np.polynomial.legendre.legvander(2 * z / reach - 1, degree), dtype=float)
 
 
 @cache

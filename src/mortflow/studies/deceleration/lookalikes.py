@@ -37,7 +37,7 @@ class Lookalikes:
         deaths, alive = counts_of(observed)
         survivors, step = alive - deaths, observed.width[-1]
         gaps = np.abs(survivors[:, :-1] - alive[:, 1:])
-        closed = (gaps <= 1 + _SLACK * alive[:, 1:]).all(axis=1)
+        closed = np.asarray((gaps <= 1 + _SLACK * alive[:, 1:]).all(axis=1))
         later = np.arange(observed.age[-1] + step, last_age + 1, step)
         extinct = closed & (survivors[:, -1] < 0.5)
         return cls(

@@ -79,7 +79,7 @@ def simulated_p_values(
     exceeded, drawn = np.zeros(len(ratios)), 0
     while len(active) and drawn < most:
         count = min(2 * _ENOUGH_EXCEEDANCES, most - drawn)
-        cohorts = stacked([design.draw(i, null_qx[i], count, streams[i]) for i in active])
+        cohorts = stacked([design.draw(i, null_qx[i], count, streams[i]) for i in active.tolist()])
         as_large = test.ratio_on(cohorts).reshape(-1, count) >= ratios[active, None] - _NOISE
         running = exceeded[active, None] + as_large.cumsum(axis=1)
         enough = running >= _ENOUGH_EXCEEDANCES

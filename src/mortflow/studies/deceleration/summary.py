@@ -49,7 +49,7 @@ def with_verdicts(tests: pd.DataFrame, significance: float) -> pd.DataFrame:
         rates = adjusted(tests[column].to_numpy())
         tests.insert(list(tests).index(column) + 1, f"{test.prefix}adjusted_p_value", rates)
         found[name] = rates <= significance
-    cases = [tests["p_value"].isna(), found["beard"], found["logistic"]]
+    cases = [tests["p_value"].isna().to_numpy(), found["beard"], found["logistic"]]
     return tests.assign(verdict=np.select(cases, ["untested", "slows", "slows_late"], "not_shown"))
 
 

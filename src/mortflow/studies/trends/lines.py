@@ -7,7 +7,7 @@ from statsmodels.regression.linear_model import OLS
 from mortflow.arrays import Array
 from mortflow.config.fields import Bounds
 from mortflow.lifetables.gompertz import curtate_expectation_of_line, doubling_time
-from mortflow.tables.schedules import keys_of, schedules
+from mortflow.tables.schedules import SERIES, keys_of, schedules
 
 _TERMS = ("intercept", "slope")
 _COLUMNS = [
@@ -32,6 +32,8 @@ def gompertz_lines(
     A wider group enters as its mean yearly q, at the middle one of its whole ages.
     """
     keys = keys_of(rates)
+    # Tables of one series may begin at different ages; their expectations must be comparable.
+    starts = rates.groupby(keys)["age"].min().groupby(SERIES).max()
     lines, residuals = [], []
     for key, schedule in schedules(rates):
         rows = schedule[schedule["age"].between(*ages) & np.isfinite(schedule["width"])]
@@ -41,7 +43,7 @@ def gompertz_lines(
         age = (used["age"] + (used["width"] - 1) / 2).to_numpy()
         log_qx = np.log(-np.expm1(np.log1p(-used["qx"]) / used["width"])).to_numpy()
         line = _line(age, log_qx, level)
-        start = int(schedule["age"].min())
+        start = int(starts[key["population"], key["sex"]])
         lines.append(
             key
             | line

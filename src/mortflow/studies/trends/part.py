@@ -22,8 +22,8 @@ from mortflow.fitting.observed import Observed
 from mortflow.laws import integration
 from mortflow.laws.mixtures import mixture
 from mortflow.studies.study import Study, Tables
-from mortflow.studies.trends.series import SERIES, each_series, require_time, time_of
-from mortflow.tables.schedules import Key, label
+from mortflow.studies.trends.series import each_series, require_time
+from mortflow.tables.schedules import SERIES, Key, label, time_of
 
 Rows = Iterator[tuple[str, pd.DataFrame]]
 

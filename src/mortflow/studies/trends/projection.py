@@ -9,8 +9,8 @@ from mortflow.lifetables.building import RADIX, accumulate
 from mortflow.lifetables.regrouping import abridge
 from mortflow.studies.study import Study
 from mortflow.studies.trends.forecasts import METHODS, History
-from mortflow.studies.trends.series import SERIES, each_series, time_of
-from mortflow.tables.schedules import Key
+from mortflow.studies.trends.series import each_series
+from mortflow.tables.schedules import SERIES, Key, time_of
 
 FEWEST_TABLES = 4
 """Three steps are the fewest that give a drift and a usable variance."""

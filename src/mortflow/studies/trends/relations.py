@@ -5,7 +5,8 @@ import pandas as pd
 
 from mortflow.config.fields import Bounds
 from mortflow.lifetables.brass import Relation, logit, relate
-from mortflow.studies.trends.series import SERIES, each_series, time_of
+from mortflow.studies.trends.series import each_series
+from mortflow.tables.schedules import SERIES, time_of
 
 
 def brass_steps(tables: pd.DataFrame, ages: Bounds, window: int) -> pd.DataFrame:

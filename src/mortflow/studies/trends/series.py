@@ -6,15 +6,9 @@ import pandas as pd
 
 from mortflow.errors import MortflowError
 from mortflow.tables.dataset import Dataset
-from mortflow.tables.schedules import Key
+from mortflow.tables.schedules import SERIES, Key, time_of
 
-SERIES = ["population", "sex"]
 METHOD_TITLES = {"brass": "Brass", "lee_carter": "Lee-Carter", "no_change": "No change"}
-
-
-def time_of(table: pd.DataFrame) -> str:
-    """The key along which this table changes."""
-    return "cohort" if "cohort" in table else "year"
 
 
 def each_series(table: pd.DataFrame) -> Iterator[tuple[Key, pd.DataFrame]]:

@@ -12,8 +12,8 @@ from mortflow.studies.study import PartTables, Study, Tables
 from mortflow.studies.trends.lines import gompertz_lines
 from mortflow.studies.trends.projection import project, rank
 from mortflow.studies.trends.relations import brass_steps
-from mortflow.studies.trends.series import SERIES, require_time
-from mortflow.tables.schedules import keys_of
+from mortflow.studies.trends.series import require_time
+from mortflow.tables.schedules import SERIES, keys_of
 
 
 def summarise(study: Study[Settings], parts: PartTables) -> Tables:

@@ -1,6 +1,6 @@
-"""Run a study that draws tables as the workflow does, but in this process."""
+"""Run a study's parts and summary as the workflow does, but in this process."""
 
-import importlib
+from importlib import import_module
 
 from mortflow.config.kinds import source_settings, study_settings
 from mortflow.laws import formulas
@@ -12,30 +12,33 @@ from mortflow.tables.results import Results
 
 
 def read(source, **settings):
-    reader = importlib.import_module(f"mortflow.sources.{source}")
+    reader = import_module(f"mortflow.sources.{source}")
     return reader.read(source_settings(source)(source=source, **settings))
 
 
-def run(folder, kind, dataset, *, name="study", seed=1, schedules=1, own=None, **given):
+def run(folder, kind, dataset, *, name="study", seed=1, schedules=1, **given):
     """Parts that `folder` already holds are kept."""
     settings = study_settings(kind)(kind=kind, dataset=name, **given)
-    laws = find_laws([law for group in settings.law_names().values() for law in group], own)
+    laws = find_laws([law for group in settings.law_names().values() for law in group])
     early = {key: value for key, value in given.items() if key not in settings.summary_only}
-    for_parts = Study(
-        name, type(settings)(kind=kind, dataset=name, **early), seed, {"dataset": dataset}, laws
-    )
-    part, summary = (
-        importlib.import_module(f"mortflow.studies.{kind}.{stage}") for stage in ("part", "summary")
+    for_parts, whole = (
+        Study(name, each, seed, {"dataset": dataset}, laws)
+        for each in (type(settings)(kind=kind, dataset=name, **early), settings)
     )
     parts = []
     for job, arguments in settings.parts(schedules).items():
         place = folder / name / "parts" / job
         if not place.exists():
+            part = import_module(f"mortflow.studies.{kind}.part")
             write_part(part.compute(for_parts, **arguments), place)
         parts.append(TableFolder(place))
-    tables = summary.summarise(Study(name, settings, seed, {"dataset": dataset}, laws), parts)
+    tables = import_module(f"mortflow.studies.{kind}.summary").summarise(whole, parts)
     write_declared(tables, [folder / name / "tables" / file for file in settings.tables()])
     write_dataset(dataset, folder / "data" / f"{name}.parquet")
-    return Results(
-        folder, name, settings, seed, {key: formulas.latex(law) for key, law in laws.items()}
-    )
+    equations = {key: formulas.latex(law) for key, law in laws.items()}
+    return Results(folder, name, settings, seed, equations)
+
+
+def stored(results):
+    """The bytes of each table."""
+    return {path.name: path.read_bytes() for path in (results.folder / "tables").iterdir()}
