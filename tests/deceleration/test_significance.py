@@ -52,7 +52,9 @@ def test_a_simulated_p_value_is_near_the_formula_in_a_large_cohort():
         observed, laws="gompertz", simulations=499, simulate_below=10**6
     ).p_values_of("beard")
     assert (simulated != formula).any()
-    assert simulated == pytest.approx(formula, rel=0.4, abs=0.01)
+    # A simulation stops at 50 ratios as large as the cohort's own.
+    draws = np.minimum(499, 50 / formula)
+    assert (np.abs(simulated - formula) < 3 * np.sqrt(formula * (1 - formula) / draws)).all()
 
 
 def test_allowing_for_dispersion_restores_the_level_that_hard_winters_break():

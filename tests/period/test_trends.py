@@ -5,10 +5,12 @@ from reference import DATA, needs_data
 from scipy.stats import linregress, t
 from whole_study import read, run
 
+from mortflow.config.fields import Bounds
 from mortflow.figures.expectancy import draw_expectancy
 from mortflow.lifetables.gompertz import curtate_expectation_of_line
 from mortflow.replication.christopher2022 import published_mixture
 from mortflow.studies.trends.forecasts import History, lee_carter
+from mortflow.studies.trends.relations import brass_steps
 from mortflow.tables.checks import check_life_table
 from mortflow.tables.dataset import About, Dataset
 from mortflow.tables.published import read_published
@@ -94,8 +96,10 @@ def test_irelands_life_expectancy_and_brass_means(tmp_path):
     results = run(tmp_path, "trends", ireland("bltper_1x1"), groups=None)
     e0 = results.table("life_tables").query("age == 0 and year % 10 == 5")["ex"]
     assert np.allclose(e0, [68.00, 70.64, 71.69, 73.56, 75.48, 78.92, 81.42], rtol=0, atol=0.01)
-    means = results.table("brass")[["alpha", "beta"]].mean()
-    assert np.allclose(means, [-0.01597, 1.00115], rtol=0, atol=5e-6)
+    # The known means are of the HMD's own lx. The study's tables are rebuilt from rounded rates.
+    theirs = brass_steps(ireland("bltper_1x1").table, Bounds(1, 100), 5)[["alpha", "beta"]].mean()
+    assert np.allclose(theirs, [-0.01597, 1.00115], rtol=0, atol=5e-6)
+    assert np.allclose(results.table("brass")[["alpha", "beta"]].mean(), theirs, rtol=0, atol=5e-6)
 
 
 @needs_data

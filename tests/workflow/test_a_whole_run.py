@@ -24,8 +24,12 @@ def test_a_second_run_does_nothing_even_in_a_copy(finished, project):
 
 def test_more_histories_add_a_job_and_repeat_none(project):
     edit(project / "config.yaml", "histories: 500", "histories: 1000")
-    computed = {job for job in jobs(run(project, "--dry-run")) if "computing" in job}
-    assert computed == {"drawn: computing shard-1_draws-501-1000"}
+    assert jobs(run(project, "--dry-run")) == {
+        "drawn: computing shard-1_draws-501-1000",
+        "drawn: making the tables",
+        "drawn: drawing the figures",
+        "drawn: writing the paper",
+    }
 
 
 def test_a_misspelt_key_stops_the_run_before_any_job(tmp_path):

@@ -55,6 +55,11 @@ def test_a_new_title_rewrites_only_the_paper(project):
     assert jobs(run(project, "--dry-run")) == {"drawn: writing the paper"}
 
 
+def test_snakemakes_own_forcing_reaches_what_follows(project):
+    printed = run(project, "--dry-run", "--forcerun", "study_tables_drawn")
+    assert "drawn: writing the paper" in jobs(printed)
+
+
 def test_logic_in_the_package_reruns_its_users_and_a_comment_does_not(project, tmp_path):
     copy = tmp_path / "mortflow"
     for name in ("src", "scripts", "notebooks", "workflow", "data/published"):

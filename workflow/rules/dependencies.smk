@@ -37,11 +37,17 @@ def outputs_of(name):
     return [f"{RUN}/{path}" for path in JOBS[name].outputs]
 
 
+@cache
+def renewed():
+    return {file for name in stale() if name in JOBS for file in outputs_of(name)}
+
+
 def by_content(files):
-    """Hide time stamps, unless the user forces jobs: only then must Snakemake pass that on."""
-    stale()
-    forced = workflow.dag_settings.forcerun or workflow.dag_settings.forcetargets
-    return files if forced else ancient(files)
+    """Hide the time stamps of files that stay. Snakemake passes on no rerun through a hidden one."""
+    if workflow.dag_settings.forcerun or workflow.dag_settings.forcetargets:
+        stale()
+        return files
+    return [file if file in renewed() else ancient(file) for file in files]
 
 
 def needs(name):

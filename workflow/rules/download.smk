@@ -1,5 +1,8 @@
 # Fetch the files that a data set with `download: true` lacks.
 
+# One file at a time spares the publisher.
+workflow.register_resource("downloads", 1)
+
 
 rule download:
     """Download one file from its publisher, check it, and record its vintage."""
@@ -10,10 +13,11 @@ rule download:
     wildcard_constraints:
         name=absent_downloads(),
     priority: 100
-    # A cluster's nodes may have no network, and one file at a time spares the publisher.
+    # A cluster's nodes may have no network.
     localrule: True
     conda:
         "../../environment.yml"
-    threads: workflow.cores
+    resources:
+        downloads=1,
     script:
         "../../scripts/download.py"

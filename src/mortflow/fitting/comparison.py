@@ -34,8 +34,8 @@ def cohort_counts(dataset: Dataset, ages: Bounds, place: str) -> pd.DataFrame:
             remedy='Give columns "deaths" and "alive", or the deaths of an extinct cohort. '
             "`mortflow fit` fits a law to rates or person-years.",
         )
-    chosen: pd.DataFrame = within(table, "age", ages, place)
-    chosen = chosen[np.isfinite(chosen["width"]) & (chosen["alive"] != 0)]
+    chosen = within(table, "age", ages, place)
+    chosen = chosen[(chosen["width"] < np.inf) & (chosen["alive"] != 0)]
     gaps = chosen[chosen[["deaths", "alive"]].isna().any(axis=1)]
     if len(gaps):
         key, rows = next(schedules(gaps))

@@ -106,19 +106,26 @@ def _heaping(residuals: Array, scale: Array, basis: Array, round_ages: Mask) -> 
     """Score tests for a step up in the log hazard at each set of round ages, as one-sided t-tests.
 
     Each is judged against the scatter that is left, so that hard winters do not pass for heaping.
+    A winter moves a residual in proportion to `scale`, and the ages are weighted accordingly.
     """
     used = np.isfinite(residuals)
     spare = used.sum() - basis.shape[1] - 1
     sets = round_ages[round_ages[:, used].any(axis=1)]
     if spare < _FEWEST_SPARE_AGES or not len(sets):
         return np.nan, np.nan
-    smooth, _ = np.linalg.qr((basis * scale[:, None])[used])
+    residuals, scale, basis, sets = residuals[used], scale[used], basis[used], sets[:, used]
+    smooth, _ = np.linalg.qr(basis * scale[:, None])
+    free = 1 - (smooth**2).sum(axis=1)
+    winters = max(residuals @ residuals - free.sum(), 0) / (free @ scale**2)
+    weight = 1 / np.sqrt(1 + winters * scale**2)
+    smooth, _ = np.linalg.qr(basis * (weight * scale)[:, None])
     steps, rest = (
-        cells - cells @ smooth @ smooth.T for cells in ((sets * scale)[:, used], residuals[used])
+        cells - cells @ smooth @ smooth.T for cells in (weight * scale * sets, weight * residuals)
     )
     information = (steps**2).sum(axis=1)
     excess = steps @ rest / information
-    scatter = np.maximum((rest @ rest - excess**2 * information) / spare, 1)
+    binomial = np.mean(weight**2)
+    scatter = np.maximum((rest @ rest - excess**2 * information) / spare, binomial)
     p = stdtr(spare, -excess * np.sqrt(information / scatter))
     return float(excess[p.argmin()]), float(min(len(sets) * p.min(), 1))
 
