@@ -11,10 +11,13 @@ from reference import DATA, ROOT, needs_data
 
 from mortflow import MortflowError
 from mortflow.config.studies.model_selection import Settings
+from mortflow.fitting.comparison import cohort_batches
+from mortflow.fitting.fits import fit_laws
 from mortflow.laws.registry import find_laws
 from mortflow.studies.model_selection import part, summary
 from mortflow.studies.model_selection.comparing import compare
 from mortflow.studies.model_selection.members import Members
+from mortflow.studies.model_selection.padding import padded
 from mortflow.studies.study import Study
 from mortflow.tables.artefacts import csv_text
 from mortflow.tables.dataset import About, Dataset
@@ -203,3 +206,20 @@ def test_a_bad_flag_exits_with_2_and_prints_no_table(mortflow, flags, message):
     outcome = mortflow("compare", SSDI_FILE, *flags)
     assert (outcome.status, outcome.out) == (2, "")
     assert message in outcome.err
+
+
+def test_ages_after_a_cohort_has_died_out_change_no_fit():
+    counts = cohorts.frame(*(cohorts.simulated(300, seed) for seed in range(4))).query("alive > 0")
+    filled = padded(counts, 104)
+    assert len(counts) < len(filled) == 4 * 25
+    laws = find_laws(["gompertz", "logistic"]).values()
+
+    def losses(table):
+        return {
+            (key["cohort"], name): fit.loss[index]
+            for keys, observed in cohort_batches(table)
+            for name, fit in fit_laws(laws, observed, "binomial", 79).items()
+            for index, key in enumerate(keys)
+        }
+
+    assert losses(filled) == pytest.approx(losses(counts), abs=1e-3)  # as criteria are rounded

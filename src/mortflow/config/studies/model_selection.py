@@ -39,7 +39,7 @@ class Settings(ComparisonSettings):
     folds: Annotated[int, Field(ge=0, le=100), AfterValidator(_folds)] = 5
     """Folds of cross-validation. 0 turns it off."""
     profile_intervals: bool = True
-    """Give every parameter a profile-likelihood interval. This is about half of the work."""
+    """Give every parameter a profile-likelihood interval. This is most of the work."""
     example: OneCohort = OneCohort()
     """The cohort that the paper shows in full. The largest if not given."""
     downsampling: Downsampling = Downsampling()

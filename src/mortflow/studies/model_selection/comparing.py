@@ -11,6 +11,7 @@ from mortflow.fitting.fits import Fits, fit_laws
 from mortflow.fitting.observed import Observed
 from mortflow.progress import progress
 from mortflow.studies.model_selection.cross_validation import cross_validate
+from mortflow.studies.model_selection.padding import padded
 from mortflow.studies.model_selection.survivors import study_counts
 from mortflow.studies.study import Study
 from mortflow.tables.schedules import Key, keys_of
@@ -54,7 +55,7 @@ def compare_batch(
 
 def compare(study: Study[Settings]) -> pd.DataFrame:
     """The comparison alone, for all of the study's cohorts."""
-    counts, found = study_counts(study), []
+    counts, found = padded(study_counts(study), study.settings.ages.last), []
     with progress(counts.groupby(keys_of(counts)).ngroups, "cohort") as bar:
         for keys, observed in cohort_batches(counts):
             found.append(compare_batch(study, keys, observed, fit_batch(study, observed)))

@@ -15,6 +15,7 @@ from mortflow.fitting.profiles import profile_intervals
 from mortflow.fitting.wald import standard_errors
 from mortflow.studies.model_selection.comparing import compare_batch, criteria_table, fit_batch
 from mortflow.studies.model_selection.example import downsample, profiles, rates
+from mortflow.studies.model_selection.padding import padded
 from mortflow.studies.model_selection.survivors import study_counts
 from mortflow.studies.study import Study, Tables
 from mortflow.tables.schedules import Key, take_shard
@@ -23,7 +24,7 @@ from mortflow.tables.schedules import Key, take_shard
 def compute(study: Study[Settings], **arguments: Any) -> Tables:
     counts = study_counts(study)
     if "shard" in arguments:
-        return _shard(study, take_shard(counts, **arguments))
+        return _shard(study, padded(take_shard(counts, **arguments), study.settings.ages.last))
     example, thinning = OneCohort(**arguments["example"]), Downsampling(**arguments["downsampling"])
     key, observed = one_cohort(counts, example, f"{study.place}, example")
     fits = fit_batch(study, observed)
