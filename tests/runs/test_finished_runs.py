@@ -1,6 +1,10 @@
 """Checks of whole runs. MORTFLOW_RUNS lists their folders, separated as in PATH."""
 
+import json
 import os
+import re
+import shutil
+import subprocess
 from dataclasses import replace
 from pathlib import Path
 
@@ -19,6 +23,7 @@ from mortflow.tables.run import Run
 
 RUNS = [Path(run) for run in os.environ.get("MORTFLOW_RUNS", "").split(os.pathsep) if run]
 PAGES = [page for run in RUNS for page in sorted({run / "index.html", *run.rglob("*.html")})]
+PDFS = [pdf for run in RUNS for pdf in sorted(run.glob("*/report.pdf"))]
 
 pytestmark = pytest.mark.skipif(not RUNS, reason="set MORTFLOW_RUNS to finished runs' folders")
 
@@ -37,6 +42,17 @@ def browser():
 @pytest.mark.parametrize("page", PAGES, ids=str)
 def test_links_images_and_equations_work_with_no_network(browser, page, screen):
     assert page_faults(browser, page, WIDTHS[screen]) == []
+
+
+@pytest.mark.skipif(not shutil.which("pdftotext"), reason="needs pdftotext")
+@pytest.mark.parametrize("pdf", PDFS, ids=str)
+def test_nothing_floats_above_the_title_or_past_an_earlier_table(pdf):
+    text = subprocess.check_output(["pdftotext", "-layout", pdf, "-"], text=True)
+    title = json.loads(pdf.with_suffix(".json").read_text())["title"]
+    assert text.split()[:2] == title.split()[:2]
+    for kind in ("Table", "Figure"):
+        numbers = [int(number) for number in re.findall(rf"(?m)^\s*{kind} (\d+)\. ", text)]
+        assert numbers == sorted(numbers)
 
 
 @pytest.mark.parametrize("run", RUNS, ids=str)

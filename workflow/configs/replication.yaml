@@ -55,12 +55,20 @@ studies:
 
   # Christopher (2022).
   irish_tables: {kind: life_tables, dataset: irish_life_tables}
-  sweden: {kind: heterogeneous_gompertz, dataset: sweden_2007}
+  sweden:
+    kind: heterogeneous_gompertz
+    dataset: sweden_2007
+    title: "Gompertz subpopulations: Sweden in 2007"
   irish_males: {kind: heterogeneous_gompertz, dataset: irish_males_2016, q_as_m: true}
-  irish_survival: {kind: trends, dataset: ireland_tables, groups: null}
+  irish_survival:
+    kind: trends
+    dataset: ireland_tables
+    title: "Mortality over time: Ireland's life tables"
+    groups: null
   irish_rates:
     kind: trends
     dataset: ireland_rates
+    title: "Mortality over time: Ireland's death rates and their subpopulations"
     fixed_model: # the published fit to Irish males in 2016
       - {rho: 0.002547208824796, m0: 3.20393321656011, beta: 0.010226506161476}
       - {rho: 0.000650784396633, m0: 0.282271320800018, beta: 0.221852537463537}

@@ -65,10 +65,9 @@
 
 // To the top of a page, so never below the references; but not above the title either.
 #let floating(body) = context {
-  let whole = block(width: text-width, body)
-  let (page, y, ..) = here().position()
-  let side = if page > 1 { top } else if y + measure(whole).height < 255mm { bottom } else { auto }
-  place(side, float: true, clearance: 1.6em, whole)
+  let landed = query(selector(<float>).after(here())).at(0, default: none)
+  let side = if landed != none and landed.location().page() == 1 { bottom } else { top }
+  place(side, float: true, clearance: 1.6em, block(width: text-width)[#metadata(none)<float>#body])
 }
 
 #let shown-figure(file, words) = floating[
@@ -97,10 +96,12 @@
     #block(width: 100%, sticky: true, below: 0.7em, caption(words))
     #align(center, fitted)
   ]
-  // A short table stays in its place, a tall one floats, and only one near a page long is broken.
+  // A tall table floats, and only one near a page long is broken. A short one stays in its place,
+  // unless it would then overtake the table before it.
   let height = measure(whole, width: text-width).height
-  if 70mm < height and height < 225mm {
-    floating(whole)
+  let waiting = query(selector(<floating-table>).before(here())).any(it => it.location().page() > here().page())
+  if (waiting or 70mm < height) and height < 225mm {
+    floating[#metadata(none)<floating-table>#whole]
   } else {
     block(width: 100%, breakable: height > 70mm, inset: (y: 0.5em), whole)
   }
