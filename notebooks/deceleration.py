@@ -98,6 +98,7 @@ elif min(own["p_value"], own["logistic_p_value"]) <= settings.significance:
 else:
     verdict = f"No slowdown in the rise of mortality is shown for {example} ({first_p})."
 how_far = f"{onset_in_words()}, and {plateau_in_words()}."
+unconfirmed = not own_shown and plateau["status"] == "identified"
 
 yardstick = own_power.loc["kannisto"]
 if isnan(yardstick["power"]):
@@ -211,9 +212,7 @@ paper.say(
     **Which law should close a table?** {extrapolate}{scope} See @sec:extrapolation.
     """,
     verdict=verdict,
-    how_far=how_far
-    if own_shown or plateau["status"] != "identified"
-    else "With no slowdown shown, neither is established.",
+    how_far="With no slowdown shown, neither is established." if unconfirmed else how_far,
     could_tell=could_tell,
     doubts=" ".join(doubts) or "None of the checks that could be made raises a flag.",
     extrapolate=extrapolate,
@@ -388,7 +387,9 @@ paper.say(
     along=f"the ageing rate is {steps}"
     if len(along)
     else "the logistic law is not identified, and so nor is the ageing rate",
-    how_far=how_far,
+    how_far=f"{how_far} Since neither test shows a slowdown, these limits may be an accident of the sample."
+    if unconfirmed
+    else how_far,
 )
 if many:
     status = levelling.set_index("quantity")

@@ -118,6 +118,6 @@ def test_the_interval_of_a_lone_law_is_its_wald_interval():
 @pytest.mark.slow
 @pytest.mark.parametrize("lives", SIZES)
 def test_intervals_cover_the_truth_in_92_per_cent_of_cohorts(lives):
-    found = [coverage(truth, lives, 60) for truth in ("gompertz", "kannisto", "logistic")]
+    found = [coverage(truth, lives, 250) for truth in ("gompertz", "kannisto", "logistic")]
     for quantity in ("ageing_rate", "onset", "plateau", "q"):
         assert np.mean([each[quantity] for each in found if quantity in each]) >= 0.92, quantity

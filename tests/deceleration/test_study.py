@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import yaml
-from deceleration.calibration import AGE, simulate, study_of
+from deceleration.calibration import AGE, from_deaths, simulate, study_of, true_qx
 from pydantic import ValidationError
 from reference import DATA, ROOT, needs_data
 
@@ -151,7 +151,16 @@ def test_the_paper_on_a_small_cohort_does_not_take_silence_for_evidence(tmp_path
     study = study_of({"dataset": data}, laws="kannisto", **QUICK)
     text = paper_text(study, run(study), tmp_path)
     assert "finding none is no evidence" in text
-    assert "a plateau is not identified" in text
+    assert "With no slowdown shown, neither is established" in text
+    assert "may be an accident of the sample" in text
+
+
+@pytest.mark.slow
+def test_the_paper_finds_no_plateau_in_deaths_that_follow_gompertz_exactly(tmp_path):
+    alive = 3000 * np.cumprod([1, *(1 - true_qx("gompertz"))])
+    data = dataset_of(from_deaths(-np.diff(alive)[None], alive[-1:]))
+    study = study_of({"dataset": data}, laws="kannisto", **QUICK)
+    assert "a plateau is not identified" in paper_text(study, run(study), tmp_path)
 
 
 @pytest.mark.parametrize(

@@ -44,8 +44,8 @@ def renewed():
 
 def by_content(files):
     """Hide the time stamps of files that stay. Snakemake passes on no rerun through a hidden one."""
+    stale()  # even with no files, as when a data set is the only target
     if workflow.dag_settings.forcerun or workflow.dag_settings.forcetargets:
-        stale()
         return files
     return [file if file in renewed() else ancient(file) for file in files]
 
