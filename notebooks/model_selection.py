@@ -475,8 +475,9 @@ paper.table(
 )
 if many:
     paper.say(
-        "With survivors counted once, the law most often supported is {once}; counted twice, it is {doubled}.",
+        "With survivors counted once, the law most often supported is {once}; counted twice, it is {still}{doubled}.",
         once=names(leaders(once["share_good"])),
+        still="still " * (set(leaders(once["share_good"])) == set(leaders(doubled["share_good"]))),
         doubled=names(leaders(doubled["share_good"])),
     )
 

@@ -1,13 +1,9 @@
-import itertools
-
 import numpy as np
 import pytest
 from matplotlib.colors import to_rgb
-from matplotlib.text import Text
 
 from mortflow.figures.axes import log_axis
 from mortflow.figures.figure import Drawn, legend, panels, single
-from mortflow.figures.labels import label_points
 from mortflow.figures.style import OrderedScale, law_look
 from mortflow.reports.captions import read_captions
 from mortflow.reports.figure_files import write_figures
@@ -63,17 +59,6 @@ def test_a_log_axis_has_plain_numbers_at_any_range(low, high, ticks):
     axes.set_ylim(low, high)
     shown = [tick for tick in axes.get_yticklabels() if low <= tick.get_position()[1] <= high]
     assert [tick.get_text() for tick in shown] == ticks
-
-
-def test_labels_of_crowded_points_do_not_collide():
-    figure, axes = single()
-    x, y = np.random.default_rng(1).normal(0, 0.1, (2, 14))
-    axes.set(xlim=(-1, 1), ylim=(-1, 1))
-    assert label_points(axes, x, y, [f"Region {n}" for n in range(14)]) == 0
-    figure.draw_without_rendering()
-    boxes = [Text.get_window_extent(text) for text in axes.texts]
-    assert len(boxes) == 14
-    assert not any(a.overlaps(b) for a, b in itertools.combinations(boxes, 2))
 
 
 def test_long_labels_stay_on_the_page_and_are_not_read_as_maths(tmp_path):

@@ -102,6 +102,7 @@ def test_true_dates_and_declared_serial_numbers_give_the_same_ages(read, refusal
     assert spells(read_any(Path(__file__).with_name("invented_members.xls"), {})) == expected
     serials = {"S": [names, [14670, 43466, 45657, "no"], [12907, 43528, 44319, "yes"]]}
     assert "--dates serial" in refusal(serials)
+    assert "--dates serial" in refusal(serials, end="2024-12-31")
     assert spells(read(serials, dates="serial")) == expected
 
 

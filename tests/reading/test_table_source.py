@@ -205,6 +205,10 @@ class TestWideSheets:
         table = read(text, values="deaths", across="cohort", extinct=True).table
         assert table[["cohort", "alive"]].to_numpy().tolist() == [[1890, 4], [1890, 1], [1891, 2]]
 
+    def test_a_total_row_that_adds_up_the_ages_too_is_left_out(self, read):
+        text = "population,age,deaths,exposure\nA,80,3,50\nA,81,4,40\nTotal,161,7,90\n"
+        assert read(text).table["deaths"].tolist() == [3, 4]
+
     def test_the_total_of_both_sexes_is_used_only_when_asked_for(self, read):
         text = "age,Males,Females,Both sexes\n80,0.3,0.1,0.2\n"
         assert read(text, values="qx").table["qx"].tolist() == [0.1, 0.3]

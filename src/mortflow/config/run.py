@@ -17,7 +17,7 @@ from mortflow.suggestions import suggest
 M = TypeVar("M", bound=Model)
 
 # What else lives beside a study's folder, and beside a run's.
-_RESERVED_STUDIES = {"data", "logs", "benchmarks", "thesis", "latex"}
+_RESERVED_STUDIES = {"data", "logs", "benchmarks", "latex"}
 _RESERVED_RUNS = {"versions"}
 
 _Path = Annotated[Path, BeforeValidator(lambda value: str(value) if type(value) is int else value)]

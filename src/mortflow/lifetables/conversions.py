@@ -41,7 +41,3 @@ def ax_from_probability(qx: Array, width: Array) -> Array:
 
 def rate_from_probability(qx: Array, width: Array) -> Array:
     return rate(qx, ax_from_probability(qx, width), width)
-
-
-def probability_from_rate(mx: Array, width: Array) -> Array:
-    return probability(mx, ax_from_rate(mx, width), width)

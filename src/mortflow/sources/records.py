@@ -89,7 +89,8 @@ def _from_ages(
         raise MortflowError(
             "the study has dates, but the records give ages.",
             place=sheet.place,
-            remedy="Leave out `start` and `end` (--start, --end), or give dates with a `birth`.",
+            remedy="Leave out `start` and `end` (--start, --end), or give dates with a `birth`. "
+            f"If the numbers are Excel's serial numbers of dates, {setting('dates', 'serial')}.",
         )
     if "died" not in columns or not {"exit", "duration"} & set(columns):
         role = "exit" if "died" in columns else "died"

@@ -15,6 +15,7 @@ from mortflow.sources.tabular.names import are_totals, is_total, normal
 from mortflow.sources.tabular.numbers import numbers
 from mortflow.sources.tabular.remedies import setting
 from mortflow.sources.tabular.sheet import Column, Sheet
+from mortflow.tables.checks import OLDEST_AGE
 from mortflow.tables.schedules import KEYS, UNNAMED
 
 _UNKNOWN = {"unknown", "unk", "notstated", "agenotstated", "ageunknown", "unspecified", "ns"}
@@ -59,7 +60,9 @@ def stacked(sheet: Sheet, layout: Layout, settings: Settings) -> pd.DataFrame:
 
 def _drop_rows_without_age(sheet: Sheet, layout: Layout) -> None:
     ages = sheet.column(layout.shared["age"])
-    blank = sheet.cells[ages.cells == ""]
+    # A spreadsheet's total row may add up the ages too.
+    summed = pd.to_numeric(ages.cells, errors="coerce") > OLDEST_AGE
+    blank = sheet.cells[(ages.cells == "") | (summed & (ages.cells.index == ages.cells.index[-1]))]
     says_total = [any(map(is_total, row)) for row in blank.to_numpy()]
     totals = [*ages.cells.index[are_totals(ages)], *blank.index[np.array(says_total, dtype=bool)]]
     unknown = ages.cells.index[ages.each(lambda text: normal(text) in _UNKNOWN).astype(bool)]
