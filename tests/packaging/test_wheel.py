@@ -75,7 +75,10 @@ def test_a_new_installation_ends_in_a_report(checkout, wheel, origin, tmp_path, 
     call(uv, "venv", "--clear", "--python", sys.executable, venv, **options)
     shutil.copy(ROOT / "constraints.txt", tmp_path)
     target = ["--python", venv]  # or uv might choose the environment that runs the tests
-    call(uv, "pip", "install", *target, "--constraints", "constraints.txt", package, **options)
+    what = ["--constraint", "constraints.txt", package]
+    # Only pip knows pip's settings for a mirror or a proxy.
+    if subprocess.run([uv, "pip", "install", *target, *what], **options).returncode:
+        call(sys.executable, "-m", "pip", *target, "install", "--no-compile", *what, **options)
 
     command = programs / "mortflow"
     folder = tmp_path / "ma thèse"

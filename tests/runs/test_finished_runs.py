@@ -25,7 +25,10 @@ RUNS = [Path(run) for run in os.environ.get("MORTFLOW_RUNS", "").split(os.pathse
 PAGES = [page for run in RUNS for page in sorted({run / "index.html", *run.rglob("*.html")})]
 PDFS = [pdf for run in RUNS for pdf in sorted(run.glob("*/report.pdf"))]
 
-pytestmark = pytest.mark.skipif(not RUNS, reason="set MORTFLOW_RUNS to finished runs' folders")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(not RUNS, reason="set MORTFLOW_RUNS to finished runs' folders"),
+]
 
 
 def named(*names):
