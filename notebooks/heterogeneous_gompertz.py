@@ -145,7 +145,7 @@ paper.say(
 rivals = ladder[~ladder["chosen"] & ladder["bic"].notna()]
 paper.say(
     """
-    By {objective}, the {form} form is best with {groups} for {which} (@tbl:fits and
+    By {objective}, BIC prefers {groups} in the {form} form for {which} (@tbl:fits and
     @fig:criteria). {margin} @fig:ladder shows what each one adds. {more}
     """,
     objective=OBJECTIVES[leading_objective(settings)],
