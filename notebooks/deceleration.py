@@ -141,7 +141,7 @@ if many:
     if len(silent):
         findings.insert(
             1,
-            f"Of the {count(len(silent), 'cohort')} with no slowdown shown, {weak or 'none'} {plural(weak, 'is', 'are')} too small to find one like Kannisto's {wanted} of the time.",
+            f"Of the {count(len(silent), 'cohort')} with no slowdown shown, {'all' if weak == len(silent) > 1 else weak or 'none'} {plural(weak, 'is', 'are')} too small to find one like Kannisto's {wanted} of the time.",
         )
 else:
     findings = [verdict, how_far if own_shown else could_tell, extrapolate]
@@ -574,6 +574,11 @@ if winner:
     if own_shown and winner in ("gompertz", "makeham"):
         paper.warn(
             f"The winner never slows down, although {example} does. The back-test reaches only a few years ahead; by age {CLOSING_AGE} the winner may overstate mortality badly."
+        )
+    closing = rows_of(table("qx"), key).query("width == 1").set_index("age")["winner_qx"].dropna()
+    if len(closing) and closing.iloc[-1] < 0.99 * closing.max():
+        paper.warn(
+            f"For {example}, the winner's probability of dying falls after age {closing.idxmax():g}. A table closed with it may overstate survival badly; a law that levels off is safer."
         )
 else:
     paper.say(

@@ -41,6 +41,16 @@ findings = [
     + (", the most that were tried" if best["groups"] == ladder["groups"].max() else "")
     + (f"; the largest holds {percent(largest['rho'], 1)} of {lives}." if len(groups) > 1 else ".")
 ]
+if best["groups"] > 1 and best["ages"] < 3 * best["parameters"]:
+    findings.append(
+        f"With {best['parameters']:.0f} parameters for {best['ages']:.0f} rates, that model may be fitting chance."
+    )
+by_counts = rows_of(every_fit, key).query("chosen and model == @form and objective == 'poisson'")
+findings += [
+    f"By the Poisson likelihood, which allows for chance in the counts, it prefers {count(other, 'subpopulation')}."
+    for other in by_counts["groups"]
+    if other != best["groups"]
+]
 if len(chosen) > 1:
     findings.append(
         f"Over the {count(len(chosen), 'schedule')}, it prefers from {span(chosen['groups'])}."

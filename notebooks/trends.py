@@ -307,6 +307,13 @@ if len(projection):
         full="projection",
     )
     paper.figure("projection")
+    wide = projection[projection["ex_upper"] - projection["ex_lower"] > projection["ex"] / 4]
+    if len(wide):
+        paper.warn(
+            f"Intervals of {listing(wide['method'].map(METHOD_TITLES).unique())} span over a quarter of life expectancy, and say little. "
+            "The rates jump from one table to the next, as they do with few deaths, and a random walk carries each jump on. "
+            "Pooling years or ages may help."
+        )
 else:
     paper.say(
         "A projection needs four complete tables within the last {base} years, and no series has them.",

@@ -2,9 +2,12 @@
 
 from importlib import import_module
 
+from mortflow.bundle import ROOT
 from mortflow.config.kinds import source_settings, study_settings
 from mortflow.laws import formulas
 from mortflow.laws.registry import find_laws
+from mortflow.reports.building import build_paper
+from mortflow.reports.figure_files import write_figures
 from mortflow.studies.study import Study
 from mortflow.tables.artefacts import write_dataset
 from mortflow.tables.folders import TableFolder, write_declared, write_part
@@ -37,6 +40,15 @@ def run(folder, kind, dataset, *, name="study", seed=1, schedules=1, **given):
     write_dataset(dataset, folder / "data" / f"{name}.parquet")
     equations = {key: formulas.latex(law) for key, law in laws.items()}
     return Results(folder, name, settings, seed, equations)
+
+
+def paper_text(results):
+    """The web paper of a study that has run, on one line."""
+    kind = results.settings.kind
+    drawing = import_module(f"mortflow.figures.{kind}.drawing")
+    write_figures(drawing.draw(results), results.folder / "figures")
+    build_paper(ROOT / "notebooks" / f"{kind}.py", results)
+    return " ".join((results.folder / "report.html").read_text().split())
 
 
 def stored(results):

@@ -3,6 +3,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+import whole_study
 import yaml
 from deceleration.calibration import AGE, from_deaths, simulate, study_of, true_qx
 from pydantic import ValidationError
@@ -10,20 +11,13 @@ from reference import DATA, ROOT, needs_data
 
 from mortflow.config.sources import builtin as builtin_settings
 from mortflow.config.sources import hmd as hmd_settings
-from mortflow.figures.deceleration.drawing import draw
 from mortflow.fitting import back_test
 from mortflow.fitting.comparison import cohort_batches
-from mortflow.laws import formulas
-from mortflow.reports.building import build_paper
-from mortflow.reports.figure_files import write_figures
 from mortflow.sources import builtin, hmd
 from mortflow.studies.deceleration import extrapolation, part, summary
 from mortflow.studies.deceleration.cohorts import Cohorts
 from mortflow.studies.deceleration.significance import BEARD
-from mortflow.tables.artefacts import write_dataset
 from mortflow.tables.dataset import About, Dataset
-from mortflow.tables.folders import write_declared
-from mortflow.tables.results import Results
 
 QUICK = {"repeats": 10, "simulations": 19, "overstatement_years": 10}
 
@@ -128,19 +122,15 @@ def test_results_do_not_depend_on_the_shards():
         pd.testing.assert_frame_equal(table, apart[name], check_exact=True, obj=name)
 
 
-def paper_text(study, tables, folder):
-    equations = {name: formulas.latex(law) for name, law in study.laws.items()}
-    results = Results(folder, study.name, study.settings, study.seed, equations)
-    write_dataset(study.datasets["dataset"], folder / "data" / "data.parquet")
-    write_declared(tables, [results.folder / "tables" / file for file in study.settings.tables()])
-    write_figures(draw(results), results.folder / "figures")
-    build_paper(ROOT / "notebooks" / "deceleration.py", results)
-    return " ".join((results.folder / "report.html").read_text().split())
+def paper_on(dataset, folder, **settings):
+    return whole_study.paper_text(
+        whole_study.run(folder, "deceleration", dataset, **QUICK, **settings)
+    )
 
 
 @pytest.mark.slow
 def test_the_paper_says_that_the_tests_disagree(ssdi, tmp_path):
-    text = paper_text(ssdi, run(ssdi), tmp_path)
+    text = paper_on(ssdi.datasets["dataset"], tmp_path)
     assert "The two tests disagree" in text
     assert "The winner never slows down" in text
 
@@ -148,8 +138,7 @@ def test_the_paper_says_that_the_tests_disagree(ssdi, tmp_path):
 @pytest.mark.slow
 def test_the_paper_on_a_small_cohort_does_not_take_silence_for_evidence(tmp_path):
     data = dataset_of(simulate("gompertz", 300, 1).at(AGE < 98))
-    study = study_of({"dataset": data}, laws="kannisto", **QUICK)
-    text = paper_text(study, run(study), tmp_path)
+    text = paper_on(data, tmp_path, laws="kannisto")
     assert "finding none is no evidence" in text
     assert "With no slowdown shown, neither is established" in text
     assert "may be an accident of the sample" in text
@@ -159,8 +148,17 @@ def test_the_paper_on_a_small_cohort_does_not_take_silence_for_evidence(tmp_path
 def test_the_paper_finds_no_plateau_in_deaths_that_follow_gompertz_exactly(tmp_path):
     alive = 3000 * np.cumprod([1, *(1 - true_qx("gompertz"))])
     data = dataset_of(from_deaths(-np.diff(alive)[None], alive[-1:]))
-    study = study_of({"dataset": data}, laws="kannisto", **QUICK)
-    assert "a plateau is not identified" in paper_text(study, run(study), tmp_path)
+    text = paper_on(data, tmp_path, laws="kannisto")
+    assert "a plateau is not identified" in text
+    assert "may overstate survival" not in text
+
+
+@pytest.mark.slow
+def test_the_paper_warns_against_closing_a_table_with_a_law_that_turns_down(tmp_path):
+    hazard = 0.4 * np.exp(-(((AGE - 106) / 20) ** 2))
+    alive = 3000 * np.exp(-np.cumsum([0, *hazard]))
+    data = dataset_of(from_deaths(-np.diff(alive)[None], alive[-1:]))
+    assert "may overstate survival" in paper_on(data, tmp_path, laws="log_quadratic")
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from reference import DATA, needs_data
-from whole_study import read, run
+from whole_study import paper_text, read, run
 
 from mortflow.config.fields import Bounds
 from mortflow.fitting.mixture_tables import rates_to_fit
@@ -95,3 +95,15 @@ def test_the_best_known_fits_are_reached_under_five_seeds(table, q_as_m, best):
 @needs_data
 def test_even_a_poor_search_never_fits_worse_with_more_subpopulations():
     assert (np.diff(ladder(observed(sweden("2001-2008")), 5, starts=2), axis=0) <= 0).all()
+
+
+@pytest.mark.slow
+def test_the_paper_doubts_subpopulations_found_in_a_few_small_counts(tmp_path):
+    deaths = [1, 1, 9, 8, 3, 4, 9, 16, 15, 19, 27, 38, 51, 80]
+    rows = [f"{50 + 3 * step},{count},1000" for step, count in enumerate(deaths)]
+    (tmp_path / "few.csv").write_text("\n".join(["age,deaths,exposure", *rows]))
+    few = {"groups": 3, "forms": "discrete", "starts": 10}
+    data = read("table", path=tmp_path / "few.csv")
+    text = paper_text(run(tmp_path, "heterogeneous_gompertz", data, **few))
+    assert "With 8 parameters for 13 rates, that model may be fitting chance" in text
+    assert "allows for chance in the counts, it prefers" in text

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from reference import DATA, needs_data
 from scipy.stats import linregress, t
-from whole_study import read, run
+from whole_study import paper_text, read, run
 
 from mortflow.config.fields import Bounds
 from mortflow.figures.expectancy import draw_expectancy
@@ -109,3 +109,12 @@ def test_the_published_irish_model_against_other_years(tmp_path):
     results = run(tmp_path, "trends", ireland("Mx_1x1"), groups=None, fixed_model=fixed)
     bic = results.table("fixed_scores").query("year % 10 == 5")["bic"]
     assert np.allclose(bic, [79.6, 35.5, 18.5, -28.4, -86.1, -165.7, -208.4], rtol=0, atol=0.05)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("noise", [0.01, 0.5])
+def test_the_paper_warns_only_of_intervals_too_wide_to_use(tmp_path, noise):
+    results = run(tmp_path, "trends", dataset(falling(12, noise)), groups=None)
+    text = paper_text(results)
+    assert ("span over a quarter of life expectancy" in text) == (noise == 0.5)
+    assert "unnamed" not in text

@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+import whole_study
 from scipy.stats import poisson
 
 from mortflow.config.sources.simulated_portfolio import Settings as Portfolio
@@ -102,3 +103,21 @@ def test_deaths_alone_are_warned_of():
 def test_data_of_the_wrong_kind_are_refused_with_the_study_s_name(dataset, table, message):
     with pytest.raises(MortflowError, match=f'study "rates": .*{message}'):
         run(dataset, table)
+
+
+@pytest.mark.parametrize(
+    "kind",
+    [
+        "life_tables",
+        "trends",
+        "heterogeneous_gompertz",
+        "model_selection",
+        "deceleration",
+        "bootstrap",
+        "life_table_simulation",
+    ],
+)
+def test_a_study_of_counts_says_how_to_sum_records(kind, tmp_path):
+    records = whole_study.read("simulated_portfolio", lives=200)
+    with pytest.raises(MortflowError, match="as_counts: true"):
+        whole_study.run(tmp_path, kind, records)

@@ -14,7 +14,6 @@ from mortflow.lifetables.rates import interval_rates
 from mortflow.lifetables.regrouping import abridge, merge_top_ages
 from mortflow.lifetables.uncertainty import standard_errors, with_intervals
 from mortflow.tables.checks import COUNTS
-from mortflow.tables.dataset import Dataset
 from mortflow.tables.schedules import keys_of
 
 
@@ -27,17 +26,6 @@ class Finished(LifeTables):
 
     parameters: pd.DataFrame
     """Keys, law, age_origin, parameter and estimate."""
-
-
-def schedules_of(dataset: Dataset, place: str) -> pd.DataFrame:
-    """The data set's counts or rates."""
-    if dataset.kind == "records":
-        raise MortflowError(
-            "a life table needs counts or rates by age, but these data are individual records.",
-            place=place,
-            remedy="`mortflow rates` turns records into rates.",
-        )
-    return dataset.table
 
 
 def finish(

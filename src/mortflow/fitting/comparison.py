@@ -11,7 +11,7 @@ from mortflow.config.fields import Bounds
 from mortflow.errors import MortflowError
 from mortflow.fitting.fits import Fits
 from mortflow.fitting.observed import Observed, batches
-from mortflow.tables.dataset import Dataset
+from mortflow.tables.dataset import Dataset, table_by_age
 from mortflow.tables.schedules import Key, keys_of, label, schedules
 from mortflow.tables.selection import within
 from mortflow.wording import listing
@@ -24,9 +24,9 @@ _FEWEST_AGES = 3
 
 def cohort_counts(dataset: Dataset, ages: Bounds, place: str) -> pd.DataFrame:
     """The closed age groups within `ages` at which anybody is alive, checked for a comparison."""
-    table = dataset.table
+    table = table_by_age(dataset, place)
     if dataset.kind != "counts" or "alive" not in table:
-        held = {"counts": "person-years", "life_table": "rates", "records": "individual records"}
+        held = {"counts": "person-years", "life_table": "rates"}
         raise MortflowError(
             "laws are compared on deaths and the number alive at each age, "
             f"but these data hold {held[dataset.kind]}.",

@@ -12,6 +12,7 @@ from mortflow.config.fields import Bounds, Model
 from mortflow.config.study import StudySettings
 from mortflow.errors import MortflowError
 from mortflow.studies.study import PartTables, Study, Tables
+from mortflow.tables.dataset import table_by_age
 from mortflow.tables.schedules import Key, keys_of
 from mortflow.tables.selection import within
 
@@ -26,14 +27,8 @@ C = TypeVar("C", bound=_Keyed)
 
 def table_at(study: Study[StudySettings], ages: Bounds) -> pd.DataFrame:
     """The study's table at some ages."""
-    dataset = study.datasets["dataset"]
-    if dataset.kind == "records":
-        raise MortflowError(
-            "it needs a table by age, but its data set holds individual records.",
-            place=study.place,
-            remedy="Sum them with `mortflow lifetable`, and read the result as a `table`.",
-        )
-    return within(dataset.table, "age", ages, study.place)
+    table = table_by_age(study.datasets["dataset"], study.place)
+    return within(table, "age", ages, study.place)
 
 
 def block_tables(

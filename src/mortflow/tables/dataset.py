@@ -5,6 +5,8 @@ from typing import Literal
 
 import pandas as pd
 
+from mortflow.errors import MortflowError
+
 Kind = Literal["counts", "life_table", "records"]
 
 
@@ -31,3 +33,14 @@ class Dataset:
     kind: Kind
     table: pd.DataFrame
     about: About
+
+
+def table_by_age(dataset: Dataset, place: str) -> pd.DataFrame:
+    """The data set's counts or rates, for work that cannot take records."""
+    if dataset.kind == "records":
+        raise MortflowError(
+            "this needs counts or rates by age, but the data are individual records.",
+            place=place,
+            remedy="Set `as_counts: true` on a `records` data set to sum them by age.",
+        )
+    return dataset.table

@@ -11,7 +11,6 @@ import pandas as pd
 from mortflow.arrays import Mask
 from mortflow.config.studies.heterogeneous_gompertz import Settings
 from mortflow.errors import MortflowError
-from mortflow.fitting.closing import schedules_of
 from mortflow.fitting.fits import Fits, fit_law
 from mortflow.fitting.mixture_tables import (
     SPARE_AGES,
@@ -28,6 +27,7 @@ from mortflow.laws.catalogue.heterogeneity import gamma_frailty
 from mortflow.laws.mixture_formulas import Form, survivors
 from mortflow.lifetables.rates import ratio
 from mortflow.studies.study import Study, Tables
+from mortflow.tables.dataset import table_by_age
 from mortflow.tables.schedules import Key, keys_of, take_shard
 
 FEWEST_AGES = 2 + SPARE_AGES
@@ -48,7 +48,7 @@ def compute(study: Study[Settings], shard: int, shards: int) -> Tables:
 def usable_rates(study: Study[Settings]) -> pd.DataFrame:
     """The rates of the schedules that have enough of them."""
     settings = study.settings
-    table = schedules_of(study.datasets["dataset"], study.place)
+    table = table_by_age(study.datasets["dataset"], study.place)
     rates = rates_to_fit(table, settings.ages, settings.q_as_m)
     positive = (rates["mx"] > 0).groupby([rates[key] for key in keys_of(rates)]).transform("sum")
     if not (positive >= FEWEST_AGES).any():

@@ -6,10 +6,11 @@ import pandas as pd
 from mortflow.arrays import Array
 from mortflow.config.fields import Bounds
 from mortflow.config.studies.life_tables import Settings
-from mortflow.fitting.closing import finish, schedules_of
+from mortflow.fitting.closing import finish
 from mortflow.lifetables import gompertz, measures
 from mortflow.lifetables.rates import column
 from mortflow.studies.study import PartTables, Study, Tables
+from mortflow.tables.dataset import table_by_age
 from mortflow.tables.schedules import keys_of, schedules
 
 _FIRST_ROW = ("age", "ex", "ex_std_error", "ex_lower", "ex_upper")
@@ -23,7 +24,7 @@ _OLDEST_BIN = 130
 
 def summarise(study: Study[Settings], parts: PartTables) -> Tables:
     settings = study.settings
-    data = schedules_of(study.datasets["dataset"], study.place)
+    data = table_by_age(study.datasets["dataset"], study.place)
     finished = finish(data, settings, study.laws, study.place)
     table, keys = finished.table, keys_of(data)
     by_age = measures.by_age(table)

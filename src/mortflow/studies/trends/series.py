@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from mortflow.errors import MortflowError
-from mortflow.tables.dataset import Dataset
+from mortflow.tables.dataset import Dataset, table_by_age
 from mortflow.tables.schedules import SERIES, Key, time_of
 
 METHOD_TITLES = {"brass": "Brass", "lee_carter": "Lee-Carter", "no_change": "No change"}
@@ -18,9 +18,9 @@ def each_series(table: pd.DataFrame) -> Iterator[tuple[Key, pd.DataFrame]]:
 
 def require_time(dataset: Dataset, place: str) -> pd.DataFrame:
     """The data set's table, if some population in it is seen at two times or more."""
-    table = dataset.table
+    table = table_by_age(dataset, place)
     time = time_of(table)
-    if dataset.kind == "records" or time not in table:
+    if time not in table:
         raise MortflowError(
             "a trend needs rates by age and year, but the data have no year or cohort.",
             place=place,
