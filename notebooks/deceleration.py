@@ -534,6 +534,7 @@ if "overstatement" in paper.figures:
 # # Which law should close a table? {#sec:extrapolation}
 
 # %%
+qx = rows_of(table("qx"), key)
 if winner:
     paper.say(
         """
@@ -575,7 +576,7 @@ if winner:
         paper.warn(
             f"The winner never slows down, although {example} does. The back-test reaches only a few years ahead; by age {CLOSING_AGE} the winner may overstate mortality badly."
         )
-    closing = rows_of(table("qx"), key).query("width == 1").set_index("age")["winner_qx"].dropna()
+    closing = qx.query("width == 1").set_index("age")["winner_qx"].dropna()
     if len(closing) and closing.iloc[-1] < 0.99 * closing.max():
         paper.warn(
             f"For {example}, the winner's probability of dying falls after age {closing.idxmax():g}. A table closed with it may overstate survival badly; a law that levels off is safer."
@@ -586,7 +587,6 @@ else:
     )
 
 weights = rows_of(table("weights"), key).sort_values("weight", ascending=False, kind="stable")
-qx = rows_of(table("qx"), key)
 paper.say(
     r"""
     Rather than choose, one can average. Each law's $q$ gets its Akaike weight, in proportion to

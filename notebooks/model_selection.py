@@ -474,11 +474,12 @@ paper.table(
     full="variants",
 )
 if many:
+    best_once, best_doubled = (leaders(each["share_good"]) for each in (once, doubled))
     paper.say(
         "With survivors counted once, the law most often supported is {once}; counted twice, it is {still}{doubled}.",
-        once=names(leaders(once["share_good"])),
-        still="still " * (set(leaders(once["share_good"])) == set(leaders(doubled["share_good"]))),
-        doubled=names(leaders(doubled["share_good"])),
+        once=names(best_once),
+        still="still " * (set(best_once) == set(best_doubled)),
+        doubled=names(best_doubled),
     )
 
 # %%

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from mortflow.arrays import Array, Indices
+from mortflow.arrays import Array, Indices, Mask
 from mortflow.fitting.objectives import find_objective
 from mortflow.fitting.observed import Observed
 from mortflow.fitting.problem import Problem
 from mortflow.fitting.solver import ITERATIONS, resolution, solve
 from mortflow.fitting.starts import own_starts
-from mortflow.fitting.status import judge
+from mortflow.fitting.status import DETERMINED, judge
 from mortflow.laws import integration
 from mortflow.laws.law import Law, Values
 
@@ -46,6 +46,10 @@ class Fits:
         with np.errstate(all="ignore"):
             columns = self.problem.parameters(list(self.points.T))
         return np.stack(np.broadcast_arrays(*columns), axis=1)
+
+    @property
+    def determined(self) -> Mask:
+        return np.isin(self.status, DETERMINED)
 
     @property
     def cells(self) -> Indices:

@@ -2,7 +2,6 @@
 
 from collections.abc import Collection
 from dataclasses import replace
-from statistics import NormalDist
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from mortflow.fitting.problem import Problem
 from mortflow.fitting.solver import solve
 from mortflow.fitting.steps import localise
 from mortflow.fitting.wald import dispersion, inverse
+from mortflow.normal import normal_quantile
 
 _ROUNDS = 40
 _PRECISION = 1e-3
@@ -118,9 +118,9 @@ def profile_intervals(
     `only` names the parameters to profile; the others get NaN.
     """
     limits = np.full((2, len(fits.loss), len(fits.law.parameters)), np.nan)
-    usable = np.flatnonzero(np.isin(fits.status, ["ok", "at_bound"]) & (dispersion(fits) > 0))
+    usable = np.flatnonzero(fits.determined & (dispersion(fits) > 0))
     rows, side = np.tile(usable, 2), np.repeat([-1.0, 1.0], len(usable))
-    threshold = NormalDist().inv_cdf((1 + level) / 2)
+    threshold = normal_quantile(level)
     for place, (name, domain) in enumerate(fits.law.parameters.items() if len(usable) else ()):
         if only is not None and name not in only:
             continue

@@ -9,9 +9,8 @@ from numpy.typing import NDArray
 from mortflow.arrays import Array, Indices, Mask
 from mortflow.fitting.fits import Fits, fit_law
 from mortflow.fitting.observed import Observed
+from mortflow.fitting.status import DETERMINED, STATUSES
 from mortflow.laws.law import Law
-
-STATUSES = ("ok", "at_bound", "unidentified", "failed")
 
 _FEW_DEATHS = 5
 
@@ -31,8 +30,7 @@ class Refits:
 
     @property
     def determined(self) -> Mask:
-        """The fits whose parameters mean something: they have not failed or run off."""
-        return np.isin(self.status, ("ok", "at_bound"))
+        return np.isin(self.status, DETERMINED)
 
     def to_frame(self) -> pd.DataFrame:
         """All in numbers, which are quick to read back."""

@@ -8,6 +8,9 @@ from mortflow.fitting.problem import Problem
 from mortflow.fitting.solver import Paths
 from mortflow.fitting.steps import Local, localise
 
+STATUSES = ("ok", "at_bound", "unidentified", "failed")
+DETERMINED = ("ok", "at_bound")
+"""The statuses of fits whose parameters mean something: they have not failed or run off."""
 _SINGULAR = 1e-11
 _STILL_MOVING = 0.2
 

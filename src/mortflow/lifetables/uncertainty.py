@@ -1,12 +1,11 @@
 """Sampling error of the expectation of life, where the counts are known."""
 
-from statistics import NormalDist
-
 import numpy as np
 import pandas as pd
 
 from mortflow.lifetables.closure import ENOUGH_DEATHS
 from mortflow.lifetables.rates import column, ratio, schedule_numbers
+from mortflow.normal import normal_quantile
 
 
 def standard_errors(table: pd.DataFrame) -> "pd.Series[float]":
@@ -37,7 +36,7 @@ def standard_errors(table: pd.DataFrame) -> "pd.Series[float]":
 
 def with_intervals(table: pd.DataFrame, errors: "pd.Series[float]", level: float) -> pd.DataFrame:
     """Add `ex_std_error`, `ex_lower` and `ex_upper`."""
-    margin = NormalDist().inv_cdf((1 + level) / 2) * errors
+    margin = normal_quantile(level) * errors
     return table.assign(
         ex_std_error=errors,
         ex_lower=(table["ex"] - margin).clip(lower=0),

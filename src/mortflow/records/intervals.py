@@ -1,15 +1,9 @@
 """Confidence intervals for q."""
 
-from statistics import NormalDist
-
 import numpy as np
 
 from mortflow.arrays import Array
-
-
-def normal_quantile(level: float) -> float:
-    """The multiple of the standard error that gives a two-sided interval of this level."""
-    return NormalDist().inv_cdf((1 + level) / 2)
+from mortflow.normal import normal_quantile
 
 
 def interval(q: Array, std_error: Array, exposure: Array, level: float) -> tuple[Array, Array]:

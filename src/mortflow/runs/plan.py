@@ -15,7 +15,7 @@ from mortflow.laws.law import Law
 from mortflow.laws.registry import built_in, find_laws
 from mortflow.runs.config_file import ConfigFiles
 from mortflow.runs.orders import Order
-from mortflow.sources.law_files import read_laws
+from mortflow.sources.law_files import laws_with_files
 
 _FOR_THE_PAPER = frozenset({"title", "author"})
 
@@ -98,7 +98,8 @@ def make_plan(paths: Sequence[str | Path], overrides: Mapping[str, Any] | None =
     files = ConfigFiles(list(map(Path, paths)) or [bundle.ROOT / "config.yaml"], overrides)
     config = parse_config(files.content, files.locate)
     problems = Problems(files.locate)
-    own = read_laws(config.law_files)
+    located = laws_with_files(config.law_files)
+    own = {name: law for name, (_, law) in located.items()}
     for name, study in config.studies.items():
         for setting, laws in study.law_names().items():
             try:
@@ -113,7 +114,7 @@ def make_plan(paths: Sequence[str | Path], overrides: Mapping[str, Any] | None =
             problems.add(("datasets", name), str(error))
     if problems:
         raise problems.error()
-    homes = {name: path for path in config.law_files for name in read_laws([path])}
+    homes = {name: path for name, (path, _) in located.items()}
     return Plan(config, source_files, homes)
 
 

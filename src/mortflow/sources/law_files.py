@@ -14,7 +14,12 @@ from mortflow.laws.registry import built_in, laws_in
 
 def read_laws(paths: Iterable[Path]) -> dict[str, Law]:
     """Run each file, as Python would, and collect the laws that it defines."""
-    found: dict[str, Law] = {}
+    return {name: law for name, (_, law) in laws_with_files(paths).items()}
+
+
+def laws_with_files(paths: Iterable[Path]) -> dict[str, tuple[Path, Law]]:
+    """The same, each with the file that it came from."""
+    found: dict[str, tuple[Path, Law]] = {}
     for path in paths:
         for name, law in _read(path).items():
             if name in found or name in built_in():
@@ -23,7 +28,7 @@ def read_laws(paths: Iterable[Path]) -> dict[str, Law]:
                     place=str(path),
                     remedy="Give the function another name.",
                 )
-            found[name] = law
+            found[name] = path, law
     return found
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from mortflow.arrays import Indices
+from mortflow.config.blocks import BLOCK
 from mortflow.config.fields import Bounds, Model
 from mortflow.config.study import StudySettings
 from mortflow.errors import MortflowError
@@ -52,6 +53,11 @@ class StoredBlocks:
     def read(self, key: Key, block: int) -> pd.DataFrame:
         name = _name(key, block)
         return self._parts[name][name]
+
+
+def history_numbers(block: int, size: int) -> Indices:
+    """Of the first `size` tables of a block. They start from 1."""
+    return block * BLOCK + 1 + np.arange(size)
 
 
 def in_key_order(cases: Iterable[C]) -> list[C]:

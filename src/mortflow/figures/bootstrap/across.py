@@ -5,11 +5,12 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from mortflow.config.studies.bootstrap import NEGLIGIBLE_BIAS, PRECISE_CV
-from mortflow.figures.axes import log_axis, percent_axis, whole_axis
+from mortflow.figures.axes import log_axis, percent_axis
 from mortflow.figures.bootstrap.example import MEASURES, Example, short_labels
+from mortflow.figures.expectancy import time_axis
 from mortflow.figures.figure import Drawn, legend, panels
 from mortflow.figures.style import REFERENCE, Options, law_look, series_look
-from mortflow.tables.schedules import keys_of
+from mortflow.tables.schedules import SERIES, keys_of
 from mortflow.wording import percent
 
 _MOST_NAMED = 36
@@ -51,7 +52,7 @@ def measures(example: Example) -> Drawn:
     order = table[table["quantity"] == names[0]].sort_values("estimate", kind="stable")
     keys = keys_of(table)
     time = next((key for key in ("year", "cohort") if key in keys), None)
-    series = order.groupby(["population", "sex"]).ngroups
+    series = order.groupby(SERIES).ngroups
     over_time = time is not None and series <= _MOST_SERIES and len(order) >= 4 * series
     named = not over_time and len(order) <= _MOST_NAMED
     height = 0.9 + 0.17 * len(order) if named else 2.8
@@ -87,8 +88,7 @@ def _over_time(axes: Axes, table: pd.DataFrame, time: str) -> None:
         look = series_look(index)
         axes.fill_between(rows[time], rows["lower"], rows["upper"], **look.band)
         axes.plot(rows[time], rows["estimate"], label=name, **look.line)
-    axes.set_xlabel("Year" if time == "year" else "Year of birth")
-    whole_axis(axes)
+    time_axis(axes, table)
 
 
 def _ranked(axes: Axes, rows: pd.DataFrame, law: str, named: bool) -> None:

@@ -1,7 +1,5 @@
 """The example cohort by age."""
 
-from statistics import NormalDist
-
 import numpy as np
 import pandas as pd
 
@@ -9,6 +7,7 @@ from mortflow.figures.axes import log_axis, percent_axis, whole_axis
 from mortflow.figures.figure import Drawn, legend, panels, single
 from mortflow.figures.style import GREY, INK, OBSERVED, REFERENCE, law_look, series_look
 from mortflow.laws.names import title
+from mortflow.normal import normal_quantile
 from mortflow.wording import percent
 
 _AGE = "Age (years)"
@@ -16,16 +15,12 @@ _TESTED = ("gompertz", "beard", "makeham", "logistic")
 _WIDEST_SLOPE_ERROR = 0.1
 
 
-def _quantile(level: float) -> float:
-    return NormalDist().inv_cdf((1 + level) / 2)
-
-
 def shape(rates: pd.DataFrame, who: str, level: float) -> Drawn:
     figure, (plain, relative) = panels(2, height=3)
     middle, line = rates["age"] + rates["width"] / 2, rates["gompertz"]
     seen = rates["hazard"].where(rates["hazard"].between(0, np.inf, inclusive="neither"))
     odds = rates["deaths"] / (rates["alive"] - rates["deaths"])
-    error = _quantile(level) * np.sqrt(odds / rates["alive"]) / rates["width"]
+    error = normal_quantile(level) * np.sqrt(odds / rates["alive"]) / rates["width"]
     plain.plot(middle, seen, label="Observed", **OBSERVED)
     relative.errorbar(middle, seen / line - 1, error / line, elinewidth=0.6, **OBSERVED)
     for law in _TESTED:
@@ -58,7 +53,7 @@ def ageing(
     axes.errorbar(
         local["age"] + local["width"] / 2,
         local["local_slope"],
-        _quantile(level) * local["local_slope_error"],
+        normal_quantile(level) * local["local_slope_error"],
         elinewidth=0.6,
         label="Slope over five ages",
         **OBSERVED,

@@ -12,7 +12,7 @@ from mortflow.config.studies.estimator_simulation import Settings
 from mortflow.figures.axes import percent_axis
 from mortflow.figures.figure import Drawn, legend, panels, single
 from mortflow.figures.style import INK, PALE, REFERENCE, Options, series_look
-from mortflow.records.intervals import normal_quantile
+from mortflow.normal import normal_quantile
 from mortflow.records.names import ROUGH, assumption_title, estimator_title
 from mortflow.records.within_year import year_law
 from mortflow.tables.results import Results

@@ -10,6 +10,7 @@ from mortflow.figures.axes import log_axis, percent_axis
 from mortflow.figures.figure import Drawn, legend, panels
 from mortflow.figures.life_table_simulation.example import Example
 from mortflow.figures.style import INK, OBSERVED, Options, law_look, series_look
+from mortflow.fitting.status import DETERMINED
 from mortflow.laws.names import symbol
 from mortflow.tables.schedules import keys_of
 
@@ -21,7 +22,7 @@ def ridges(example: Example) -> Iterator[Drawn]:
     """Nothing if no law has two parameters that could be estimated."""
     sample, truth = example.table("sample"), example.table("true_fits")
     radixes = list(dict.fromkeys([example.radixes[-1], example.radixes[0]]))
-    sample = sample[sample["status"].isin(["ok", "at_bound"]) & sample["radix"].isin(radixes)]
+    sample = sample[sample["status"].isin(DETERMINED) & sample["radix"].isin(radixes)]
     clouds = {}
     for model in example.leading[:_MOST_LAWS]:
         rows = sample[sample["model"] == model.name]

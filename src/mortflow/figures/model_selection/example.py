@@ -1,7 +1,5 @@
 """Figures of a single cohort."""
 
-from statistics import NormalDist
-
 import numpy as np
 import pandas as pd
 from matplotlib.ticker import FuncFormatter, MaxNLocator
@@ -11,6 +9,7 @@ from mortflow.figures.figure import Drawn, legend, panels, single
 from mortflow.figures.model_selection.scales import GUIDES, distance_axis
 from mortflow.figures.style import GREY, PALE, REFERENCE, Options, law_look
 from mortflow.laws.names import symbol, title
+from mortflow.normal import normal_quantile
 from mortflow.tables.schedules import in_prose, rows_of
 from mortflow.wording import count, percent
 
@@ -67,7 +66,7 @@ def residuals(rates: pd.DataFrame, criteria: pd.DataFrame) -> Drawn:
 
 
 def profiles(table: pd.DataFrame, level: float) -> Drawn:
-    threshold = NormalDist().inv_cdf((1 + level) / 2) ** 2 / 2
+    threshold = normal_quantile(level) ** 2 / 2
     curves = list(table.groupby(["law", "parameter"], sort=False))
     figure, grid = panels(len(curves), 4, height=1.1 if len(curves) > 8 else 1.7, sharey=True)
     for axes, ((law, parameter), rows) in zip(grid, curves, strict=True):

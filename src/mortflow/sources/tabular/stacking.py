@@ -61,8 +61,9 @@ def stacked(sheet: Sheet, layout: Layout, settings: Settings) -> pd.DataFrame:
 def _drop_rows_without_age(sheet: Sheet, layout: Layout) -> None:
     ages = sheet.column(layout.shared["age"])
     # A spreadsheet's total row may add up the ages too.
-    summed = pd.to_numeric(ages.cells, errors="coerce") > OLDEST_AGE
-    blank = sheet.cells[(ages.cells == "") | (summed & (ages.cells.index == ages.cells.index[-1]))]
+    last = ages.cells.tail(1)
+    summed = last.index[pd.to_numeric(last, errors="coerce") > OLDEST_AGE]
+    blank = sheet.cells[(ages.cells == "") | ages.cells.index.isin(summed)]
     says_total = [any(map(is_total, row)) for row in blank.to_numpy()]
     totals = [*ages.cells.index[are_totals(ages)], *blank.index[np.array(says_total, dtype=bool)]]
     unknown = ages.cells.index[ages.each(lambda text: normal(text) in _UNKNOWN).astype(bool)]

@@ -8,13 +8,20 @@ from itertools import islice
 import numpy as np
 import pandas as pd
 
-from mortflow.arrays import Indices
-from mortflow.config.blocks import BLOCK, block_sizes
+from mortflow.config.blocks import block_sizes
 from mortflow.config.studies.bootstrap import Settings
 from mortflow.errors import MortflowError, MortflowWarning
-from mortflow.fitting.refits import STATUSES, Refits
+from mortflow.fitting.refits import Refits
+from mortflow.fitting.status import STATUSES
 from mortflow.lifetables.rates import ratio
-from mortflow.studies.blocks import StoredBlocks, keyed, long_table, pick_example, table_at
+from mortflow.studies.blocks import (
+    StoredBlocks,
+    history_numbers,
+    keyed,
+    long_table,
+    pick_example,
+    table_at,
+)
 from mortflow.studies.bootstrap import measures
 from mortflow.studies.bootstrap.design import Case, cases
 from mortflow.studies.study import PartTables, Study, Tables
@@ -127,7 +134,11 @@ def _draws(stored: StoredBlocks, case: Case) -> Iterator[pd.DataFrame]:
         values = measures.quantities(case, fits.estimates)
         yield long_table(
             case.key,
-            {"history": _numbers(block, len(fits.loss)), "loss": fits.loss, "status": fits.status},
+            {
+                "history": history_numbers(block, len(fits.loss)),
+                "loss": fits.loss,
+                "status": fits.status,
+            },
             {"quantity": list(values)},
             {"estimate": np.column_stack(list(values.values()))},
         )
@@ -140,11 +151,7 @@ def _tables(case: Case) -> Iterator[pd.DataFrame]:
         unknown = np.full((size, len(drawn.age)), np.nan)
         yield long_table(
             case.key,
-            {"history": _numbers(block, size)},
+            {"history": history_numbers(block, size)},
             {"age": drawn.age, "width": drawn.width},
             {name: unknown if cells is None else cells for name, cells in counts.items()},
         )
-
-
-def _numbers(block: int, size: int) -> Indices:
-    return block * BLOCK + 1 + np.arange(size)

@@ -7,7 +7,6 @@ of its parameters. `inflation` is the factor by which variances exceed the binom
 
 from collections.abc import Mapping
 from dataclasses import replace
-from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +18,7 @@ from mortflow.fitting.profiles import profile_intervals
 from mortflow.fitting.solver import solve
 from mortflow.laws.domains import FREE, NON_NEGATIVE, POSITIVE
 from mortflow.laws.law import Law, law
+from mortflow.normal import normal_quantile
 from mortflow.studies.deceleration.lookalikes import counts_of
 
 _GRID_STEP = 0.5
@@ -94,7 +94,7 @@ def onset(fits: Mapping[str, Fits], inflation: Array, level: float) -> Interval:
     grid = np.append(np.arange(first, last, _GRID_STEP), last)
     losses = np.column_stack([fits["beard"].loss, _onset_losses(fits, grid), fits["makeham"].loss])
     heights = np.sqrt(2 * np.maximum(losses - logistic.loss[:, None], 0) / inflation[:, None])
-    threshold = NormalDist().inv_cdf((1 + level) / 2)
+    threshold = normal_quantile(level)
     limits = np.full((2, len(peak)), np.nan)
     for index in np.flatnonzero(~np.isnan(peak)):
         places = np.array([-np.inf, *grid, np.inf, peak[index]])
@@ -137,8 +137,7 @@ def _first_crossing(places: Array, heights: Array, threshold: float) -> float:
 
 
 def _parameters(logistic: Fits) -> Array:
-    identified = np.isin(logistic.status, ["ok", "at_bound"])
-    return np.where(identified, logistic.estimates.T, np.nan)
+    return np.where(logistic.determined, logistic.estimates.T, np.nan)
 
 
 def _profile(

@@ -38,7 +38,10 @@ def akaike_weights(fits: Mapping[str, Fits]) -> Array:
 
 def average_qx(fits: Mapping[str, Fits], age: Array, width: Array) -> Array:
     """(cohorts, ages)"""
-    hazards, weights = _hazards_and_weights(fits, age, width)
+    return _average(*_hazards_and_weights(fits, age, width))
+
+
+def _average(hazards: Array, weights: Array) -> Array:
     average: Array = (weights * -np.expm1(-hazards)).sum(axis=0)
     return average
 
@@ -64,7 +67,7 @@ def average_interval(
         short = (weights[:, None] * ndtr((middle - centres) / errors[:, None])).sum(axis=0) < tails
         low, high = np.where(short, middle, low), np.where(short, high, middle)
     lower, upper = -np.expm1(-np.exp(high))
-    average = average_qx(fits, age, width)
+    average = _average(hazards, weights)
     return Interval(average, np.minimum(lower, average), np.maximum(upper, average))
 
 

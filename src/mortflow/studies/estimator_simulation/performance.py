@@ -7,7 +7,8 @@ import pandas as pd
 
 from mortflow.arrays import Array, Indices
 from mortflow.config.estimators import NO_ASSUMPTION
-from mortflow.records.intervals import interval, normal_quantile
+from mortflow.normal import normal_quantile
+from mortflow.records.intervals import interval
 
 _REFERENCES = ("ml2_hyperbolic", "ml2_gompertz", "product_limit", "moments")
 

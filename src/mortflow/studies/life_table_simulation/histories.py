@@ -11,7 +11,7 @@ from mortflow.arrays import Array, Indices
 from mortflow.config.blocks import BLOCK, block_sizes
 from mortflow.fitting.observed import Observed
 from mortflow.fitting.refits import Refits
-from mortflow.studies.blocks import StoredBlocks, long_table
+from mortflow.studies.blocks import StoredBlocks, history_numbers, long_table
 from mortflow.studies.life_table_simulation.models import Experiment, Model
 
 
@@ -27,8 +27,7 @@ class Block:
 
     @property
     def histories(self) -> Indices:
-        """Their numbers, which start from 1."""
-        return self.number * BLOCK + 1 + np.arange(len(self.fits[0].loss))
+        return history_numbers(self.number, len(self.fits[0].loss))
 
     @cached_property
     def tables(self) -> Observed:

@@ -12,7 +12,6 @@ from mortflow.arrays import Array
 from mortflow.config.blocks import BLOCK
 from mortflow.fitting.fits import fit_law
 from mortflow.fitting.observed import Observed
-from mortflow.fitting.refits import Refits
 from mortflow.fitting.solver import resolution
 from mortflow.studies.life_table_simulation.models import Model
 
@@ -39,7 +38,7 @@ def check(model: Model, chosen: Sequence[Chosen]) -> pd.DataFrame:
     copies = _tables(model, chosen).take(np.repeat(np.arange(len(chosen)), len(starts)))
     each = np.tile(starts, (len(chosen), 1))[:, None]
     fits = fit_law(model.law, copies, model.spec.objective, model.origin, starts=each, search=False)
-    loss, converged = fits.loss.reshape(shape), Refits.of(fits).determined.reshape(shape)
+    loss, converged = fits.loss.reshape(shape), fits.determined.reshape(shape)
     best = np.fmin.reduce(loss, axis=1)
     as_good = best + _AGREEMENT * resolution(fits.problem, best)
     agreed = converged & (loss <= as_good[:, None])

@@ -8,7 +8,7 @@ import pandas as pd
 
 from mortflow.arrays import Array, Mask
 from mortflow.config.studies.life_table_simulation import RAW
-from mortflow.fitting.refits import STATUSES
+from mortflow.fitting.status import STATUSES
 from mortflow.lifetables.rates import ratio
 from mortflow.studies.life_table_simulation.design import Case
 from mortflow.studies.life_table_simulation.histories import Block

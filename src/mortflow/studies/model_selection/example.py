@@ -41,7 +41,7 @@ def profiles(key: Key, fits: Mapping[str, Fits], level: float) -> pd.DataFrame:
     """The fall in the log-likelihood as each parameter is moved from its estimate."""
     tables = []
     for name, fit in fits.items():
-        if fit.status[0] not in ("ok", "at_bound"):
+        if not fit.determined[0]:
             continue
         lower, upper = profile_intervals(fit, level)
         for place, parameter in enumerate(fit.law.parameters):
