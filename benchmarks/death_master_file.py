@@ -8,8 +8,8 @@ from tempfile import TemporaryDirectory
 import numpy as np
 from measuring import Comparison, cpu_time
 
-from mortflow.config.sources.death_master_file import Settings
-from mortflow.sources import death_master_file
+from mortflow.sources.death_master_file import reader as death_master_file
+from mortflow.sources.death_master_file.settings import Settings
 
 RECORDS = 1_000_000
 

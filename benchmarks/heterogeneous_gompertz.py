@@ -10,14 +10,14 @@ from scipy.optimize import least_squares
 
 from mortflow.arrays import Array
 from mortflow.config.fields import Bounds
-from mortflow.config.sources.soa import Settings
 from mortflow.fitting.fits import Fits
 from mortflow.fitting.mixture_tables import rates_to_fit
 from mortflow.fitting.mixtures import fit_mixtures
 from mortflow.fitting.observed import batches
 from mortflow.fitting.starts import sketch
 from mortflow.laws.mixture_starts import scattered
-from mortflow.sources import soa
+from mortflow.sources.soa import reader as soa
+from mortflow.sources.soa.settings import Settings
 
 IRISH_LIFE_TABLE_15 = [2579, 2580]
 GROUPS, MOST_STARTS, TOLERANCE = 5, 40, 1e-3

@@ -9,10 +9,10 @@ from measuring import Comparison, cpu_time
 
 from mortflow.arrays import Array
 from mortflow.config.comparison import NINE_LAWS
-from mortflow.config.studies.model_selection import Settings
 from mortflow.laws.registry import find_laws
 from mortflow.studies.model_selection.comparing import compare
 from mortflow.studies.model_selection.members import Members
+from mortflow.studies.model_selection.settings import Settings
 from mortflow.studies.study import Study
 from mortflow.tables.dataset import About, Dataset
 

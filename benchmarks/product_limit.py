@@ -5,9 +5,9 @@ import pandas as pd
 from measuring import Comparison, cpu_time
 from statsmodels.duration.survfunc import SurvfuncRight
 
-from mortflow.config.sources.simulated_portfolio import Settings
 from mortflow.records.rates import rates_by_age
-from mortflow.sources import simulated_portfolio
+from mortflow.sources.simulated_portfolio import reader as simulated_portfolio
+from mortflow.sources.simulated_portfolio.settings import Settings
 
 LIVES = 1_000_000
 

@@ -15,7 +15,7 @@ import numpy as np
 from measuring import cpu_time
 
 from mortflow.cli.main import main as mortflow
-from mortflow.sources.simulated_portfolio import END, dated_members
+from mortflow.sources.simulated_portfolio.reader import END, dated_members
 
 SIZES = (100_000, 1_000_000)
 

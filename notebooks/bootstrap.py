@@ -1,11 +1,11 @@
 # %%
 import pandas as pd
 
-from mortflow.config.studies.bootstrap import NEGLIGIBLE_BIAS, PRECISE_CV, Settings
-from mortflow.figures.bootstrap.example import MEASURES, Example, short_labels
 from mortflow.laws.names import latex_symbol, title
 from mortflow.reports.markup import Markup, maths, md
 from mortflow.reports.paper import open_paper
+from mortflow.studies.bootstrap.figures.example import MEASURES, Example, short_labels
+from mortflow.studies.bootstrap.settings import NEGLIGIBLE_BIAS, PRECISE_CV, Settings
 from mortflow.tables.schedules import keys_of, label
 from mortflow.wording import capital, count, listing, number, percent, span
 

@@ -3,14 +3,14 @@ from math import inf, isfinite, isnan
 
 import pandas as pd
 
-from mortflow.config.studies.deceleration import Settings
-from mortflow.figures.deceleration.across import late_age
 from mortflow.laws.names import title
 from mortflow.reports.markup import md
 from mortflow.reports.paper import open_paper
 from mortflow.studies.deceleration.checks import CHECKS, LOWEST_PLATEAU
 from mortflow.studies.deceleration.extrapolation import AVERAGE, BEST_BY_AIC, CLOSING_AGE
+from mortflow.studies.deceleration.figures.across import late_age
 from mortflow.studies.deceleration.power import WANTED_POWER
+from mortflow.studies.deceleration.settings import Settings
 from mortflow.tables.schedules import in_prose, keys_of, label, rows_of
 from mortflow.wording import capital, count, listing, number, p_value, percent, plural, span
 

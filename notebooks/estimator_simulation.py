@@ -4,12 +4,12 @@ from math import log10
 import pandas as pd
 
 from mortflow.config.estimators import NO_ASSUMPTION
-from mortflow.config.studies.estimator_simulation import Settings
 from mortflow.records.estimators import analogue_pairs, is_nelson_aalen
 from mortflow.records.names import ROUGH, assumption_title, estimator_title, method_title
 from mortflow.replication.puzey1993 import compared
 from mortflow.reports.markup import md
 from mortflow.reports.paper import open_paper
+from mortflow.studies.estimator_simulation.settings import Settings
 from mortflow.wording import capital, count, listing, number, percent, plural, span
 
 paper = open_paper(Settings)

@@ -1,16 +1,16 @@
 # %%
 import pandas as pd
 
-from mortflow.config.studies.heterogeneous_gompertz import Settings
-from mortflow.figures.featuring import featured, in_order
-from mortflow.figures.heterogeneous_gompertz.leading import (
+from mortflow.figures.shown_schedules import featured, in_order
+from mortflow.reports.markup import md
+from mortflow.reports.paper import open_paper
+from mortflow.studies.heterogeneous_gompertz.figures.preferred_fits import (
     MODELS,
     OBJECTIVES,
     leading,
     leading_objective,
 )
-from mortflow.reports.markup import md
-from mortflow.reports.paper import open_paper
+from mortflow.studies.heterogeneous_gompertz.settings import Settings
 from mortflow.tables.schedules import keys_of, label, rows_of
 from mortflow.wording import capital, count, listing, number, percent, plural, span
 

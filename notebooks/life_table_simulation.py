@@ -1,13 +1,13 @@
 # %%
 import pandas as pd
 
-from mortflow.config.studies.life_table_simulation import RAW, Settings
-from mortflow.figures.life_table_simulation.example import METHODS, Example
-from mortflow.figures.life_table_simulation.overall import largest_radix
 from mortflow.laws.names import latex_symbol, symbol, title
 from mortflow.replication.ssdi1893 import BONGAARTS_US, OTHER_ERRORS
 from mortflow.reports.markup import joined, maths, md
 from mortflow.reports.paper import open_paper
+from mortflow.studies.life_table_simulation.figures.example import METHODS, Example
+from mortflow.studies.life_table_simulation.figures.overall import largest_radix
+from mortflow.studies.life_table_simulation.settings import RAW, Settings
 from mortflow.tables.schedules import keys_of
 from mortflow.wording import capital, count, listing, number, p_value, percent, plural, span
 

@@ -2,12 +2,12 @@
 import numpy as np
 import pandas as pd
 
-from mortflow.config.studies.life_tables import Settings
-from mortflow.figures.featuring import featured, in_order
-from mortflow.lifetables import account
+from mortflow.figures.shown_schedules import featured, in_order
+from mortflow.lifetables import method_notes
 from mortflow.lifetables.regrouping import abridge
 from mortflow.reports.markup import md
 from mortflow.reports.paper import open_paper
+from mortflow.studies.life_tables.settings import Settings
 from mortflow.tables.schedules import label, rows_of
 from mortflow.wording import count, number, percent, span
 
@@ -99,7 +99,7 @@ if (summary["age"] == 0).any():
             f"set to {settings.infant} years",
         ),
     )
-choices = account.notes(methods)
+choices = method_notes.notes(methods)
 if settings.closure == "back_test":
     choices.append(
         "Of nine old-age laws, that one best predicted the oldest ages when they were held out of the fit."
@@ -115,7 +115,7 @@ paper.say(
     choices=" ".join(choices),
     link=paper.link("methods"),
 )
-for caution in account.cautions(methods, paper.results.table("left_out")):
+for caution in method_notes.cautions(methods, paper.results.table("left_out")):
     paper.warn(caution)
 has_intervals = summary["ex_std_error"].notna().any()
 if has_intervals:

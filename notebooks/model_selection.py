@@ -2,10 +2,10 @@
 import pandas as pd
 from scipy.special import chdtrc
 
-from mortflow.config.studies.model_selection import Settings
 from mortflow.laws.names import latex_symbol, title
 from mortflow.reports.markup import maths, md
 from mortflow.reports.paper import open_paper
+from mortflow.studies.model_selection.settings import Settings
 from mortflow.tables.schedules import in_prose, keys_of, label, rows_of
 from mortflow.wording import capital, count, listing, p_value, percent, plural, span
 

@@ -1,9 +1,9 @@
 # %%
-from mortflow.config.studies.rate_estimation import Settings
 from mortflow.records.names import assumption_title, estimator_title, method_title
 from mortflow.reports.markup import md
 from mortflow.reports.paper import open_paper
 from mortflow.studies.rate_estimation.sensitivity import HIGHEST_Q, comparable
+from mortflow.studies.rate_estimation.settings import Settings
 from mortflow.tables.records import DEATHS_ONLY
 from mortflow.wording import capital, count, listing, percent, plural, span
 

@@ -2,12 +2,12 @@
 import numpy as np
 import pandas as pd
 
-from mortflow.config.studies.trends import Settings
-from mortflow.figures.featuring import evenly, featured_series, of_series
+from mortflow.figures.shown_schedules import evenly, featured_series, of_series
 from mortflow.lifetables.building import describe_left_out
 from mortflow.reports.markup import md
 from mortflow.reports.paper import open_paper
 from mortflow.studies.trends.series import METHOD_TITLES
+from mortflow.studies.trends.settings import Settings
 from mortflow.tables.schedules import SERIES, keys_of, label, time_of
 from mortflow.wording import capital, count, listing, number, percent, plural, span
 

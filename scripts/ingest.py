@@ -1,21 +1,20 @@
 """Read one data set and store it."""
 
-import importlib
 import json
 import warnings
 from pathlib import Path
 from typing import Any
 
-from mortflow.config.kinds import source_settings
 from mortflow.errors import MortflowWarning
 from mortflow.runs.receipts import recorded
+from mortflow.sources.registry import source_reader, source_settings
 from mortflow.tables.artefacts import write_dataset
 
 snakemake: Any
 
 with recorded(snakemake.params.job, snakemake.log[0]) as job:
     given = json.loads(snakemake.params.settings)
-    reader = importlib.import_module(f"mortflow.sources.{given['source']}")
+    reader = source_reader(given["source"])
     dataset = reader.read(source_settings(given["source"]).model_validate(given))
     for warning in dataset.about.warnings:
         warnings.warn(f"{snakemake.wildcards.dataset}: {warning}", MortflowWarning, stacklevel=1)

@@ -7,10 +7,11 @@ import pandas as pd
 import yaml
 from reference import DATA, ROOT
 
-from mortflow.config.sources import builtin as builtin_settings
-from mortflow.config.sources import hmd as hmd_settings
 from mortflow.fitting.observed import Observed
-from mortflow.sources import builtin, hmd
+from mortflow.sources.builtin import reader as builtin
+from mortflow.sources.builtin import settings as builtin_settings
+from mortflow.sources.hmd import reader as hmd
+from mortflow.sources.hmd import settings as hmd_settings
 
 AGES = np.arange(80.0, 105)
 

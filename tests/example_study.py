@@ -57,7 +57,7 @@ def write_results(run_folder, population="Utopia", **settings):
 
 def _listings():
     manual = (HERE.parent / "docs" / "papers.md").read_text(encoding="utf-8")
-    manual = manual.replace("mortflow.config.studies.example", "example_study")
+    manual = manual.replace("mortflow.studies.example.settings", "example_study")
     return re.findall(r"```python\n(.*?)```", manual, re.DOTALL)
 
 

@@ -224,11 +224,11 @@ West,1,5,57.5,0.02,60000,4000000,0.0
 
 def read_source(source, **settings):
     """Read a data set as the workflow does, through the JSON of its settings."""
-    from importlib import import_module
+    from mortflow.sources.registry import source_reader, source_settings
 
-    model = import_module(f"mortflow.config.sources.{source}").Settings
+    model = source_settings(source)
     given = model(source=source, **settings).model_dump_json(exclude_unset=True)
-    return import_module(f"mortflow.sources.{source}").read(model.model_validate_json(given))
+    return source_reader(source).read(model.model_validate_json(given))
 
 
 def written(path, text):

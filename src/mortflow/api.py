@@ -10,19 +10,20 @@ import pandas as pd
 
 from mortflow.config.life_table_rules import LifeTableRules
 from mortflow.config.problems import KeyPath, checked
-from mortflow.config.studies import model_selection, rate_estimation
 from mortflow.errors import MortflowError, MortflowWarning
 from mortflow.fitting.closing import finish
 from mortflow.fitting.estimates import estimate, with_groups
 from mortflow.laws.law import Law
 from mortflow.laws.registry import find_laws
-from mortflow.lifetables import account
+from mortflow.lifetables import method_notes
 from mortflow.records.estimators import methods
 from mortflow.records.rates import rates_by_age
 from mortflow.sources.any_file import read_any
 from mortflow.sources.frames import read_frame
-from mortflow.sources.records import as_counts
+from mortflow.sources.records.reader import as_counts
 from mortflow.studies.model_selection import comparing
+from mortflow.studies.model_selection import settings as model_selection
+from mortflow.studies.rate_estimation import settings as rate_estimation
 from mortflow.studies.study import Study
 from mortflow.tables.dataset import Dataset
 from mortflow.tables.schedules import label
@@ -49,7 +50,7 @@ def life_table(data: Data, **rules: Any) -> pd.DataFrame:
     chosen = checked(LifeTableRules, named, _keyword)
     laws = find_laws(chosen.needed_laws(), own)
     finished = finish(_by_age(data).table, chosen, laws, "life_table")
-    _warn(account.cautions(finished.methods, finished.left_out))
+    _warn(method_notes.cautions(finished.methods, finished.left_out))
     return finished.table
 
 

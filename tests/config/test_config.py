@@ -7,9 +7,9 @@ from reference import ROOT
 
 from mortflow import MortflowError
 from mortflow.cli.commands.run import snakemake_options
-from mortflow.config import kinds
-from mortflow.config.run import parse_config
+from mortflow.runs.config import parse_config
 from mortflow.runs.config_file import ConfigFiles
+from mortflow.studies.kinds import BUILT_IN
 
 GOOD = """\
 run: thesis
@@ -93,7 +93,7 @@ def test_the_shipped_configs_pass_the_models_and_the_schema(mortflow, path):
 
 
 def test_the_default_config_runs_every_kind_of_study():
-    assert {study.kind for study in parse(SHIPPED[0]).studies.values()} == set(kinds.KINDS)
+    assert {study.kind for study in parse(SHIPPED[0]).studies.values()} == set(BUILT_IN)
 
 
 def test_every_setting_is_documented_and_the_reference_page_is_current(mortflow):

@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 from scipy.integrate import quad
 
-from mortflow.config.studies.deceleration import Settings
 from mortflow.fitting.observed import Observed
 from mortflow.fitting.simulation import draw_tables
 from mortflow.laws.registry import find_laws
 from mortflow.seeds import generator
 from mortflow.studies.deceleration import ageing, checks
 from mortflow.studies.deceleration.cohorts import Cohorts
+from mortflow.studies.deceleration.settings import Settings
 from mortflow.studies.study import Study
 
 AGE = np.arange(80.0, 105)

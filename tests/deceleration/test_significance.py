@@ -6,7 +6,7 @@ from scipy.stats import binomtest, chi2
 from statsmodels.stats.multitest import multipletests
 
 from mortflow.studies.deceleration.significance import BEARD, LOGISTIC, adjusted
-from mortflow.studies.deceleration.summary import with_verdicts
+from mortflow.studies.deceleration.tables import with_verdicts
 
 
 def agrees_with_five_per_cent(share, count, alternative="two-sided"):

@@ -9,12 +9,15 @@ from deceleration.calibration import AGE, from_deaths, simulate, study_of, true_
 from pydantic import ValidationError
 from reference import DATA, ROOT, needs_data
 
-from mortflow.config.sources import builtin as builtin_settings
-from mortflow.config.sources import hmd as hmd_settings
 from mortflow.fitting import back_test
 from mortflow.fitting.comparison import cohort_batches
-from mortflow.sources import builtin, hmd
-from mortflow.studies.deceleration import extrapolation, part, summary
+from mortflow.sources.builtin import reader as builtin
+from mortflow.sources.builtin import settings as builtin_settings
+from mortflow.sources.hmd import reader as hmd
+from mortflow.sources.hmd import settings as hmd_settings
+from mortflow.studies.deceleration import extrapolation
+from mortflow.studies.deceleration import parts as part
+from mortflow.studies.deceleration import tables as summary
 from mortflow.studies.deceleration.cohorts import Cohorts
 from mortflow.studies.deceleration.significance import BEARD
 from mortflow.tables.dataset import About, Dataset
@@ -35,7 +38,7 @@ def dataset_of(observed):
 
 
 def run(study, schedules=1):
-    parts = [part.compute(study, **each) for each in study.settings.parts(schedules).values()]
+    parts = [part.compute(study, each) for each in study.settings.parts(schedules).values()]
     return summary.summarise(study, parts)
 
 

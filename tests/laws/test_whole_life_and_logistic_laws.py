@@ -5,15 +5,17 @@ import pytest
 from reference import DATA, needs_data
 from scipy.optimize import least_squares
 
-from mortflow.config.sources import builtin, hmd, un
 from mortflow.fitting.estimates import estimate
 from mortflow.fitting.fits import fit_law
 from mortflow.fitting.observed import Observed, batches
 from mortflow.laws.integration import qx
 from mortflow.laws.registry import built_in
-from mortflow.sources import builtin as builtin_source
-from mortflow.sources import hmd as hmd_source
-from mortflow.sources import un as un_source
+from mortflow.sources.builtin import reader as builtin_source
+from mortflow.sources.builtin import settings as builtin
+from mortflow.sources.hmd import reader as hmd_source
+from mortflow.sources.hmd import settings as hmd
+from mortflow.sources.un import reader as un_source
+from mortflow.sources.un import settings as un
 
 LAWS = built_in()
 TRUE = {

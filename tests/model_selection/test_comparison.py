@@ -10,14 +10,15 @@ from hypothesis import strategies as st
 from reference import DATA, ROOT, needs_data
 
 from mortflow import MortflowError
-from mortflow.config.studies.model_selection import Settings
 from mortflow.fitting.comparison import cohort_batches
 from mortflow.fitting.fits import fit_laws
 from mortflow.laws.registry import find_laws
-from mortflow.studies.model_selection import part, summary
+from mortflow.studies.model_selection import parts as part
+from mortflow.studies.model_selection import tables as summary
 from mortflow.studies.model_selection.comparing import compare
 from mortflow.studies.model_selection.members import Members
 from mortflow.studies.model_selection.padding import padded
+from mortflow.studies.model_selection.settings import Settings
 from mortflow.studies.study import Study
 from mortflow.tables.artefacts import csv_text
 from mortflow.tables.dataset import About, Dataset
@@ -33,7 +34,7 @@ def study(data, **given):
 
 
 def tables(chosen, schedules=1):
-    parts = [part.compute(chosen, **given) for given in chosen.settings.parts(schedules).values()]
+    parts = [part.compute(chosen, given) for given in chosen.settings.parts(schedules).values()]
     return summary.summarise(chosen, parts)
 
 

@@ -2,9 +2,9 @@ import re
 
 import yaml
 
-from mortflow.config.run import parse_config
+from mortflow.runs.config import parse_config
 from mortflow.runs.plan import make_plan
-from mortflow.sources import table
+from mortflow.sources.table import reader as table
 
 
 def test_the_starter_is_a_valid_plan_on_real_counts(mortflow, tmp_path, monkeypatch):

@@ -10,7 +10,7 @@ from mortflow.figures.expectancy import draw_expectancy
 from mortflow.lifetables.gompertz import curtate_expectation_of_line
 from mortflow.replication.christopher2022 import published_mixture
 from mortflow.studies.trends.forecasts import History, lee_carter
-from mortflow.studies.trends.relations import brass_steps
+from mortflow.studies.trends.tables import brass_steps
 from mortflow.tables.checks import check_life_table
 from mortflow.tables.dataset import About, Dataset
 from mortflow.tables.published import read_published

@@ -9,7 +9,7 @@ import pytest
 import yaml
 from reference import ROOT
 
-from mortflow.config.run import parse_config
+from mortflow.runs.config import parse_config
 
 PAGES = [ROOT / "README.md", ROOT / "data/README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 

@@ -2,7 +2,8 @@ import re
 
 from reference import ROOT
 
-from mortflow.sources.tabular import headings, record_columns
+from mortflow.sources.records import columns as record_columns
+from mortflow.sources.tabular import headings
 from mortflow.sources.tabular.roles import plain
 
 

@@ -3,8 +3,9 @@ import argparse
 import pytest
 
 from mortflow.cli.selecting import add_file_arguments, read_selected
-from mortflow.config.sources import records, table
 from mortflow.errors import MortflowError
+from mortflow.sources.records import settings as records
+from mortflow.sources.table import settings as table
 
 
 def parse(*words, **options):

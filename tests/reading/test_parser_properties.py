@@ -12,6 +12,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from mortflow.errors import MortflowError
+from mortflow.sources.records.columns import deaths
 from mortflow.sources.tabular.ages import age_labels, interval
 from mortflow.sources.tabular.dates import dates
 from mortflow.sources.tabular.delimited import regular_grid, split
@@ -19,7 +20,6 @@ from mortflow.sources.tabular.grid import grid_of
 from mortflow.sources.tabular.keys import years
 from mortflow.sources.tabular.names import labels, sexes
 from mortflow.sources.tabular.numbers import numbers
-from mortflow.sources.tabular.record_columns import deaths
 from mortflow.sources.tabular.sheet import Sheet
 
 with_files = settings(suppress_health_check=[HealthCheck.function_scoped_fixture], max_examples=5)

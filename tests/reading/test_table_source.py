@@ -3,9 +3,9 @@ from math import inf
 import pytest
 
 from mortflow.bundle import PUBLISHED
-from mortflow.config.sources.table import Settings
 from mortflow.errors import MortflowError
-from mortflow.sources import table as source
+from mortflow.sources.table import reader as source
+from mortflow.sources.table.settings import Settings
 from mortflow.tables.checks import COUNTS, LIFE_TABLE
 
 

@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
-from mortflow.config.studies.estimator_simulation import Settings
 from mortflow.records.estimators import estimate
 from mortflow.records.experience import Experience
 from mortflow.records.spells import Spells
 from mortflow.studies.estimator_simulation.design import Design
+from mortflow.studies.estimator_simulation.settings import Settings
 
 PUZEY = Settings(kind="estimator_simulation")
 

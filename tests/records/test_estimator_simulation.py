@@ -3,13 +3,13 @@ import pandas as pd
 import pytest
 from pydantic import ValidationError
 
-from mortflow.config.studies.estimator_simulation import Settings
 from mortflow.replication import puzey1993, puzey1993_examples
 from mortflow.replication.ledger import ledger
 from mortflow.replication.published import printed
 from mortflow.studies.estimator_simulation.design import Design
-from mortflow.studies.estimator_simulation.part import compute
-from mortflow.studies.estimator_simulation.summary import summarise
+from mortflow.studies.estimator_simulation.parts import compute
+from mortflow.studies.estimator_simulation.settings import Settings
+from mortflow.studies.estimator_simulation.tables import summarise
 from mortflow.studies.study import Study
 from mortflow.tables.artefacts import write_table
 from mortflow.tables.results import Results
@@ -22,7 +22,7 @@ def settings_with(**changes):
 
 def simulate(folder, **changes):
     study = Study("estimators", settings_with(**changes), 1)
-    parts = [compute(study, **arguments) for arguments in study.settings.parts(1).values()]
+    parts = [compute(study, arguments) for arguments in study.settings.parts(1).values()]
     results = Results(folder, study.name, study.settings, study.seed, {})
     tables = summarise(study, parts)
     for file in study.settings.tables():

@@ -12,14 +12,14 @@ from hypothesis import strategies as st
 from scipy.optimize import brentq
 
 from mortflow.config.estimators import ON_THEIR_OWN, WITH_A_LAW
-from mortflow.config.studies.estimator_simulation import Settings
 from mortflow.records.estimators import WEIGHTS, estimate, is_nelson_aalen, methods, weight_of
 from mortflow.records.experience import Experience
 from mortflow.records.spells import Spells
 from mortflow.records.weighted import weighted_estimate
 from mortflow.records.within_year import year_law
 from mortflow.studies.estimator_simulation.design import Design
-from mortflow.studies.estimator_simulation.limits import limits
+from mortflow.studies.estimator_simulation.parts import limits
+from mortflow.studies.estimator_simulation.settings import Settings
 
 LAWS = ["b=2", "b=1", "b=0", "b=-1", "b=-0.3", "c=1.1", "c=0.6"]
 G_ESTIMATORS = [*WEIGHTS, "n_minus2", "n_2", "n_3", "n_2_analogue"]

@@ -7,14 +7,15 @@ import pytest
 from example_study import AWKWARD
 from reference import ROOT
 
-from mortflow.config.studies import estimator_simulation, rate_estimation
-from mortflow.figures.estimator_simulation import drawing as simulation_drawing
-from mortflow.figures.rate_estimation import drawing as rates_drawing
 from mortflow.reports.building import build_paper
 from mortflow.reports.figure_files import write_figures
-from mortflow.studies.estimator_simulation import summary as simulation_summary
-from mortflow.studies.estimator_simulation.part import compute
-from mortflow.studies.rate_estimation.summary import summarise
+from mortflow.studies.estimator_simulation import figures as simulation_drawing
+from mortflow.studies.estimator_simulation import settings as estimator_simulation
+from mortflow.studies.estimator_simulation import tables as simulation_summary
+from mortflow.studies.estimator_simulation.parts import compute
+from mortflow.studies.rate_estimation import figures as rates_drawing
+from mortflow.studies.rate_estimation import settings as rate_estimation
+from mortflow.studies.rate_estimation.tables import summarise
 from mortflow.studies.study import Study
 from mortflow.tables.artefacts import write_dataset, write_table
 from mortflow.tables.dataset import About, Dataset
@@ -61,7 +62,9 @@ def test_the_paper_on_another_design_names_what_gave_no_estimate_and_claims_no_m
         replicates=5,
     )
     study = Study("estimators", settings, 1)
-    tables = simulation_summary.summarise(study, [compute(study, "c=2")])
+    tables = simulation_summary.summarise(
+        study, [compute(study, estimator_simulation.Population(population="c=2"))]
+    )
     findings, page = findings_and_page(tmp_path, study, tables, simulation_drawing.draw)
     assert "no replicate gave an estimate by product limit" in page
     assert "Puzey" not in findings

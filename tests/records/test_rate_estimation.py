@@ -4,12 +4,12 @@ import pytest
 import whole_study
 from scipy.stats import poisson
 
-from mortflow.config.sources.simulated_portfolio import Settings as Portfolio
-from mortflow.config.studies.rate_estimation import Settings
 from mortflow.errors import MortflowError, MortflowWarning
-from mortflow.sources import simulated_portfolio
-from mortflow.sources.simulated_portfolio import FORCE_AT_80, PENSION_FACTOR, SLOPE
-from mortflow.studies.rate_estimation.summary import summarise
+from mortflow.sources.simulated_portfolio import reader as simulated_portfolio
+from mortflow.sources.simulated_portfolio.reader import FORCE_AT_80, PENSION_FACTOR, SLOPE
+from mortflow.sources.simulated_portfolio.settings import Settings as Portfolio
+from mortflow.studies.rate_estimation.settings import Settings
+from mortflow.studies.rate_estimation.tables import summarise
 from mortflow.studies.study import Study
 from mortflow.tables.checks import check_life_table
 from mortflow.tables.dataset import About, Dataset

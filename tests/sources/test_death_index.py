@@ -8,7 +8,7 @@ from invented_files import death_record, read_source, written
 
 from mortflow.bundle import PUBLISHED
 from mortflow.errors import MortflowError
-from mortflow.sources.formats import dmf_records
+from mortflow.sources.death_master_file import record_format as dmf_records
 
 PRINTED = PUBLISHED / "ssdi1893-queries-1973.csv"
 

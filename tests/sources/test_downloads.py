@@ -13,11 +13,11 @@ import pytest
 from invented_files import read_source, written
 from reference import ROOT
 
-from mortflow.config.kinds import source_settings
 from mortflow.errors import MortflowError
-from mortflow.sources import hmd
 from mortflow.sources.downloads import transfer
 from mortflow.sources.downloads.fetching import fetch
+from mortflow.sources.hmd import reader as hmd
+from mortflow.sources.registry import source_settings
 from mortflow.tables.artefacts import read_dataset
 
 DEATHS = invented.triangles()

@@ -7,9 +7,9 @@ import pytest
 from invented_files import hmd_file, hmd_lexis, hmd_squares, read_source, triangles, written
 from reference import DATA, needs_data
 
-from mortflow.config.sources.hmd import Settings
 from mortflow.errors import MortflowError
-from mortflow.sources import hmd
+from mortflow.sources.hmd import reader as hmd
+from mortflow.sources.hmd.settings import Settings
 
 DEATHS = triangles()
 LEXIS = hmd_lexis(DEATHS)

@@ -3,9 +3,9 @@ import math
 import pytest
 from pydantic import ValidationError
 
-from mortflow.config.sources.parameters import Settings
 from mortflow.errors import MortflowError
-from mortflow.sources.parameters import read
+from mortflow.sources.parameters.reader import read
+from mortflow.sources.parameters.settings import Settings
 
 
 def dataset(**settings):

@@ -13,7 +13,7 @@ from mortflow.config.fields import Bounds
 from mortflow.config.source import Selection
 from mortflow.errors import MortflowError
 from mortflow.sources.detection import detect, read_published
-from mortflow.sources.ssdi_queries import list_queries
+from mortflow.sources.ssdi_queries.reader import list_queries
 
 RATES = [0.01, 0.2, 0.5]
 SHORT = invented.triangles(2000, 2005).query("age >= 105")

@@ -116,7 +116,7 @@ def read_selected(arguments: argparse.Namespace) -> "Dataset":
     Records are summed to counts, unless the command takes records only.
     """
     from mortflow.sources.any_file import read_any
-    from mortflow.sources.records import as_counts
+    from mortflow.sources.records.reader import as_counts
 
     given = {name: getattr(arguments, name, None) for flags in _FLAGS.values() for name in flags}
     options = {name: value for name, value in given.items() if value is not None}

@@ -2,13 +2,26 @@
 
 from collections.abc import Mapping
 from math import ceil
-from typing import Any, ClassVar
+from typing import ClassVar
 
 from mortflow.config.fields import Model, Text
 
-Parts = dict[str, dict[str, Any]]
-
 _MOST_SHARDS = 64
+
+
+class Part(Model):
+    """What one of a study's side-by-side jobs is to do. Each kind of job has a subclass."""
+
+
+class Shard(Part):
+    """Every `shards`-th schedule, from number `shard`; see `tables.schedules.take_shard`."""
+
+    shard: int
+    shards: int
+
+
+Parts = Mapping[str, Part]
+"""By the name of the job's folder."""
 
 
 class StudySettings(Model):
@@ -23,7 +36,7 @@ class StudySettings(Model):
     summary_only: ClassVar[frozenset[str]] = frozenset()
     """Settings that no part reads, so that changing one does not compute the parts again.
 
-    Parts see these at their defaults. What a part needs of them goes in its arguments.
+    Parts see these at their defaults. What a part needs of them goes in its `Part`.
     """
 
     needs_cohorts: ClassVar[bool] = False
@@ -43,18 +56,18 @@ class StudySettings(Model):
         return True
 
     def parts(self, schedules: int) -> Parts:
-        """The jobs that can run side by side, as {name: keyword arguments of `part.compute`}.
+        """The jobs that can run side by side, each of which is given to `parts.compute`.
 
         `schedules` is a rough count for the data set, so no result may depend on it.
         """
         return {}
 
     def tables(self) -> Mapping[str, str]:
-        """Every table that `summary.summarise` returns, as {file name: what a row holds}."""
+        """Every table that `tables.summarise` returns, as {file name: what a row holds}."""
         raise NotImplementedError
 
 
-def shards(schedules: int, per_shard: int) -> Parts:
-    """Parts that share out a data set's schedules; see `tables.schedules.take_shard`."""
+def shards(schedules: int, per_shard: int) -> dict[str, Shard]:
+    """Parts that share out a data set's schedules."""
     count = min(max(ceil(schedules / per_shard), 1), _MOST_SHARDS)
-    return {f"shard-{index + 1}": {"shard": index, "shards": count} for index in range(count)}
+    return {f"shard-{index + 1}": Shard(shard=index, shards=count) for index in range(count)}

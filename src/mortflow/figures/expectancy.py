@@ -4,8 +4,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from mortflow.figures.axes import whole_axis
-from mortflow.figures.featuring import featured_series, of_series
 from mortflow.figures.figure import Drawn, legend, single
+from mortflow.figures.shown_schedules import featured_series, of_series
 from mortflow.figures.style import Look, series_look, sex_look
 from mortflow.tables.schedules import Key, keys_of, label, time_of
 from mortflow.wording import percent

@@ -23,7 +23,7 @@ _MOST_GROUPS = 12
 
 
 @dataclass(frozen=True)
-class Estimates:
+class LawEstimates:
     table: pd.DataFrame
     """Keys, law, objective, age_origin, parameter, estimate, std_error, loss and status."""
     cautions: dict[str, list[Key]]
@@ -32,7 +32,7 @@ class Estimates:
 
 def estimate(
     table: pd.DataFrame, law: Law, objective: str | None = None, age_origin: float = 0
-) -> Estimates:
+) -> LawEstimates:
     """Fit a checked counts table or life table, by default with the best objective it allows."""
     frames = []
     said: dict[str, list[Key]] = {}
@@ -58,7 +58,7 @@ def estimate(
             for sentence in cautions(fits, observed, index):
                 said.setdefault(sentence, []).append(key)
     together = pd.concat(frames).sort_values(keys_of(table), kind="stable", ignore_index=True)
-    return Estimates(together, said)
+    return LawEstimates(together, said)
 
 
 def with_groups(law: Law, groups: int | None, place: str) -> Law:

@@ -13,11 +13,11 @@ from mortflow.fitting.objectives import find_objective
 from mortflow.fitting.observed import Observed
 from mortflow.fitting.problem import Problem
 from mortflow.fitting.solver import resolution, solve
-from mortflow.fitting.starts import sketch
+from mortflow.fitting.starts import empirical_hazard
 from mortflow.laws import mixture_starts
+from mortflow.laws.empirical_hazard import EmpiricalHazard
 from mortflow.laws.mixture_formulas import Form
 from mortflow.laws.mixtures import in_order, mixture
-from mortflow.laws.sketch import Sketch
 
 STARTS = 60
 """Random starts in each round of the search."""
@@ -119,13 +119,15 @@ class _Search:
 
     def __init__(self, problem: Problem) -> None:
         schedules = len(problem.value)
-        self.problem, self.sketch = problem, _quiet_sketch(problem)
+        self.problem, self.empirical = problem, _quiet_hazard(problem)
         self.best = np.full((schedules, len(problem.law.parameters)), np.nan)
         self.loss = np.full(schedules, np.inf)
         self.ends: list[list[Array]] = [[] for _ in range(schedules)]
 
-    def sketch_of(self, row: int) -> Sketch:
-        return Sketch(self.sketch.z, self.sketch.hazard[[row]], self.sketch.weight[[row]])
+    def sketch_of(self, row: int) -> EmpiricalHazard:
+        return EmpiricalHazard(
+            self.empirical.z, self.empirical.hazard[[row]], self.empirical.weight[[row]]
+        )
 
     def run(self, starts: Array, rows: Indices) -> Mask:
         """Search from `starts` (rows, starts, parameters). Say which rows clearly improved."""
@@ -150,17 +152,17 @@ class _Search:
 
     def _coordinates(self, starts: Array) -> Array:
         problem = self.problem
-        assert problem.law.chart
+        assert problem.law.reparametrisation
         named = dict(zip(problem.law.parameters, np.moveaxis(starts, -1, 0), strict=True))
-        values = problem.law.chart.from_parameters(problem.span, **named)
+        values = problem.law.reparametrisation.from_parameters(problem.span, **named)
         points = np.stack([values[name] for name in problem.domains], axis=-1)
         inside: Array = np.clip(points, problem.lower, problem.upper)
         return inside
 
 
-def _quiet_sketch(problem: Problem) -> Sketch:
+def _quiet_hazard(problem: Problem) -> EmpiricalHazard:
     with np.errstate(all="ignore"):
-        return sketch(problem)
+        return empirical_hazard(problem)
 
 
 def _first_round(

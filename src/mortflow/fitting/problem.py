@@ -19,7 +19,7 @@ _DIFFERENCE = 1e-6
 
 
 class Problem:
-    """Points are (fits, coordinates): the law's parameters, or its chart's coordinates.
+    """Points are (fits, coordinates): the law's parameters, or their reparametrisation.
 
     `rows` says which schedule each point belongs to.
     """
@@ -35,7 +35,9 @@ class Problem:
         self.intervals = Intervals(law, self.observed.age, self.observed.width, age_origin)
         z, width = self.intervals.z, self.intervals.width
         self.span = (float(z[0]), float(z[-1] + width[-1]))
-        self.domains = law.chart.coordinates if law.chart else law.parameters
+        self.domains = (
+            law.reparametrisation.coordinates if law.reparametrisation else law.parameters
+        )
         self.lower, self.upper, self.proportional, self.closed = (
             np.array([getattr(domain, name) for domain in self.domains.values()])
             for name in ("lower", "upper", "proportional", "closed")
@@ -46,16 +48,16 @@ class Problem:
 
     def parameters(self, coordinates: Sequence[Any]) -> list[Any]:
         """The law's parameters, one array each, from the coordinates, one array each."""
-        if not self.law.chart:
+        if not self.law.reparametrisation:
             return list(coordinates)
         named = dict(zip(self.domains, coordinates, strict=True))
-        values = self.law.chart.to_parameters(self.span, **named)
+        values = self.law.reparametrisation.to_parameters(self.span, **named)
         return [values[name] for name in self.law.parameters]
 
     def points(self, values: Values) -> Array:
         """(schedules, candidates, coordinates) from parameters by name, moved inside the limits."""
-        if self.law.chart:
-            values = self.law.chart.from_parameters(self.span, **values)
+        if self.law.reparametrisation:
+            values = self.law.reparametrisation.from_parameters(self.span, **values)
         one_each = np.empty((len(self.value), 1))
         columns = np.broadcast_arrays(one_each, *(values[name] for name in self.domains))[1:]
         points: Array = np.clip(np.stack(columns, axis=-1), self.lower, self.upper)

@@ -8,8 +8,8 @@ import numpy as np
 from mortflow.arrays import Array, Indices
 from mortflow.fitting.fits import Fits
 from mortflow.fitting.problem import Problem
+from mortflow.fitting.scoring_step import localise
 from mortflow.fitting.solver import solve
-from mortflow.fitting.steps import localise
 from mortflow.fitting.wald import dispersion, inverse
 from mortflow.normal import normal_quantile
 
@@ -102,7 +102,7 @@ def _with_coordinate(fits: Fits, parameter: str, rows: Indices) -> tuple[Problem
     problem = fits.problem
     if parameter in problem.domains:
         return problem, fits.points[rows]
-    plain = replace(fits.law, chart=None)
+    plain = replace(fits.law, reparametrisation=None)
     return Problem(plain, problem.objective, problem.observed, fits.age_origin), fits.estimates[
         rows
     ]

@@ -9,11 +9,18 @@ import numpy as np
 
 from mortflow.arrays import Array, Indices, Mask
 from mortflow.fitting.problem import Problem
-from mortflow.fitting.steps import LEAST_DAMPING, Local, localise
+from mortflow.fitting.scoring_step import LEAST_DAMPING, Local, localise
 
 ITERATIONS = 300
 _PATIENCE = 10
 _GOOD_GAIN = 0.6
+
+# Near a minimum, a scoring step promises about all the fall that is left, so a start that is
+# further behind than a few such promises will stop short of the leader.
+_PROMISE_MARGIN = 3
+# Far from a minimum the promise is a poor guess, so two bounds, in units of `resolution`, shrink
+# with the square of the iteration: a gap that is always forgiven, and one that never is.
+_EARLY_ALLOWANCE, _HOPELESS = 8, 400
 
 
 @dataclass
@@ -123,10 +130,10 @@ def _try_straight_step(
 
 
 def _outpaced(paths: Paths, active: Indices, hope: Array, unit: Array, iteration: int) -> Mask:
+    """The starts that cannot catch the best of their schedule; `hope` is what a step promises."""
     best = np.full(paths.rows.max() + 1, np.inf)
     np.minimum.at(best, paths.rows, paths.loss)
     behind = paths.loss[active] - best[paths.rows[active]]
-    # What Fisher scoring promises is only a local guess, so early on a start gets more rope.
-    rope = 3 * hope + unit * 8 / iteration**2
-    outpaced: Mask = (behind > rope) | (behind > unit * 400 / iteration**2)
+    within_reach = _PROMISE_MARGIN * hope + unit * _EARLY_ALLOWANCE / iteration**2
+    outpaced: Mask = (behind > within_reach) | (behind > unit * _HOPELESS / iteration**2)
     return outpaced & (iteration > 1)

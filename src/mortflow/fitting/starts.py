@@ -7,8 +7,8 @@ import numpy as np
 from mortflow.arrays import Array
 from mortflow.fitting.problem import Problem
 from mortflow.laws.domains import Domain
+from mortflow.laws.empirical_hazard import EmpiricalHazard
 from mortflow.laws.law import Values
-from mortflow.laws.sketch import Sketch
 
 _SCATTER_FAMILIES, _SCATTER_SIZE = 12, 48
 
@@ -16,11 +16,11 @@ _SCATTER_FAMILIES, _SCATTER_SIZE = 12, 48
 def own_starts(problem: Problem) -> Array:
     """(schedules, starts, coordinates): the best candidate of each of the law's families."""
     law = problem.law
-    families = law.starts(sketch(problem)) if law.starts else _scatter(problem)
+    families = law.starts(empirical_hazard(problem)) if law.starts else _scatter(problem)
     return np.stack([_best(problem, problem.points(family)) for family in families], axis=1)
 
 
-def sketch(problem: Problem) -> Sketch:
+def empirical_hazard(problem: Problem) -> EmpiricalHazard:
     """The observed hazard and its precision, with half a death added so that none is 0."""
     observed, used = problem.observed, problem.weight > 0
     if problem.objective.name == "binomial":
@@ -34,7 +34,7 @@ def sketch(problem: Problem) -> Sketch:
         weight = hazard**2 if problem.objective.name == "squares" else np.ones_like(hazard)
     used = used & np.isfinite(hazard) & (hazard > 0)
     middle = problem.intervals.z + observed.width / 2
-    return Sketch(middle, np.where(used, hazard, 1.0), np.where(used, weight, 0.0))
+    return EmpiricalHazard(middle, np.where(used, hazard, 1.0), np.where(used, weight, 0.0))
 
 
 def _best(problem: Problem, candidates: Array) -> Array:

@@ -5,8 +5,8 @@ from numpy.typing import NDArray
 
 from mortflow.arrays import Array, Indices
 from mortflow.fitting.problem import Problem
+from mortflow.fitting.scoring_step import Local, localise
 from mortflow.fitting.solver import Paths
-from mortflow.fitting.steps import Local, localise
 
 STATUSES = ("ok", "at_bound", "unidentified", "failed")
 DETERMINED = ("ok", "at_bound")

@@ -4,7 +4,7 @@ import numpy as np
 
 from mortflow.arrays import Array
 from mortflow.fitting.fits import Fits
-from mortflow.fitting.steps import localise
+from mortflow.fitting.scoring_step import localise
 from mortflow.laws.dual import Dual
 
 

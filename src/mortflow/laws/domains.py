@@ -16,7 +16,9 @@ class Domain:
 
     @property
     def condition(self) -> str:
-        return ">= 0" if self.closed else "> 0" if self.proportional else "free"
+        if self.closed:
+            return ">= 0"
+        return "> 0" if self.proportional else "free"
 
     def near(self, low: float, high: float) -> "Domain":
         """The same domain, with the range in which a search should begin."""

@@ -8,7 +8,7 @@ from typing import Any, Literal
 from mortflow.arrays import Array
 from mortflow.errors import MortflowError
 from mortflow.laws.domains import FREE, Domain
-from mortflow.laws.sketch import Sketch
+from mortflow.laws.empirical_hazard import EmpiricalHazard
 
 Formula = Callable[..., Any]
 """(z, *parameters) -> values. z has shape (ages,) and each parameter (fits, 1)."""
@@ -16,7 +16,7 @@ Formula = Callable[..., Any]
 Values = Mapping[str, Any]
 """Parameter values by name: numbers, or arrays that broadcast together."""
 
-Starts = Callable[[Sketch], Sequence[Values]]
+Starts = Callable[[EmpiricalHazard], Sequence[Values]]
 """Families of candidates, each value broadcasting to (schedules, candidates).
 
 The best candidate of every family is searched from, so let families differ in kind.
@@ -24,7 +24,7 @@ The best candidate of every family is searched from, so let families differ in k
 
 
 @dataclass(frozen=True)
-class Chart:
+class Reparametrisation:
     """Other coordinates in which to search, for a constraint or for a badly curved valley.
 
     Both maps take `span`, the lowest and highest z of the fitted ages, then values by name.
@@ -49,7 +49,7 @@ class Law:
     A parameter that neither the simpler law nor the map gives is 0.
     """
     starts: Starts | None = None
-    chart: Chart | None = None
+    reparametrisation: Reparametrisation | None = None
     integral: Formula | None = None
     """An antiderivative of the hazard, used in place of quadrature."""
     latex: str | None = None
@@ -61,18 +61,22 @@ class Law:
     @property
     def size(self) -> int:
         """The number of free parameters."""
-        return len(self.chart.coordinates if self.chart else self.parameters)
+        return len(
+            self.reparametrisation.coordinates if self.reparametrisation else self.parameters
+        )
 
     def unbounded(self) -> "Law":
         """The same formula with every parameter free to take any sign."""
-        return replace(self, parameters=dict.fromkeys(self.parameters, FREE), chart=None)
+        return replace(
+            self, parameters=dict.fromkeys(self.parameters, FREE), reparametrisation=None
+        )
 
 
 def law(
     *,
     nests: Sequence[Law] | Mapping[Law, Callable[..., Values]] = (),
     starts: Starts | None = None,
-    chart: Chart | None = None,
+    chart: Reparametrisation | None = None,
     integral: Formula | None = None,
     gives: Literal["hazard", "qx"] = "hazard",
     latex: str | None = None,
@@ -99,7 +103,7 @@ def law(
             gives=gives,
             nests=nests if isinstance(nests, Mapping) else dict.fromkeys(nests, dict),
             starts=starts,
-            chart=chart,
+            reparametrisation=chart,
             integral=integral,
             latex=latex,
         )

@@ -6,22 +6,24 @@ A subpopulation is a row (rho, m0, beta). Shares need not sum to 1: only their r
 import numpy as np
 
 from mortflow.arrays import Array
-from mortflow.laws.sketch import Sketch
+from mortflow.laws.empirical_hazard import EmpiricalHazard
 
 _FAMILIES_PER_GROUP, _FAMILY_SIZE = 12, 8
 
 
-def minorities(sketch: Sketch, shape: tuple[int, ...], random: np.random.Generator) -> Array:
+def minorities(
+    empirical: EmpiricalHazard, shape: tuple[int, ...], random: np.random.Generator
+) -> Array:
     """(schedules, *shape, 3): small groups that each explain some of the deaths around one age."""
-    first, span = sketch.z[0], sketch.z[-1] - sketch.z[0]
+    first, span = empirical.z[0], empirical.z[-1] - empirical.z[0]
     early = random.random(shape) < 0.35
     peak = np.where(early, first, first + span * random.random(shape) ** 1.5)
     beta = np.where(early, random.uniform(-0.5, 0.5, shape), _spread(0.05, 1, shape, random))
     # A Gompertz group's deaths peak where its hazard equals beta.
     at_peak = np.where(early, _spread(0.1, 1.9, shape, random), beta)
-    hazard = np.where(sketch.weight > 0, sketch.hazard, _typical(sketch))
-    alive = np.exp(-np.cumsum(hazard * np.diff(sketch.z, prepend=sketch.z[0]), axis=1))
-    deaths = (hazard * alive)[:, np.searchsorted(sketch.z, peak).clip(max=len(sketch.z) - 1)]
+    hazard = np.where(empirical.weight > 0, empirical.hazard, _typical(empirical))
+    alive = np.exp(-np.cumsum(hazard * np.diff(empirical.z, prepend=empirical.z[0]), axis=1))
+    deaths = (hazard * alive)[:, np.searchsorted(empirical.z, peak).clip(max=len(empirical.z) - 1)]
     share = deaths * np.where(early, 1, np.e) / at_peak * _spread(0.1, 1.5, shape, random)
     m0 = at_peak * np.exp(-beta * peak)
     return np.stack(np.broadcast_arrays(share.clip(1e-9, 1), m0, beta), axis=-1)
@@ -37,22 +39,26 @@ def offshoots(parents: Array, random: np.random.Generator) -> Array:
     return np.stack([rho * _spread(0.05, 0.7, rho.shape, random), level, beta * sharper], axis=-1)
 
 
-def newcomers(sketch: Sketch, groups: Array, count: int, random: np.random.Generator) -> Array:
+def newcomers(
+    empirical: EmpiricalHazard, groups: Array, count: int, random: np.random.Generator
+) -> Array:
     """(count, 3) for one schedule: new minorities, or offshoots of its present `groups`."""
-    fresh = minorities(sketch, (count,), random)[0]
+    fresh = minorities(empirical, (count,), random)[0]
     related = offshoots(groups[random.integers(len(groups), size=count)], random)
     return np.where(random.random((count, 1)) < 0.5, fresh, related)
 
 
-def majority(sketch: Sketch) -> Array:
+def majority(empirical: EmpiricalHazard) -> Array:
     """(schedules, 3): the line through the older half of the ages."""
-    level, slope = sketch.log_line(ages=sketch.z >= np.median(sketch.z))
+    level, slope = empirical.log_line(ages=empirical.z >= np.median(empirical.z))
     return np.concatenate([np.ones_like(level), level, slope], axis=1)
 
 
-def scattered(sketch: Sketch, groups: int, count: int, random: np.random.Generator) -> Array:
+def scattered(
+    empirical: EmpiricalHazard, groups: int, count: int, random: np.random.Generator
+) -> Array:
     """(schedules, count, 3 groups): the majority with random minorities."""
-    return beside(minorities(sketch, (count, groups - 1), random), majority(sketch))
+    return beside(minorities(empirical, (count, groups - 1), random), majority(empirical))
 
 
 def beside(drawn: Array, kept: Array) -> Array:
@@ -62,16 +68,16 @@ def beside(drawn: Array, kept: Array) -> Array:
     return np.concatenate([drawn.reshape(schedules, count, -1), rest], axis=-1)
 
 
-def families(sketch: Sketch, groups: int) -> list[Array]:
+def families(empirical: EmpiricalHazard, groups: int) -> list[Array]:
     """The same spread of candidates every time, for a fit that is given no starts."""
     random = np.random.default_rng(groups)
     count = max(_FAMILIES_PER_GROUP * (groups - 1), 1)
-    return [scattered(sketch, groups, _FAMILY_SIZE, random) for _ in range(count)]
+    return [scattered(empirical, groups, _FAMILY_SIZE, random) for _ in range(count)]
 
 
-def _typical(sketch: Sketch) -> Array:
-    level, slope = sketch.log_line()
-    return level * np.exp(slope * sketch.z)
+def _typical(empirical: EmpiricalHazard) -> Array:
+    level, slope = empirical.log_line()
+    return level * np.exp(slope * empirical.z)
 
 
 def _spread(low: float, high: float, shape: tuple[int, ...], random: np.random.Generator) -> Array:

@@ -13,7 +13,7 @@ from mortflow.arrays import Array
 from mortflow.errors import MortflowError
 from mortflow.laws import mixture_starts
 from mortflow.laws.domains import FREE, POSITIVE
-from mortflow.laws.law import Chart, Law, Values
+from mortflow.laws.law import Law, Reparametrisation, Values
 from mortflow.laws.mixture_formulas import (
     Form,
     continuous_hazard,
@@ -80,11 +80,11 @@ def _mixture(groups: int, form: Form) -> Law:
         + ("dying year by year." if discrete else "in continuous age."),
         gives="qx" if discrete else "hazard",
         nests={_mixture(groups - 1, form): _split_last(groups)} if groups > 1 else {},
-        starts=lambda sketch: [
+        starts=lambda empirical: [
             dict(zip(parameters, np.moveaxis(family, -1, 0), strict=True))
-            for family in mixture_starts.families(sketch, groups)
+            for family in mixture_starts.families(empirical, groups)
         ],
-        chart=_by_odds(groups),
+        reparametrisation=_by_odds(groups),
         integral=None if discrete else continuous_integral,
         latex=_DISCRETE if discrete else _CONTINUOUS,
     )
@@ -101,7 +101,7 @@ def _split_last(groups: int) -> Callable[..., Values]:
     return split
 
 
-def _by_odds(groups: int) -> Chart:
+def _by_odds(groups: int) -> Reparametrisation:
     """Each share as odds against the last, so that the shares always sum to 1."""
     others = range(1, groups)
     lines = {
@@ -118,4 +118,6 @@ def _by_odds(groups: int) -> Chart:
     def from_parameters(_: tuple[float, float], **named: Any) -> Values:
         return named | {f"odds_{j}": named[f"rho_{j}"] / named[f"rho_{groups}"] for j in others}
 
-    return Chart({f"odds_{j}": _ODDS for j in others} | lines, to_parameters, from_parameters)
+    return Reparametrisation(
+        {f"odds_{j}": _ODDS for j in others} | lines, to_parameters, from_parameters
+    )

@@ -10,8 +10,8 @@ from itertools import product
 import numpy as np
 
 from mortflow.arrays import Array
+from mortflow.laws.empirical_hazard import EmpiricalHazard
 from mortflow.laws.law import Values
-from mortflow.laws.sketch import Sketch
 
 _SLOPES = np.array([0.8, 1.0, 1.2])
 """Of old age's term, as multiples of the slope that the older ages show."""
@@ -28,60 +28,60 @@ _HUMPS = (
 _LEAST_SHARE = 0.02
 
 
-def siler(sketch: Sketch) -> list[Values]:
+def siler(empirical: EmpiricalHazard) -> list[Values]:
     families: list[Values] = []
     for declines in _DECLINES:
-        b1, b3 = _grid(sketch, declines)
-        a1, a2, a3 = _heights(sketch, np.exp(-b1 * sketch.z), 1.0, np.exp(b3 * sketch.z))
+        b1, b3 = _grid(empirical, declines)
+        a1, a2, a3 = _heights(empirical, np.exp(-b1 * empirical.z), 1.0, np.exp(b3 * empirical.z))
         families.append({"a1": a1, "b1": b1[..., 0], "a2": a2, "a3": a3, "b3": b3[..., 0]})
     return families
 
 
-def thiele(sketch: Sketch) -> list[Values]:
+def thiele(empirical: EmpiricalHazard) -> list[Values]:
     families: list[Values] = []
-    z = sketch.z
+    z = empirical.z
     for (peaks, spreads), declines in product(_HUMPS, ((0.15, 0.4), (1.0, 2.5))):
-        b1, c, spread, b3 = _grid(sketch, declines, peaks, spreads)
+        b1, c, spread, b3 = _grid(empirical, declines, peaks, spreads)
         hump = np.exp(-(((z - c) / spread) ** 2) / 2)
-        a1, a2, a3 = _heights(sketch, np.exp(-b1 * z), hump, np.exp(b3 * z))
+        a1, a2, a3 = _heights(empirical, np.exp(-b1 * z), hump, np.exp(b3 * z))
         shapes = {"b1": b1, "b2": spread**-2.0, "c": c, "b3": b3}
         families.append({"a1": a1, "a2": a2, "a3": a3} | {k: v[..., 0] for k, v in shapes.items()})
     return families
 
 
-def heligman_pollard(sketch: Sketch) -> list[Values]:
+def heligman_pollard(empirical: EmpiricalHazard) -> list[Values]:
     """Childhood's term is not linear in A, so it is set by the youngest ages and then held."""
-    z = np.maximum(sketch.z - 0.5, 1e-9)
+    z = np.maximum(empirical.z - 0.5, 1e-9)
     child = np.argmin(np.abs(z - 2))
-    second_year = np.clip(sketch.hazard[:, child, None, None], 1e-8, 0.5)
+    second_year = np.clip(empirical.hazard[:, child, None, None], 1e-8, 0.5)
     families: list[Values] = []
     for peaks, spreads in _HUMPS:
-        C, F, spread, slope = _grid(sketch, (0.08, 0.13, 0.2, 0.35), peaks, spreads)
+        C, F, spread, slope = _grid(empirical, (0.08, 0.13, 0.2, 0.35), peaks, spreads)
         A = (0.8 * second_year) ** (1 / max(z[child], 1) ** C)
-        infant = np.log(np.clip(sketch.hazard[:, :1, None], 1e-8, 0.5)) / np.log(A)
+        infant = np.log(np.clip(empirical.hazard[:, :1, None], 1e-8, 0.5)) / np.log(A)
         B = np.clip(infant ** (1 / C), 1e-6, 1) if z[0] < 1 else np.full_like(A, 0.02)
         E = (F / spread) ** 2 / 2
         hump = np.exp(-E * np.log(z / F) ** 2)
-        _, D, G = _heights(sketch, A ** ((z + B) ** C), hump, np.exp(slope * z))
+        _, D, G = _heights(empirical, A ** ((z + B) ** C), hump, np.exp(slope * z))
         shapes = {"A": A, "B": B, "C": C, "E": E, "F": F, "H": np.exp(slope)}
         families.append({"D": D, "G": G} | {k: v[..., 0] for k, v in shapes.items()})
     return families
 
 
-def _grid(sketch: Sketch, *choices: tuple[float, ...]) -> list[Array]:
+def _grid(empirical: EmpiricalHazard, *choices: tuple[float, ...]) -> list[Array]:
     """All combinations of the choices and, last, old age's slope: (schedules, candidates, 1)."""
-    _, slope = sketch.log_line(ages=sketch.z >= sketch.z[0] + 0.45 * np.ptp(sketch.z))
+    _, slope = empirical.log_line(ages=empirical.z >= empirical.z[0] + 0.45 * np.ptp(empirical.z))
     *others, multiple = (axis.reshape(1, -1, 1) for axis in np.meshgrid(*choices, _SLOPES))
     return list(np.broadcast_arrays(*others, np.clip(slope, 0.01, 1)[..., None] * multiple))
 
 
-def _heights(sketch: Sketch, *terms: Array | float) -> list[Array]:
+def _heights(empirical: EmpiricalHazard, *terms: Array | float) -> list[Array]:
     """The heights, each (schedules, candidates), at which the terms add up to about the hazard.
 
     A term that least squares would drop keeps a small share, from which it can still grow.
     """
-    shares = np.stack(np.broadcast_arrays(*terms), axis=2) / sketch.hazard[:, None, None]
-    shares = np.nan_to_num(shares) * (sketch.weight > 0)[:, None, None]
+    shares = np.stack(np.broadcast_arrays(*terms), axis=2) / empirical.hazard[:, None, None]
+    shares = np.nan_to_num(shares) * (empirical.weight > 0)[:, None, None]
     peak = np.maximum(shares.max(axis=-1), 1e-140)
     shares = shares / peak[..., None]
     normal = shares @ shares.swapaxes(-1, -2) + 1e-6 * np.eye(len(terms))

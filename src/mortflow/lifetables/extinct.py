@@ -25,7 +25,7 @@ RATIO_AGE = 90
 
 
 @dataclass(frozen=True)
-class Cohorts:
+class ExtinctCohorts:
     """Unchecked counts by cohort, with sentences on how they were made."""
 
     table: pd.DataFrame
@@ -46,7 +46,7 @@ def extinct_generations(
     settings: CohortSettings,
     place: str,
     survivors: str | list[Survivors] | None = None,
-) -> Cohorts:
+) -> ExtinctCohorts:
     """Deaths, survivors and lower-triangle deaths by age, for the cohorts that `settings` select.
 
     A cohort's rows run from the first age after which nothing is missing, to its last death or,
@@ -72,7 +72,7 @@ def extinct_generations(
     ]
     if max(table["age"].min(), settings.ages.first if settings.ages else 0) < OLD_AGE:
         notes.append(f"The method ignores migration, which can distort rates below age {OLD_AGE}.")
-    return Cohorts(table, (*notes, *remarks.sentences(False)), remarks.sentences(True))
+    return ExtinctCohorts(table, (*notes, *remarks.sentences(False)), remarks.sentences(True))
 
 
 _ESTIMATED = "Survivors are estimates, by the survivor-ratio method, for"

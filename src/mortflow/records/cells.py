@@ -13,7 +13,7 @@ from mortflow.arrays import Array, Indices, Mask
 
 
 @dataclass(frozen=True)
-class Layout:
+class CellRows:
     """How many consecutive rows each cell has."""
 
     sizes: Indices
@@ -33,10 +33,10 @@ class Layout:
         sums[filled] = np.add.reduceat(per_row, self.starts[filled], dtype=float)
         return sums
 
-    def take(self, cells: Indices) -> tuple["Layout", Indices | slice]:
-        """The layout of some cells, given in rising order, and the rows that are theirs."""
+    def take(self, cells: Indices) -> tuple["CellRows", Indices | slice]:
+        """The sizes of some cells, given in rising order, and the rows that are theirs."""
         if len(cells) == len(self.sizes):
             return self, slice(None)
-        part = Layout(self.sizes[cells])
+        part = CellRows(self.sizes[cells])
         shift = np.repeat(self.starts[cells] - part.starts, part.sizes)
         return part, np.arange(len(shift)) + shift

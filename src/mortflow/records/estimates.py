@@ -33,7 +33,7 @@ STATUS_AND_REASON = {
 
 
 @dataclass(frozen=True)
-class Estimates:
+class RateEstimates:
     """One value for each cell. Where the outcome is not OK, the numbers are NaN."""
 
     q: Array

@@ -6,7 +6,7 @@ from functools import partial
 
 from mortflow.config.estimators import N_ESTIMATOR, NO_ASSUMPTION
 from mortflow.records import by_life
-from mortflow.records.estimates import Estimates
+from mortflow.records.estimates import RateEstimates
 from mortflow.records.experience import Experience
 from mortflow.records.free_shape import GOMPERTZ, HYPERBOLIC, free_shape_estimate
 from mortflow.records.product_limit import product_limit
@@ -34,7 +34,7 @@ WEIGHTS = {
 
 _NELSON_AALEN = Weight(at_risk=-1)
 
-_BY_LIFE: dict[str, Callable[[Experience, YearLaw], Estimates]] = {
+_BY_LIFE: dict[str, Callable[[Experience, YearLaw], RateEstimates]] = {
     "implication_b": by_life.implication_b,
     "moments": by_life.moments,
     "hoem": by_life.hoem,
@@ -47,7 +47,7 @@ _SPECIAL_CASES = {
     "greville_b": ("time_count", "b=1"),
 }
 
-_WITHOUT_A_LAW: dict[str, Callable[[Experience], Estimates]] = {
+_WITHOUT_A_LAW: dict[str, Callable[[Experience], RateEstimates]] = {
     "product_limit": product_limit,
     "whole_year": product_limit,  # the same product, taken backwards (section 2.13)
     "nelson_aalen": partial(weighted_estimate, _NELSON_AALEN, law=CONSTANT_FORCE),
@@ -105,7 +105,9 @@ def methods(estimators: Iterable[str], assumptions: Iterable[str]) -> list[tuple
     ]
 
 
-def estimate(experience: Experience, estimator: str, assumption: str = NO_ASSUMPTION) -> Estimates:
+def estimate(
+    experience: Experience, estimator: str, assumption: str = NO_ASSUMPTION
+) -> RateEstimates:
     """q in every cell. Both names are in the standard form of `config.estimators`."""
     if estimator in _WITHOUT_A_LAW:
         return _WITHOUT_A_LAW[estimator](experience)

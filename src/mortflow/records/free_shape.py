@@ -13,9 +13,9 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 
 from mortflow.arrays import Array, Indices
-from mortflow.records.estimates import Estimates, Outcome
+from mortflow.records.estimates import Outcome, RateEstimates
+from mortflow.records.estimating_sums import EstimatingSums, smooth_enough
 from mortflow.records.experience import Experience
-from mortflow.records.points import Points, smooth_enough
 from mortflow.records.roots import falling_root
 
 _STEEPNESS_RANGE = (-20.0, 20.0)
@@ -57,9 +57,9 @@ HYPERBOLIC = Family(_hyperbolic_terms, lambda y, h: y / h)
 GOMPERTZ = Family(_gompertz_terms, lambda y, h: np.exp(y))
 
 
-def free_shape_estimate(family: Family, at_risk: int, experience: Experience) -> Estimates:
+def free_shape_estimate(family: Family, at_risk: int, experience: Experience) -> RateEstimates:
     """Maximum likelihood if `at_risk` is 0, and its analogue with weights over P(u) if it is -1."""
-    estimates = Estimates.before_solving(experience.deaths, experience.exposure)
+    estimates = RateEstimates.before_solving(experience.deaths, experience.exposure)
     if at_risk < 0:
         estimates.rule_out(experience.has_gap, Outcome.GAP)
     cells = estimates.unsolved()
@@ -69,18 +69,18 @@ def free_shape_estimate(family: Family, at_risk: int, experience: Experience) ->
             y, h, error = _solve(family, points, cells)
         estimates.fill(cells, h, error)
         estimates.shape[cells] = family.shape(y, h)
-        shortened = points.layout.sizes[cells] < experience.steps.layout.sizes[cells]
+        shortened = points.cell_rows.sizes[cells] < experience.steps.cell_rows.sizes[cells]
         cells = cells[shortened & ~smooth_enough(h, y)]
     estimates.rule_out(estimates.outcome == Outcome.NO_SOLUTION, Outcome.SHAPE_AT_EDGE)
     return estimates
 
 
-def _solve(family: Family, points: Points, cells: Indices) -> tuple[Array, Array, Array]:
+def _solve(family: Family, points: EstimatingSums, cells: Indices) -> tuple[Array, Array, Array]:
     def profile(y: Array, some: Indices) -> tuple[Array, Array]:
         """The score in y, and the best h at that y."""
         rows = points.take(some)
-        total = rows.layout.total
-        integral, log_rise, integral_rise = family.terms(rows.layout.spread(y), rows.time)
+        total = rows.cell_rows.total
+        integral, log_rise, integral_rise = family.terms(rows.cell_rows.spread(y), rows.time)
         level = total(rows.deaths) / total(rows.leaving * integral)
         score = total(rows.deaths * log_rise) - level * total(rows.leaving * integral_rise)
         return score, level * family.terms(y, np.ones(len(y)))[0]
@@ -93,5 +93,5 @@ def _solve(family: Family, points: Points, cells: Indices) -> tuple[Array, Array
     drift = np.log(h_up / h_down) / (2 * _STEP)
     # The level at a fixed shape is independent of the shape. In the analogue h does not drift.
     rows = points.take(cells)
-    variance = rows.layout.total(rows.squares) / rows.layout.total(rows.deaths) ** 2
+    variance = rows.cell_rows.total(rows.squares) / rows.cell_rows.total(rows.deaths) ** 2
     return y, profile(y, cells)[1], np.sqrt(variance + drift**2 / information)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mortflow.arrays import Array, Indices, Mask
-from mortflow.records.cells import Layout
+from mortflow.records.cells import CellRows
 from mortflow.records.spells import Spells
 
 
@@ -14,7 +14,7 @@ from mortflow.records.spells import Spells
 class Lives:
     """A row is `weight` lives within one year of age, with times from 0 to 1."""
 
-    layout: Layout
+    cell_rows: CellRows
     entry: Array
     exit: Array
     planned_exit: Array
@@ -24,29 +24,29 @@ class Lives:
     dies_later: Mask
 
     def take(self, cells: Indices) -> "Lives":
-        layout, rows = self.layout.take(cells)
-        return self._rows(layout, rows, self.weight[rows])
+        cell_rows, rows = self.cell_rows.take(cells)
+        return self._rows(cell_rows, rows, self.weight[rows])
 
     def merged(self) -> "Lives":
         """With neighbours joined that differ only in their time of death, which is then void."""
         differs = np.zeros(len(self.entry), dtype=bool)
-        differs[self.layout.starts[self.layout.sizes > 0]] = True
+        differs[self.cell_rows.starts[self.cell_rows.sizes > 0]] = True
         for column in (self.entry, self.planned_exit, self.died, self.dies_later):
             differs[1:] |= column[1:] != column[:-1]
         firsts = np.flatnonzero(differs)
-        layout = Layout(self.layout.total(differs).astype(np.intp))
-        return self._rows(layout, firsts, np.add.reduceat(self.weight, firsts))
+        cell_rows = CellRows(self.cell_rows.total(differs).astype(np.intp))
+        return self._rows(cell_rows, firsts, np.add.reduceat(self.weight, firsts))
 
-    def _rows(self, layout: Layout, rows: Indices | slice, weight: Array) -> "Lives":
+    def _rows(self, cell_rows: CellRows, rows: Indices | slice, weight: Array) -> "Lives":
         times = (self.entry[rows], self.exit[rows], self.planned_exit[rows])
-        return Lives(layout, *times, weight, self.died[rows], self.dies_later[rows])
+        return Lives(cell_rows, *times, weight, self.died[rows], self.dies_later[rows])
 
 
 def lives_of(groups: Sequence[Spells], ages: Sequence[range]) -> Lives:
     """The lives of each group in turn, over that group's years of age."""
     parts = [_one_group(spells, years) for spells, years in zip(groups, ages, strict=True)]
     sizes, *columns = (np.concatenate(column) for column in zip(*parts, strict=True))
-    return Lives(Layout(sizes), *columns)
+    return Lives(CellRows(sizes), *columns)
 
 
 def _one_group(spells: Spells, ages: range) -> list[np.ndarray]:

@@ -2,23 +2,23 @@
 
 import numpy as np
 
-from mortflow.records.cells import Layout
-from mortflow.records.estimates import Estimates, Outcome
+from mortflow.records.cells import CellRows
+from mortflow.records.estimates import Outcome, RateEstimates
 from mortflow.records.experience import Experience
 
 
-def product_limit(experience: Experience) -> Estimates:
+def product_limit(experience: Experience) -> RateEstimates:
     """Undefined where part of the year is unobserved, unless deaths had left nobody before it."""
     steps = experience.steps
-    starts = steps.layout.starts
+    starts = steps.cell_rows.starts
     rows = np.flatnonzero(steps.deaths)
-    layout = Layout(np.diff(np.searchsorted(rows, starts), append=len(rows)))
+    cell_rows = CellRows(np.diff(np.searchsorted(rows, starts), append=len(rows)))
     deaths, at_risk = steps.deaths[rows], steps.at_risk[rows]
     with np.errstate(divide="ignore", invalid="ignore"):
-        h = -layout.total(np.log1p(-deaths / at_risk))
-        error = np.sqrt(layout.total(deaths / (at_risk * (at_risk - deaths)))) / h
+        h = -cell_rows.total(np.log1p(-deaths / at_risk))
+        error = np.sqrt(cell_rows.total(deaths / (at_risk * (at_risk - deaths)))) / h
 
-    estimates = Estimates.before_solving(experience.deaths, experience.exposure)
+    estimates = RateEstimates.before_solving(experience.deaths, experience.exposure)
     cells = estimates.unsolved()
     estimates.fill(cells, h[cells], error[cells])
 

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from mortflow.arrays import Array, Indices
-from mortflow.records.estimates import Estimates, Outcome
+from mortflow.records.estimates import Outcome, RateEstimates
+from mortflow.records.estimating_sums import EstimatingSums, smooth_enough
 from mortflow.records.experience import Experience
-from mortflow.records.points import Points, smooth_enough
 from mortflow.records.roots import relative_error, solve_level
 from mortflow.records.within_year import CONSTANT_FORCE, Gompertz, YearLaw, grown
 
@@ -43,9 +43,9 @@ class Weight:
 
 def weighted_estimate(
     weight: Weight, experience: Experience, law: YearLaw, *, shortcuts: bool = True
-) -> Estimates:
+) -> RateEstimates:
     """Solve the equation in every cell. Without `shortcuts`, by search over the full sums."""
-    estimates = Estimates.before_solving(experience.deaths, experience.exposure)
+    estimates = RateEstimates.before_solving(experience.deaths, experience.exposure)
     if weight.at_risk < 0:
         estimates.rule_out(experience.has_gap, Outcome.GAP)
     if weight.slope and law == CONSTANT_FORCE:
@@ -56,7 +56,7 @@ def weighted_estimate(
         crude_rate = experience.deaths[cells] / experience.exposure[cells]
         h, error = _solve(weight, law, points, cells, crude_rate, shortcuts)
         estimates.fill(cells, h, error)
-        shortened = points.layout.sizes[cells] < experience.steps.layout.sizes[cells]
+        shortened = points.cell_rows.sizes[cells] < experience.steps.cell_rows.sizes[cells]
         cells = cells[shortened & ~smooth_enough(h, law.steepness(h))]
     if weight == Weight(survival=-1):
         estimates.fill_certain_death(experience.dies_out)
@@ -64,26 +64,31 @@ def weighted_estimate(
 
 
 def _solve(
-    weight: Weight, law: YearLaw, points: Points, cells: Indices, crude_rate: Array, closed: bool
+    weight: Weight,
+    law: YearLaw,
+    points: EstimatingSums,
+    cells: Indices,
+    crude_rate: Array,
+    closed: bool,
 ) -> tuple[Array, Array]:
     def equation(h: Array, some: Indices) -> Array:
         rows = points.take(some)
-        g, expected = weight.at(law, rows.layout.spread(h), rows.time)
-        return rows.layout.total(rows.deaths * g - rows.leaving * expected)
+        g, expected = weight.at(law, rows.cell_rows.spread(h), rows.time)
+        return rows.cell_rows.total(rows.deaths * g - rows.leaving * expected)
 
     rows = points.take(cells)
     with np.errstate(all="ignore"):
         h = _closed_form(weight, law, rows) if closed else None
         if h is None:
             h = solve_level(equation, cells, crude_rate)
-        g, _ = weight.at(law, rows.layout.spread(h), rows.time)
-        variance = rows.layout.total(rows.squares * g**2)
+        g, _ = weight.at(law, rows.cell_rows.spread(h), rows.time)
+        variance = rows.cell_rows.total(rows.squares * g**2)
     return h, relative_error(equation, cells, h, variance)
 
 
-def _closed_form(weight: Weight, law: YearLaw, points: Points) -> Array | None:
+def _closed_form(weight: Weight, law: YearLaw, points: EstimatingSums) -> Array | None:
     """The solution where the equation is linear in mu(0), or None."""
-    total, power = points.layout.total, weight.power_of_force(law)
+    total, power = points.cell_rows.total, weight.power_of_force(law)
     if isinstance(law, Gompertz):
         if weight.survival:
             return None

@@ -7,7 +7,6 @@ import pandas as pd
 
 from mortflow.arrays import Array
 from mortflow.config.fields import Bounds
-from mortflow.config.studies import heterogeneous_gompertz, trends
 from mortflow.fitting.mixture_tables import log_residuals, rates_to_fit
 from mortflow.fitting.mixtures import squares_bic
 from mortflow.laws import integration
@@ -15,6 +14,8 @@ from mortflow.laws.mixtures import mixture
 from mortflow.lifetables.gompertz import curtate_expectation_of_line
 from mortflow.replication.entry import Entry, Printed
 from mortflow.replication.published import printed
+from mortflow.studies.heterogeneous_gompertz import settings as heterogeneous_gompertz
+from mortflow.studies.trends import settings as trends
 from mortflow.tables.dataset import Dataset
 from mortflow.tables.published import read_published
 from mortflow.tables.results import Results

@@ -6,9 +6,9 @@ import pandas as pd
 
 from mortflow.config.comparison import NINE_LAWS
 from mortflow.config.fields import Bounds
-from mortflow.config.studies.model_selection import Settings
 from mortflow.replication.entry import Entry, Printed
 from mortflow.replication.published import printed
+from mortflow.studies.model_selection.settings import Settings
 from mortflow.studies.model_selection.survivors import counted_twice
 from mortflow.tables.results import Results
 from mortflow.tables.run import Run

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from mortflow.config.studies.bootstrap import Settings
 from mortflow.replication.entry import Entry, Printed
 from mortflow.replication.published import printed
+from mortflow.studies.bootstrap.settings import Settings
 from mortflow.tables.results import Results
 from mortflow.tables.run import Run
 from mortflow.tables.schedules import rows_of

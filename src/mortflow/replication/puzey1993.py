@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping
 from math import isfinite, sqrt
 from typing import Any
 
-from mortflow.config.studies.estimator_simulation import Settings
 from mortflow.replication.entry import Entry, Printed
 from mortflow.replication.published import printed
+from mortflow.studies.estimator_simulation.settings import Settings
 from mortflow.tables.results import Results
 from mortflow.tables.run import Run
 

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from mortflow.config.fields import Bounds, parse_span
-from mortflow.config.studies.life_table_simulation import RAW, Settings
 from mortflow.replication.entry import Entry, Printed
 from mortflow.replication.published import printed
+from mortflow.studies.life_table_simulation.settings import RAW, Settings
 from mortflow.tables.published import read_published
 from mortflow.tables.results import Results
 from mortflow.tables.run import Run

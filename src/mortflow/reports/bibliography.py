@@ -1,7 +1,8 @@
-"""The references in workflow/report/*.bib."""
+"""The references in workflow/report/*.bib and in each study's references.bib."""
 
 import re
 from collections.abc import Iterable
+from pathlib import Path
 
 from mortflow.bundle import ROOT
 from mortflow.reports.pieces import PaperError
@@ -9,13 +10,14 @@ from mortflow.suggestions import suggest
 
 TEMPLATES = ROOT / "workflow" / "report"
 
+_STUDIES = Path(__file__).parents[1] / "studies"
 _ENTRY = re.compile(r"^@\w+\s*\{\s*([^,\s]+)\s*,.*?(?=^[@%]|\Z)", re.MULTILINE | re.DOTALL)
 
 
 def entries() -> dict[str, str]:
     """Each entry's BibTeX by its key. Of two with one key, that in the first file by name holds."""
     found: dict[str, str] = {}
-    for path in sorted(TEMPLATES.glob("*.bib")):
+    for path in [*sorted(TEMPLATES.glob("*.bib")), *sorted(_STUDIES.glob("*/references.bib"))]:
         for entry in _ENTRY.finditer(path.read_text(encoding="utf-8")):
             found.setdefault(entry[1], entry[0].strip())
     return found

@@ -11,6 +11,7 @@ from mortflow.provenance.hashing import listing_hash
 from mortflow.replication.papers import paper_modules
 from mortflow.runs.plan import Plan
 from mortflow.runs.receipts import Job
+from mortflow.studies.kinds import BUILT_IN
 
 _TEMPLATES = ROOT / "workflow" / "report"
 _NOT_FOR_PAPERS = ("index.html", "ledger.html", "*.tex")
@@ -42,7 +43,7 @@ def _data_jobs(plan: Plan) -> Iterator[Job]:
         yield _job(
             plan,
             "ingest",
-            f"mortflow.sources.{source.source}",
+            f"mortflow.sources.{source.source}.reader",
             *laws,
             name=f"data/{name}",
             doing=f"{name}: reading the data",
@@ -64,7 +65,7 @@ def _data_jobs(plan: Plan) -> Iterator[Job]:
 def _study_jobs(plan: Plan, study: str) -> Iterator[Job]:
     settings = plan.config.studies[study]
     kind = settings.kind
-    shared: list[str | Path] = [f"mortflow.config.studies.{kind}", *_law_code(plan, study)]
+    shared: list[str | Path] = [f"mortflow.studies.{kind}.settings", *_law_code(plan, study)]
     data = [f"data/{name}.parquet" for name in dict.fromkeys(settings.datasets().values())]
     parts = {f"{study}/parts/{name}": given for name, given in plan.parts(study).items()}
     tables = [f"{study}/tables/{file}" for file in settings.tables()]
@@ -79,15 +80,18 @@ def _study_jobs(plan: Plan, study: str) -> Iterator[Job]:
         return _job(plan, f"study_{which}", *shared, *code, **usual | fields)
 
     if parts:
-        first = stage("part", "", f"mortflow.studies.{kind}.part", inputs=data, outputs=[])
+        first = stage("part", "", f"mortflow.studies.{kind}.parts", inputs=data, outputs=[])
         for part, arguments in parts.items():
             own = {
                 "name": part,
                 "doing": f"{study}: computing {Path(part).name}",
                 "outputs": [part],
             }
-            yield first.model_copy(update=own | {"settings": first.settings | {"part": arguments}})
-    summary, drawing = f"mortflow.studies.{kind}.summary", f"mortflow.figures.{kind}.drawing"
+            yield first.model_copy(
+                update=own
+                | {"settings": first.settings | {"part": arguments.model_dump(mode="json")}}
+            )
+    summary, drawing = f"mortflow.studies.{kind}.tables", BUILT_IN[kind].file("draw") or ""
     figures = f"{study}/figures"
     yield stage("tables", "making the tables", summary, inputs=[*data, *parts], outputs=tables)
     yield stage("figures", "drawing the figures", drawing, inputs=data + tables, outputs=[figures])

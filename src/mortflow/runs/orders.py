@@ -5,12 +5,12 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-from mortflow.config.kinds import study_settings
 from mortflow.config.study import StudySettings
 from mortflow.laws import formulas
 from mortflow.laws.law import Law
 from mortflow.laws.registry import find_laws
 from mortflow.sources.law_files import read_laws
+from mortflow.studies.kinds import BUILT_IN
 from mortflow.studies.study import Study
 from mortflow.tables.artefacts import read_dataset
 from mortflow.tables.results import Results
@@ -34,7 +34,7 @@ class Order:
 
     @property
     def settings(self) -> StudySettings:
-        return study_settings(self.given["kind"]).model_validate(self.given)
+        return BUILT_IN[self.given["kind"]].settings.model_validate(self.given)
 
     def laws(self) -> dict[str, Law]:
         names = [name for group in self.settings.law_names().values() for name in group]

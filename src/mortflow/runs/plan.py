@@ -1,6 +1,5 @@
 """The checked config, and what the rules need to know of it before any job starts."""
 
-import importlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,14 +7,15 @@ from typing import Any
 
 from mortflow import bundle
 from mortflow.config.problems import Problems
-from mortflow.config.run import RunConfig, parse_config
 from mortflow.config.study import Parts
 from mortflow.errors import MortflowError
 from mortflow.laws.law import Law
 from mortflow.laws.registry import built_in, find_laws
+from mortflow.runs.config import RunConfig, parse_config
 from mortflow.runs.config_file import ConfigFiles
 from mortflow.runs.orders import Order
 from mortflow.sources.law_files import laws_with_files
+from mortflow.sources.registry import source_reader
 
 _FOR_THE_PAPER = frozenset({"title", "author"})
 
@@ -119,7 +119,7 @@ def make_plan(paths: Sequence[str | Path], overrides: Mapping[str, Any] | None =
 
 
 def _source_files(source: Any) -> list[Path]:
-    files: list[Path] = importlib.import_module(f"mortflow.sources.{source.source}").files(source)
+    files = source_reader(source.source).files(source)
     for path in files:
         if not path.exists() and not getattr(source, "download", False):
             remedy = (

@@ -8,13 +8,15 @@ from pydantic import BaseModel
 
 from mortflow.config.problems import checked
 from mortflow.config.source import Selection
-from mortflow.config.sources.records import Settings as RecordsSettings
-from mortflow.config.sources.table import Settings as TableSettings
 from mortflow.config.tabular import TabularSettings
 from mortflow.errors import MortflowError
-from mortflow.sources import records, table
 from mortflow.sources.detection import read_published
-from mortflow.sources.tabular import headings, record_columns
+from mortflow.sources.records import columns as record_columns
+from mortflow.sources.records import reader as records
+from mortflow.sources.records.settings import Settings as RecordsSettings
+from mortflow.sources.table import reader as table
+from mortflow.sources.table.settings import Settings as TableSettings
+from mortflow.sources.tabular import headings
 from mortflow.sources.tabular.reading import read_sheet
 from mortflow.sources.tabular.roles import plain
 from mortflow.tables.dataset import Dataset

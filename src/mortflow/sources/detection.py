@@ -1,6 +1,5 @@
 """Recognise a publisher's format from the content of a file."""
 
-import importlib
 import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -9,10 +8,18 @@ from pydantic import ValidationError
 
 from mortflow.config.source import Selection
 from mortflow.errors import MortflowError
-from mortflow.sources import kannisto_thatcher, ssa, ssdi_queries, un
+from mortflow.sources.death_master_file import record_format as dmf_records
 from mortflow.sources.files import head_text, members, plain_name
-from mortflow.sources.formats import dmf_records, hmd_folders, hmd_text, kt_folders, pxstat
+from mortflow.sources.formats import pxstat
+from mortflow.sources.hmd import folders as hmd_folders
+from mortflow.sources.hmd import text_format as hmd_text
+from mortflow.sources.kannisto_thatcher import folders as kt_folders
+from mortflow.sources.kannisto_thatcher import reader as kannisto_thatcher
+from mortflow.sources.registry import source_reader, source_settings
+from mortflow.sources.ssa import reader as ssa
+from mortflow.sources.ssdi_queries import reader as ssdi_queries
 from mortflow.sources.tabular.reading import read_sheet
+from mortflow.sources.un import reader as un
 from mortflow.tables.dataset import Dataset
 
 _BY_START: dict[str, Callable[[str], object]] = {
@@ -25,10 +32,10 @@ _BY_START: dict[str, Callable[[str], object]] = {
     "death_master_file": dmf_records.RECORD.search,
 }
 _BY_HEADER: dict[str, Callable[[Sequence[str]], bool]] = {
-    "kannisto_thatcher": kannisto_thatcher.LAYOUT.is_header,
-    "ssdi_queries": ssdi_queries.LAYOUT.is_header,
+    "kannisto_thatcher": kannisto_thatcher.COLUMNS.is_header,
+    "ssdi_queries": ssdi_queries.COLUMNS.is_header,
     "cso": pxstat.is_csv_header,
-    "ssa": lambda cells: ssa.LAYOUT.is_header(cells) and "12a(x)" in cells,
+    "ssa": lambda cells: ssa.COLUMNS.is_header(cells) and "12a(x)" in cells,
     "un": un.is_header,
 }
 _TELLTALES = re.compile(r"triangle|birth.?month|statistic|12a\(x\)|country.?code|e0", re.IGNORECASE)
@@ -57,14 +64,14 @@ def read_published(path: Path, selection: Selection) -> Dataset | None:
     if source == "table":
         return None
     chosen = {name: getattr(selection, name) for name in Selection.model_fields}
-    model = importlib.import_module(f"mortflow.config.sources.{source}").Settings
     try:
-        settings = model(source=source, path=path, **chosen)
+        settings = source_settings(source).model_validate(
+            {"source": source, "path": path, **chosen}
+        )
     except ValidationError as error:
         cause = error.errors()[0]["msg"].removeprefix("Value error, ")
         raise MortflowError(f"{cause}.", place=str(path)) from None
-    dataset: Dataset = importlib.import_module(f"mortflow.sources.{source}").read(settings)
-    return dataset
+    return source_reader(source).read(settings)
 
 
 def _by_header(cells: Sequence[str]) -> str:

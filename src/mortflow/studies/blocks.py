@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from mortflow.arrays import Indices
-from mortflow.config.blocks import BLOCK
+from mortflow.config.blocks import BLOCK, Blocks
 from mortflow.config.fields import Bounds, Model
 from mortflow.config.study import StudySettings
 from mortflow.errors import MortflowError
@@ -33,14 +33,14 @@ def table_at(study: Study[StudySettings], ages: Bounds) -> pd.DataFrame:
 
 
 def block_tables(
-    cases: Iterable[C], first: int, blocks: int, work: Callable[[C, int], pd.DataFrame]
+    cases: Iterable[C], part: Blocks, work: Callable[[C, int], pd.DataFrame]
 ) -> Tables:
     """A part's tables, one for each schedule and block, each computed only as it is written."""
 
     def later(case: C, block: int) -> Iterator[pd.DataFrame]:
         yield work(case, block)
 
-    numbers = range(first, first + blocks)
+    numbers = range(part.first, part.first + part.blocks)
     return {_name(case.key, block): later(case, block) for case in cases for block in numbers}
 
 

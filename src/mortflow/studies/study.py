@@ -1,8 +1,4 @@
-"""What a study is given. Each kind is a folder beside this file, with two entry points:
-
-part.py      compute(study, **arguments) -> Tables     one job; needed only if there are parts
-summary.py   summarise(study, parts) -> Tables         the tables that its settings declare
-"""
+"""What a study is given, and what it gives back."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field

@@ -44,8 +44,8 @@ def _seed(text: str) -> int:
 def main(arguments: argparse.Namespace) -> None:
     from mortflow.cli.printing import print_table
     from mortflow.config.problems import checked
-    from mortflow.config.studies.model_selection import Settings
     from mortflow.studies.model_selection.comparing import compare
+    from mortflow.studies.model_selection.settings import Settings
     from mortflow.studies.study import Study
 
     names = ("laws", "ages", "age_origin", "folds", "count_survivors_twice")

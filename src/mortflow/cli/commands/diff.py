@@ -31,8 +31,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(arguments: argparse.Namespace) -> int:
     from mortflow.cli.printing import print_csv
-    from mortflow.provenance.account import account
     from mortflow.provenance.comparison import compare, every_cell
+    from mortflow.provenance.diff_text import account
     from mortflow.provenance.stored import find_stored
 
     if not 0 <= arguments.tolerance < math.inf:

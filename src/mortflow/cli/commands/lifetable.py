@@ -42,14 +42,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def main(arguments: argparse.Namespace) -> None:
     from mortflow.cli.printing import print_table
     from mortflow.fitting.closing import finish
-    from mortflow.lifetables import account
+    from mortflow.lifetables import method_notes
 
     rules = _rules(arguments)
     laws = chosen_laws(rules.needed_laws(), arguments, _flag("law" if rules.law else "closure"))
     finished = finish(read_selected(arguments).table, rules, laws, str(arguments.file))
-    for note in account.notes(finished.methods):
+    for note in method_notes.notes(finished.methods):
         print(f"note: {note}", file=sys.stderr)
-    for caution in account.cautions(finished.methods, finished.left_out):
+    for caution in method_notes.cautions(finished.methods, finished.left_out):
         print(f"warning: {caution}", file=sys.stderr)
     print_table(finished.table)
 

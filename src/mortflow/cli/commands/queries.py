@@ -30,7 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(arguments: argparse.Namespace) -> None:
     from mortflow.cli.printing import print_table
-    from mortflow.sources.ssdi_queries import list_queries, tally_answers
+    from mortflow.sources.ssdi_queries.reader import list_queries, tally_answers
     from mortflow.tables.checks import OLDEST_AGE
     from mortflow.tables.selection import within
 

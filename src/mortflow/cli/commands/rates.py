@@ -46,9 +46,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def main(arguments: argparse.Namespace) -> None:
     from mortflow.cli.printing import print_table
     from mortflow.config.problems import checked
-    from mortflow.config.studies.rate_estimation import Settings
     from mortflow.records.estimators import methods
     from mortflow.records.rates import rates_by_age
+    from mortflow.studies.rate_estimation.settings import Settings
 
     names = ("estimators", "assumptions", "by")
     given = {name: value for name in names if (value := getattr(arguments, name)) is not None}

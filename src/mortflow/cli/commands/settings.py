@@ -14,6 +14,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(arguments: argparse.Namespace) -> None:
-    from mortflow.config.reference import json_schema, reference_page
+    from mortflow.runs.config_reference import json_schema, reference_page
 
     print(json.dumps(json_schema(), indent=1) if arguments.schema else reference_page().rstrip())

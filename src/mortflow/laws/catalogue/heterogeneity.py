@@ -7,16 +7,16 @@ import numpy as np
 from mortflow.arrays import Array
 from mortflow.laws.catalogue.old_age import gompertz
 from mortflow.laws.domains import FREE, NON_NEGATIVE, POSITIVE
+from mortflow.laws.empirical_hazard import EmpiricalHazard
 from mortflow.laws.law import Values, law
 from mortflow.laws.mixtures import mixture
-from mortflow.laws.sketch import Sketch
 
 heterogeneous_gompertz = mixture(4)
 heterogeneous_gompertz_continuous = mixture(4, "continuous")
 
 
-def _frailty_starts(sketch: Sketch) -> list[Values]:
-    alpha, beta = sketch.log_line()
+def _frailty_starts(empirical: EmpiricalHazard) -> list[Values]:
+    alpha, beta = empirical.log_line()
     return [{"alpha": alpha, "beta": beta, "sigma2": variance} for variance in (0.05, 0.5)]
 
 

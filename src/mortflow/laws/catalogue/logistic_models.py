@@ -8,8 +8,8 @@ from mortflow.arrays import Array
 from mortflow.laws import old_age_starts
 from mortflow.laws.catalogue.old_age import gompertz, kannisto
 from mortflow.laws.domains import NON_NEGATIVE, POSITIVE
-from mortflow.laws.law import Chart, Values, law
-from mortflow.laws.sketch import Sketch, line
+from mortflow.laws.empirical_hazard import EmpiricalHazard, line
+from mortflow.laws.law import Reparametrisation, Values, law
 
 _HIGHEST_PLATEAU = 1e8
 
@@ -25,7 +25,7 @@ def _to_middle(span: tuple[float, float], alpha: Any, beta: Any, kappa: Any) -> 
 
 # Data that do not slow down send kappa to infinity and alpha to 0. Their product stays put, and
 # so does the Gompertz hazard that it gives in the middle of the fitted ages.
-_BY_ITS_MIDDLE = Chart(
+_BY_ITS_MIDDLE = Reparametrisation(
     {
         "level": POSITIVE,
         "beta": POSITIVE.limited(1e-6, 1e3),
@@ -36,22 +36,22 @@ _BY_ITS_MIDDLE = Chart(
 )
 
 
-def _k_starts(sketch: Sketch) -> list[Values]:
+def _k_starts(empirical: EmpiricalHazard) -> list[Values]:
     """Beard's S-curves, and for a fit without bounds some that rise faster than Gompertz's."""
     families: list[Values] = [
         {"alpha": beard["delta"], "beta": beard["beta"], "kappa": beard["alpha"] / beard["delta"]}
-        for beard in old_age_starts.beard(sketch)
+        for beard in old_age_starts.beard(empirical)
     ]
-    kappa = -sketch.hazard.max(axis=1, keepdims=True) * np.array([0.3, 1, 3, 10, 30, 100])
-    hazard = sketch.hazard[:, None]
+    kappa = -empirical.hazard.max(axis=1, keepdims=True) * np.array([0.3, 1, 3, 10, 30, 100])
+    hazard = empirical.hazard[:, None]
     log_odds = np.log(hazard / (hazard - kappa[..., None]))
-    intercept, beta = line(sketch.z, log_odds, sketch.weight[:, None])
+    intercept, beta = line(empirical.z, log_odds, empirical.weight[:, None])
     return [*families, {"alpha": -np.exp(intercept), "beta": beta, "kappa": kappa}]
 
 
-def _g_starts(sketch: Sketch) -> list[Values]:
+def _g_starts(empirical: EmpiricalHazard) -> list[Values]:
     """Makeham's rising curves, which are the same while the hazard is low."""
-    return old_age_starts.makeham(sketch)[:2]
+    return old_age_starts.makeham(empirical)[:2]
 
 
 @law(

@@ -7,7 +7,7 @@ import numpy as np
 from mortflow.arrays import Array
 from mortflow.laws import old_age_starts as starts
 from mortflow.laws.domains import FREE, NON_NEGATIVE, POSITIVE
-from mortflow.laws.law import Chart, Values, law
+from mortflow.laws.law import Reparametrisation, Values, law
 
 
 @law(alpha=POSITIVE, beta=FREE, starts=starts.gompertz)
@@ -106,7 +106,7 @@ def _to_ends(span: tuple[float, float], alpha: Any, beta: Any, gamma: Any, delta
 
 # Along Lynch-Brown's ridges alpha and beta grow together and nearly cancel. The hazards at the two
 # ends of the data stay put, and a positive lower one keeps the hazard positive at every fitted age.
-_BY_ITS_ENDS = Chart(
+_BY_ITS_ENDS = Reparametrisation(
     {
         "low": POSITIVE.limited(1e-9, 1e9),
         "rise": POSITIVE.limited(1e-9, 1e9),

@@ -9,14 +9,16 @@ from pathlib import Path
 
 import numpy as np
 
-from mortflow.config.sources.cso import TABLE_CODE
-from mortflow.config.sources.hmd import ITEM
 from mortflow.errors import MortflowError
+from mortflow.sources.cso.settings import TABLE_CODE
 from mortflow.sources.downloads.transfer import Site
 from mortflow.sources.files import read_text
-from mortflow.sources.formats import hmd_folders, hmd_text, kt_folders
 from mortflow.sources.formats.jsonstat import parse_jsonstat
-from mortflow.sources.kannisto_thatcher import read_triangles
+from mortflow.sources.hmd import folders as hmd_folders
+from mortflow.sources.hmd import text_format as hmd_text
+from mortflow.sources.hmd.settings import ITEM
+from mortflow.sources.kannisto_thatcher import folders as kt_folders
+from mortflow.sources.kannisto_thatcher.reader import read_triangles
 
 _LOGIN = "/Account/Login"
 _TOKEN = "__RequestVerificationToken"

@@ -15,7 +15,7 @@ from mortflow.sources.tabular.sheet import Column, Sheet
 
 
 @dataclass(frozen=True)
-class Layout:
+class NamedColumns:
     what: str
     """The kind of file, for messages."""
     names: Sequence[str]

@@ -10,12 +10,12 @@ from mortflow.errors import MortflowError
 from mortflow.sources.files import head_text, read_text
 from mortflow.sources.formats.cube import Cube
 from mortflow.sources.formats.jsonstat import parse_jsonstat
-from mortflow.sources.formats.named_columns import Layout, column
+from mortflow.sources.formats.named_columns import NamedColumns, column
 from mortflow.sources.formats.px import parse_px
 from mortflow.sources.tabular.names import normal
 from mortflow.sources.tabular.numbers import numbers
 
-CSV = Layout("a CSO table", ("UNIT", "VALUE"))
+CSV = NamedColumns("a CSO table", ("UNIT", "VALUE"))
 PX_START = re.compile(r'\s*[A-Z][A-Z-]+(\[[\w-]+\])?\s*=\s*("|\d+;)')
 
 # A column of codes is headed by the dimension's own code, and followed by that of its labels.

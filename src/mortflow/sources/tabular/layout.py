@@ -3,8 +3,8 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
-from mortflow.config.sources.table import Settings
 from mortflow.errors import MortflowError
+from mortflow.sources.table.settings import Settings
 from mortflow.sources.tabular import roles
 from mortflow.sources.tabular.headings import AGE_NAMES, KEY_NAMES, Block, heading_of, is_matrix
 from mortflow.sources.tabular.measures import measures_of, note_readings, require_mortality

@@ -3,8 +3,8 @@
 import re
 from collections import defaultdict
 
-from mortflow.config.sources.table import Settings
 from mortflow.errors import MortflowError
+from mortflow.sources.table.settings import Settings
 from mortflow.sources.tabular import roles
 from mortflow.sources.tabular.names import normal
 from mortflow.sources.tabular.remedies import column_setting, setting

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mortflow.config.sources.table import Settings
 from mortflow.errors import MortflowError
+from mortflow.sources.table.settings import Settings
 from mortflow.sources.tabular.ages import age_labels
 from mortflow.sources.tabular.keys import key_values
 from mortflow.sources.tabular.layout import Layout

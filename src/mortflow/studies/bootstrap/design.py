@@ -8,7 +8,6 @@ import pandas as pd
 
 from mortflow.arrays import Array
 from mortflow.config.blocks import BLOCK
-from mortflow.config.studies.bootstrap import Settings
 from mortflow.errors import MortflowError
 from mortflow.fitting.cautions import cautions
 from mortflow.fitting.estimates import best_fit, default_objective, observations
@@ -20,6 +19,7 @@ from mortflow.laws.law import Law
 from mortflow.lifetables.conversions import ax_from_probability
 from mortflow.lifetables.rates import ratio
 from mortflow.studies.blocks import in_key_order
+from mortflow.studies.bootstrap.settings import Settings
 from mortflow.studies.study import Study
 from mortflow.tables.schedules import Key, label
 

@@ -12,7 +12,7 @@ from mortflow.fitting.comparison import criteria
 from mortflow.fitting.fits import Fits
 from mortflow.fitting.observed import Observed
 from mortflow.fitting.problem import Problem
-from mortflow.fitting.steps import localise
+from mortflow.fitting.scoring_step import localise
 from mortflow.fitting.wald import inverse
 from mortflow.laws.law import Law, Values
 from mortflow.studies.deceleration.ageing import Interval
@@ -98,11 +98,11 @@ def _variance(fits: Fits, age: Array, width: Array) -> Array:
 
 def _keeping_span(problem: Problem) -> Law:
     """The law with coordinates that mean the same at any ages as at the fitted ones."""
-    chart = problem.law.chart
-    if chart is None:
+    mapped = problem.law.reparametrisation
+    if mapped is None:
         return problem.law
 
     def to_parameters(_: tuple[float, float], **coordinates: Any) -> Values:
-        return chart.to_parameters(problem.span, **coordinates)
+        return mapped.to_parameters(problem.span, **coordinates)
 
-    return replace(problem.law, chart=replace(chart, to_parameters=to_parameters))
+    return replace(problem.law, reparametrisation=replace(mapped, to_parameters=to_parameters))

@@ -17,8 +17,8 @@ from mortflow.fitting.fits import fit_law
 from mortflow.fitting.observed import Observed
 from mortflow.laws.catalogue.old_age import gompertz
 from mortflow.laws.domains import FREE
+from mortflow.laws.empirical_hazard import EmpiricalHazard
 from mortflow.laws.law import Law, Values, law
-from mortflow.laws.sketch import Sketch
 from mortflow.studies.deceleration.lookalikes import counts_of
 
 CHECKS = ("heaping", "centenarians", "dispersion")
@@ -94,7 +94,7 @@ def _polynomial(degree: int, reach: float) -> Law:
         terms = zip(coefficients, _legendre(z, degree, reach).T, strict=True)
         return np.exp(sum(coefficient * term for coefficient, term in terms))
 
-    def starts(sketch: Sketch) -> list[Values]:
+    def starts(sketch: EmpiricalHazard) -> list[Values]:
         alpha, beta = sketch.log_line()
         rise = beta * reach / 2
         return [dict.fromkeys(names, 0.0) | {"c0": np.log(alpha) + rise, "c1": rise}]
@@ -130,7 +130,7 @@ def _heaping(residuals: Array, scale: Array, basis: Array, round_ages: Mask) -> 
     return float(excess[p.argmin()]), float(min(len(sets) * p.min(), 1))
 
 
-def _line(sketch: Sketch) -> list[Values]:
+def _line(sketch: EmpiricalHazard) -> list[Values]:
     alpha, beta = sketch.log_line()
     return [{"level": np.log(alpha), "beta": beta, "step": 0.0}]
 

@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from mortflow.arrays import Array
-from mortflow.config.studies.deceleration import Settings
 from mortflow.fitting.comparison import criteria
 from mortflow.fitting.fits import Fits, fit_law, fit_laws
 from mortflow.fitting.observed import Observed
 from mortflow.studies.deceleration import ageing, averaging, checks, extrapolation, power
 from mortflow.studies.deceleration.lookalikes import Lookalikes, counts_of
 from mortflow.studies.deceleration.overstatement import share_needed
+from mortflow.studies.deceleration.settings import Settings
 from mortflow.studies.deceleration.significance import TESTS, simulated_p_values
 from mortflow.studies.study import Study
 from mortflow.tables.schedules import Key

@@ -9,9 +9,9 @@ from typing import Self
 import numpy as np
 
 from mortflow.arrays import Array
-from mortflow.config.studies.estimator_simulation import Settings
 from mortflow.records.spells import Spells
 from mortflow.records.within_year import YearLaw, dying_between, year_law
+from mortflow.studies.estimator_simulation.settings import Settings
 
 _MONTHS = 12
 _NODES, _NODE_WEIGHTS = np.polynomial.legendre.leggauss(8)

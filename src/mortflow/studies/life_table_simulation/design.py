@@ -8,13 +8,13 @@ import numpy as np
 from mortflow.arrays import Array, Mask
 from mortflow.config.blocks import BLOCK
 from mortflow.config.fields import Bounds
-from mortflow.config.studies.life_table_simulation import Settings
 from mortflow.errors import MortflowError, MortflowWarning
 from mortflow.fitting.estimates import observations
 from mortflow.fitting.observed import Observed
 from mortflow.fitting.simulation import draw_tables, expected_tables
 from mortflow.lifetables.conversions import ax_from_probability
 from mortflow.studies.blocks import in_key_order, table_at
+from mortflow.studies.life_table_simulation.settings import Settings
 from mortflow.studies.study import Study
 from mortflow.tables.schedules import Key, label
 from mortflow.wording import listing

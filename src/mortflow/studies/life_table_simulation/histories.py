@@ -12,11 +12,11 @@ from mortflow.config.blocks import BLOCK, block_sizes
 from mortflow.fitting.observed import Observed
 from mortflow.fitting.refits import Refits
 from mortflow.studies.blocks import StoredBlocks, history_numbers, long_table
-from mortflow.studies.life_table_simulation.models import Experiment, Model
+from mortflow.studies.life_table_simulation.models import Experiment, FittedModel
 
 
 @dataclass(frozen=True)
-class Block:
+class HistoryBlock:
     """Up to 500 histories of one schedule at one radix."""
 
     experiment: Experiment
@@ -33,7 +33,7 @@ class Block:
     def tables(self) -> Observed:
         return self.experiment.case.draw(self.radix, self.number).take(slice(len(self.histories)))
 
-    def by_model(self) -> Iterator[tuple[Model, Refits]]:
+    def by_model(self) -> Iterator[tuple[FittedModel, Refits]]:
         return zip(self.experiment.models, self.fits, strict=True)
 
     def predictions(self) -> Array:
@@ -41,12 +41,12 @@ class Block:
         fitted = [model.predict(fits) for model, fits in self.by_model()]
         return np.stack([*fitted, self.tables.probabilities()], axis=1)
 
-    def keys(self, model: Model | None = None) -> dict[str, object]:
+    def keys(self, model: FittedModel | None = None) -> dict[str, object]:
         named = {} if model is None else {"model": model.spec.name}
         return {**self.experiment.key, "radix": self.radix, **named}
 
 
-def read_blocks(stored: StoredBlocks, experiment: Experiment, radix: int) -> Iterator[Block]:
+def read_blocks(stored: StoredBlocks, experiment: Experiment, radix: int) -> Iterator[HistoryBlock]:
     for number, size in enumerate(block_sizes(experiment.case.study.settings.histories)):
         frame = stored.read(experiment.key, number)
         firsts = np.flatnonzero(frame["radix"] == radix)[::BLOCK]
@@ -54,15 +54,15 @@ def read_blocks(stored: StoredBlocks, experiment: Experiment, radix: int) -> Ite
             Refits.from_frame(frame.iloc[first : first + size], model.law)
             for first, model in zip(firsts, experiment.models, strict=True)
         ]
-        yield Block(experiment, radix, number, fits)
+        yield HistoryBlock(experiment, radix, number, fits)
 
 
-def drawn_tables(blocks: Iterable[Block]) -> Iterator[pd.DataFrame]:
+def drawn_tables(blocks: Iterable[HistoryBlock]) -> Iterator[pd.DataFrame]:
     for block in blocks:
         yield _counts(block, block.keys(), np.arange(len(block.histories)))
 
 
-def troubled_tables(blocks: Iterable[Block]) -> Iterator[pd.DataFrame]:
+def troubled_tables(blocks: Iterable[HistoryBlock]) -> Iterator[pd.DataFrame]:
     for block in blocks:
         yield pd.concat(
             _counts(block, block.keys(model), rows, status=fits.status[rows])
@@ -71,7 +71,7 @@ def troubled_tables(blocks: Iterable[Block]) -> Iterator[pd.DataFrame]:
         )
 
 
-def estimates(blocks: Iterable[Block]) -> Iterator[pd.DataFrame]:
+def estimates(blocks: Iterable[HistoryBlock]) -> Iterator[pd.DataFrame]:
     for block in blocks:
         yield pd.concat(
             long_table(
@@ -84,7 +84,7 @@ def estimates(blocks: Iterable[Block]) -> Iterator[pd.DataFrame]:
         )
 
 
-def predictions(blocks: Iterable[Block]) -> Iterator[pd.DataFrame]:
+def predictions(blocks: Iterable[HistoryBlock]) -> Iterator[pd.DataFrame]:
     for block in blocks:
         for model, fits in block.by_model():
             yield long_table(
@@ -95,7 +95,9 @@ def predictions(blocks: Iterable[Block]) -> Iterator[pd.DataFrame]:
             )
 
 
-def _counts(block: Block, keys: dict[str, object], rows: Indices, **more: object) -> pd.DataFrame:
+def _counts(
+    block: HistoryBlock, keys: dict[str, object], rows: Indices, **more: object
+) -> pd.DataFrame:
     tables = block.tables.take(rows)
     return long_table(
         keys,

@@ -6,19 +6,19 @@ from functools import cached_property
 import numpy as np
 
 from mortflow.arrays import Array
-from mortflow.config.studies.life_table_simulation import Fitted
 from mortflow.fitting.estimates import best_fit
 from mortflow.fitting.observed import Observed
 from mortflow.fitting.refits import Refits, refit
 from mortflow.laws import integration
+from mortflow.laws.empirical_hazard import line
 from mortflow.laws.law import Law
-from mortflow.laws.sketch import line
 from mortflow.studies.life_table_simulation.design import Case
+from mortflow.studies.life_table_simulation.settings import Fitted
 from mortflow.tables.schedules import Key
 
 
 @dataclass(frozen=True)
-class Model:
+class FittedModel:
     case: Case
     spec: Fitted
 
@@ -63,11 +63,11 @@ class Experiment:
     """Every model on one schedule."""
 
     case: Case
-    models: list[Model]
+    models: list[FittedModel]
 
     @classmethod
     def on(cls, case: Case) -> "Experiment":
-        return cls(case, [Model(case, spec) for spec in case.study.settings.models()])
+        return cls(case, [FittedModel(case, spec) for spec in case.study.settings.models()])
 
     @property
     def key(self) -> Key:

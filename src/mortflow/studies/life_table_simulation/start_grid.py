@@ -13,7 +13,7 @@ from mortflow.config.blocks import BLOCK
 from mortflow.fitting.fits import fit_law
 from mortflow.fitting.observed import Observed
 from mortflow.fitting.solver import resolution
-from mortflow.studies.life_table_simulation.models import Model
+from mortflow.studies.life_table_simulation.models import FittedModel
 
 _WIDEST_FACTOR = 3.0
 _MOST_STARTS = 81
@@ -30,7 +30,7 @@ class Chosen(NamedTuple):
     study_loss: float
 
 
-def check(model: Model, chosen: Sequence[Chosen]) -> pd.DataFrame:
+def check(model: FittedModel, chosen: Sequence[Chosen]) -> pd.DataFrame:
     """A row for each chosen table. `spread` is the widest relative range of a parameter among
     the starts that agree on the lowest loss."""
     starts = grid(model.true_fit.estimates[0])
@@ -69,7 +69,7 @@ def grid(centre: Array) -> Array:
     return starts
 
 
-def _tables(model: Model, chosen: Sequence[Chosen]) -> Observed:
+def _tables(model: FittedModel, chosen: Sequence[Chosen]) -> Observed:
     tables = []
     for each in chosen:
         block, place = divmod(each.history - 1, BLOCK)

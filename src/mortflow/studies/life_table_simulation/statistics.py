@@ -7,16 +7,16 @@ import numpy as np
 import pandas as pd
 
 from mortflow.arrays import Array, Mask
-from mortflow.config.studies.life_table_simulation import RAW
 from mortflow.fitting.status import STATUSES
 from mortflow.lifetables.rates import ratio
 from mortflow.studies.life_table_simulation.design import Case
-from mortflow.studies.life_table_simulation.histories import Block
-from mortflow.studies.life_table_simulation.models import Experiment, Model
+from mortflow.studies.life_table_simulation.histories import HistoryBlock
+from mortflow.studies.life_table_simulation.models import Experiment, FittedModel
+from mortflow.studies.life_table_simulation.settings import RAW
 from mortflow.studies.life_table_simulation.start_grid import Chosen
 from mortflow.studies.tallies import Moments, Percentiles
 
-Blocks = Callable[[], Iterator[Block]]
+Blocks = Callable[[], Iterator[HistoryBlock]]
 """Reads the blocks afresh at each call."""
 
 _MEASURES = ("absolute_error", "variance")
@@ -62,16 +62,16 @@ def averages(case: Case, ages: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-class Estimates:
+class ParameterTally:
     """One model's parameters and statuses over the histories."""
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: FittedModel) -> None:
         self.model, size = model, len(model.law.parameters)
         self._moments, self._percentiles = Moments(size), Percentiles(size)
         self._statuses = dict.fromkeys([*STATUSES, "negative"], 0)
         self._chosen: dict[str, tuple[float, Chosen]] = {}
 
-    def add(self, block: Block, index: int) -> None:
+    def add(self, block: HistoryBlock, index: int) -> None:
         fits = block.fits[index]
         self._moments.add(np.where(fits.determined[:, None], fits.estimates, np.nan))
         self._percentiles.add(fits.estimates)

@@ -1,1 +1,12 @@
 """Life tables, their measures and simulated ages at death."""
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from mortflow.config.study import Part
+    from mortflow.studies.contract import Contract
+    from mortflow.studies.life_tables.figures import draw
+    from mortflow.studies.life_tables.settings import Settings
+    from mortflow.studies.life_tables.tables import summarise
+
+    Contract[Settings, Part](settings=Settings, summarise=summarise, draw=draw)

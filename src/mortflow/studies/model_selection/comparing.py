@@ -5,13 +5,13 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from mortflow.config.studies.model_selection import Settings
 from mortflow.fitting.comparison import by_law, cohort_batches, criteria
 from mortflow.fitting.fits import Fits, fit_laws
 from mortflow.fitting.observed import Observed
 from mortflow.progress import progress
 from mortflow.studies.model_selection.cross_validation import cross_validate
 from mortflow.studies.model_selection.padding import padded
+from mortflow.studies.model_selection.settings import Settings
 from mortflow.studies.model_selection.survivors import study_counts
 from mortflow.studies.study import Study
 from mortflow.tables.schedules import Key, keys_of

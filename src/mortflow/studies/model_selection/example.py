@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from mortflow.config.studies.model_selection import Downsampling, Settings
 from mortflow.fitting.fits import Fits
 from mortflow.fitting.observed import Observed
 from mortflow.fitting.profiles import profile_curve, profile_intervals
 from mortflow.studies.model_selection.comparing import criteria_table, fit_batch
 from mortflow.studies.model_selection.members import Members
+from mortflow.studies.model_selection.settings import Downsampling, Settings
 from mortflow.studies.study import Study
 from mortflow.tables.schedules import Key
 

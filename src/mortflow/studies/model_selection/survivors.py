@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from mortflow.config.studies.model_selection import Settings
 from mortflow.errors import MortflowError
 from mortflow.fitting.comparison import cohort_counts
+from mortflow.studies.model_selection.settings import Settings
 from mortflow.studies.study import Study
 
 

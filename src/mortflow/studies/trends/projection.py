@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 
 from mortflow.arrays import Array
-from mortflow.config.studies.trends import Settings
 from mortflow.lifetables.building import RADIX, accumulate
 from mortflow.lifetables.regrouping import abridge
 from mortflow.studies.study import Study
 from mortflow.studies.trends.forecasts import METHODS, History
 from mortflow.studies.trends.series import each_series
+from mortflow.studies.trends.settings import Settings
 from mortflow.tables.schedules import SERIES, Key, time_of
 
 FEWEST_TABLES = 4

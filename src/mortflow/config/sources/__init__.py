@@ -1,1 +1,0 @@
-"""One module per source, named as in the config, each with a class `Settings`."""

@@ -1,1 +1,0 @@
-"""Figures of the estimator_simulation study."""

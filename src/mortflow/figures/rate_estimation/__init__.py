@@ -1,1 +1,0 @@
-"""Figures of the rate_estimation study."""

@@ -1,0 +1,1 @@
+"""The 1893 cohort of the Social Security Death Index, which ships with the project."""

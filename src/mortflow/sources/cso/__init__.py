@@ -1,0 +1,1 @@
+"""Ireland's Central Statistics Office: life tables, or deaths with the population."""

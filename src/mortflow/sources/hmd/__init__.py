@@ -1,0 +1,1 @@
+"""The Human Mortality Database: cohort and period counts, rates and life tables."""

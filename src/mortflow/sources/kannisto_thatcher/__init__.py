@@ -1,0 +1,1 @@
+"""The Kannisto-Thatcher database: deaths and survivors by Lexis triangle from age 80."""

@@ -1,0 +1,1 @@
+"""Life tables that follow from a law and given parameters."""

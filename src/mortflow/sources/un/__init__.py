@@ -1,0 +1,1 @@
+"""The United Nations' abridged tables: World Population Prospects rates, and model life tables."""

@@ -1,0 +1,51 @@
+"""The schedule that the figures and the paper show in full, and what they call each quantity."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from mortflow.laws.names import symbol
+from mortflow.studies.bootstrap.settings import Settings
+from mortflow.tables.results import Results
+from mortflow.tables.schedules import Key, keys_of, label, rows_of
+
+MEASURES = ("life_expectancy", "surviving_immaturity")
+"""The quantities that are not parameters."""
+
+_EXACT = 1e-6
+
+
+@dataclass(frozen=True)
+class Example:
+    results: Results[Settings]
+    key: Key
+
+    @classmethod
+    def of(cls, results: Results[Settings]) -> "Example":
+        sample = results.table("sample")
+        return cls(results, {name: sample[name].iloc[0] for name in keys_of(sample)})
+
+    @property
+    def label(self) -> str:
+        return label(self.key)
+
+    def table(self, name: str) -> pd.DataFrame:
+        return rows_of(self.results.table(name), self.key)
+
+    @property
+    def given(self) -> bool:
+        """Whether the data are the law itself, as when its parameters were given."""
+        rates = self.results.table("rates")
+        return bool(((rates["observed"] / rates["estimate"] - 1).abs() < _EXACT).all())
+
+    def title(self, quantity: str) -> str:
+        if quantity == "life_expectancy":
+            age = self.table("rates")["age"].min()
+            return f"Life expectancy at {'birth' if age == 0 else format(age, 'g')}"
+        return "Surviving immaturity" if quantity in MEASURES else symbol(quantity)
+
+
+def short_labels(table: pd.DataFrame) -> "pd.Series[str]":
+    """A name for each row's schedule, from only those keys that differ between schedules."""
+    differing = [key for key in keys_of(table) if table[key].nunique() > 1] or ["population"]
+    return table[differing].astype("str").agg(" ".join, axis=1)

@@ -1,0 +1,93 @@
+"""Settings of the study of deceleration."""
+
+from collections.abc import Mapping
+from typing import Annotated, ClassVar, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from mortflow.config.comparison import ComparisonSettings, OneCohort
+from mortflow.config.fields import listed
+from mortflow.config.study import Part, Parts, shards
+
+_COHORTS_PER_SHARD = 120
+_TESTED_LAWS = ["gompertz", "beard", "makeham", "logistic", "kannisto"]
+_FEWEST_AGES = 5
+
+
+class CloserLook(Part):
+    """The simulations on one cohort."""
+
+    example: OneCohort
+    repeats: int
+
+
+class Settings(ComparisonSettings):
+    """Whether the rise in death rates slows, from what age, and whether the data could tell."""
+
+    kind: Literal["deceleration"]
+    """The tests always use the same laws; `laws` are those averaged and back-tested."""
+    significance: Annotated[float, Field(ge=0.001, le=0.25)] = 0.05
+    """The level of the tests, the false discovery rate across cohorts, and the most often that
+    the checks of the data may flag a clean cohort."""
+    simulate_below: Annotated[int, Field(ge=0)] = 1000
+    """Cohorts with fewer deaths than this get their p-values by simulation."""
+    simulations: Annotated[int, Field(ge=19, le=100_000)] = 999
+    """The most cohorts simulated for one p-value."""
+    held_out_from: int | None = None
+    """The first age that the back-test predicts. If not given, the last ten years are held out,
+    or two fifths of the ages if that is less."""
+    overstatement_years: Annotated[
+        list[Annotated[float, Field(gt=0, le=30)]],
+        BeforeValidator(listed),
+        Field(min_length=1, max_length=6),
+    ] = [5, 10]
+    """By how many years ages are overstated, in the search for an error that mimics the data."""
+    example: OneCohort = OneCohort()
+    """The cohort that the paper shows in full. The largest if not given."""
+    repeats: Annotated[int, Field(ge=10, le=10_000)] = 200
+    """Cohorts simulated for each figure on the example's power, recovery and overstatement."""
+
+    summary_only: ClassVar[frozenset[str]] = frozenset({"example", "repeats"})
+
+    @model_validator(mode="after")
+    def _can_be_tested(self) -> Self:
+        first, last = self.ages
+        if last - first + 1 < _FEWEST_AGES:
+            raise ValueError(f"a bend cannot be tested on fewer than {_FEWEST_AGES} `ages`")
+        if self.held_out_from is not None and not first + 3 <= self.held_out_from <= last:
+            raise ValueError(
+                "`held_out_from` must leave three ages to fit and one to predict, "
+                f"so with ages {self.ages} it lies in {first + 3}-{last}"
+            )
+        if (self.simulations + 1) * self.significance < 1:
+            raise ValueError(
+                f"no p-value from {self.simulations} `simulations` can be as low as "
+                f"`significance`, {self.significance:g}; ask for more"
+            )
+        return self
+
+    def law_names(self) -> dict[str, list[str]]:
+        return {"laws": list(dict.fromkeys([*self.laws, *_TESTED_LAWS]))}
+
+    def parts(self, schedules: int) -> Parts:
+        chosen = CloserLook(example=self.example, repeats=self.repeats)
+        return {**shards(schedules, _COHORTS_PER_SHARD), "example": chosen}
+
+    def tables(self) -> Mapping[str, str]:
+        return {
+            "tests.csv": "both tests of deceleration and the verdict, by cohort",
+            "populations.csv": "verdicts, power and flags, summed up by population and sex",
+            "ageing_rates.csv": "the ageing rate with its interval, by cohort and age",
+            "levelling.csv": "the age at which the ageing rate starts to fall, and the plateau",
+            "power.csv": "a test's power at a cohort's size, and the lives needed for 80%",
+            "weights.csv": "Akaike weights, by cohort and law",
+            "qx.csv": "q to age 120: observed, averaged over laws, and by the back-test's winner",
+            "back_test.csv": "the deviance at the held-out ages, by cohort and way of predicting",
+            "back_test_ranking.csv": "the ways of predicting, by median deviance",
+            "checks.csv": "age heaping, excess centenarians and dispersion, by cohort",
+            "overstatement.csv": "the share of overstated ages that would mimic a slowdown",
+            "example_rates.csv": "the example's observed and fitted rates, and its residuals",
+            "example_power.csv": "simulated and calculated power, by size of cohort",
+            "example_recovery.csv": "how often AIC and BIC pick each law, by true law",
+            "example_overstatement.csv": "the test on simulated cohorts with overstated ages",
+        }

@@ -1,0 +1,65 @@
+"""The schedule that the figures and the paper show in full, and what they call each model."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from mortflow.laws.names import title
+from mortflow.studies.life_table_simulation.settings import RAW, Fitted, Settings
+from mortflow.tables.results import Results
+from mortflow.tables.schedules import Key, keys_of, label, rows_of
+
+METHODS = {
+    "binomial": "binomial likelihood",
+    "poisson": "Poisson likelihood",
+    "squares": "least squares",
+    "relative_squares": "relative squares",
+    "log_squares": "log squares",
+    "linear": "linear form",
+}
+
+
+@dataclass(frozen=True)
+class Example:
+    results: Results[Settings]
+    key: Key
+    radixes: list[int]
+    """Largest first."""
+
+    @classmethod
+    def of(cls, results: Results[Settings]) -> "Example":
+        sample = results.table("sample")
+        key = {name: sample[name].iloc[0] for name in keys_of(sample)}
+        return cls(results, key, sorted(map(int, sample["radix"].unique()), reverse=True))
+
+    @property
+    def label(self) -> str:
+        return label(self.key)
+
+    @property
+    def models(self) -> list[Fitted]:
+        return self.results.settings.models()
+
+    @property
+    def leading(self) -> list[Fitted]:
+        """The first model of each law."""
+        first: dict[str, Fitted] = {}
+        for model in self.models:
+            first.setdefault(model.law, model)
+        return list(first.values())
+
+    def table(self, name: str, radix: int | None = None) -> pd.DataFrame:
+        rows = rows_of(self.results.table(name), self.key)
+        return rows if radix is None else rows[rows["radix"] == radix]
+
+    def title(self, name: str) -> str:
+        """A model for a reader: "K-model", "K-model (binomial likelihood)", "G-model (80–105)"."""
+        if name == RAW:
+            return "Raw estimate"
+        settings, model = self.results.settings, next(m for m in self.models if m.name == name)
+        details = []
+        if model.objective != settings.objective:
+            details.append(METHODS[model.objective])
+        if model.ages != settings.ages:
+            details.append(str(model.ages).replace("-", "–"))
+        return title(model.law) + (f" ({', '.join(details)})" if details else "")

@@ -1,0 +1,115 @@
+"""The columns of a few life tables, their rate of ageing, and simulated ages at death."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from mortflow.figures.axes import log_axis, percent_axis, whole_axis
+from mortflow.figures.expectancy import draw_expectancy, series_looks
+from mortflow.figures.figure import Drawn, legend, panels
+from mortflow.figures.shown_schedules import featured, in_order
+from mortflow.figures.style import INK, PALE, REFERENCE
+from mortflow.studies.life_tables.settings import Settings
+from mortflow.tables.results import Results
+from mortflow.tables.schedules import Key, keys_of, label, rows_of
+from mortflow.wording import number, percent
+
+_AGE = "Age (years)"
+
+
+def draw(results: Results[Settings]) -> Iterator[Drawn]:
+    summary = results.table("summary")
+    shown = in_order(featured(summary, 6))
+    yield _columns(results, shown, len(summary))
+    known = summary.dropna(subset="ex")
+    if (
+        len(keys_of(summary)) > 2
+        and len(known)
+        and known.groupby(["population", "sex"]).size().max() > 2
+    ):
+        yield draw_expectancy(results.table("life_tables"), results.settings.level)
+    measures = results.table("measures")
+    if measures["ageing_rate"][measures["age"] >= 30].notna().any():
+        yield _ageing(measures, in_order(featured(summary, 4)))
+    if len(known):
+        yield _deaths(results.table("simulated_deaths"), known, results.settings.lives)
+
+
+def _columns(results: Results[Settings], shown: list[Key], total: int) -> Drawn:
+    tables, methods = results.table("life_tables"), results.table("methods")
+    figure, (rates, alive, deaths, left) = panels(4, height=2.4)
+    extended = False
+    for key, look in zip(shown, series_looks(shown), strict=True):
+        rows, method = rows_of(tables, key), rows_of(methods, key).iloc[0]
+        closed, radix = rows[np.isfinite(rows["width"])], rows["lx"].iloc[0]
+        middle = closed["age"] + closed["width"] / 2
+        rates.plot(middle, closed["mx"], label=label(key), **look.line)
+        if method["closure"] == "law":
+            joint = closed["age"] == method["law_from_age"]
+            rates.plot(middle[joint], closed["mx"][joint], **look.points)
+            extended = True
+        alive.plot(rows["age"], rows["lx"] / radix, **look.line)
+        deaths.plot(middle, closed["dx"] / closed["width"] / radix, **look.line)
+        left.plot(rows["age"], rows["ex"], **look.line)
+        if "ex_lower" in rows:
+            left.fill_between(rows["age"], rows["ex_lower"], rows["ex_upper"], **look.band)
+    rates.set(title="Death rate, m", ylabel="Deaths per person-year")
+    alive.set(title="Survivors, l", ylabel="Share of the radix")
+    deaths.set(title="Deaths, d", ylabel="Share per year of age")
+    left.set(title="Life expectancy, e", ylabel="Years")
+    if (tables["mx"] > 0).any():
+        log_axis(rates)
+    for axes in (alive, deaths):
+        percent_axis(axes)
+    for axes in (rates, alive, deaths, left):
+        axes.set_xlabel(_AGE)
+        whole_axis(axes)
+    legend(figure, 3)
+    caption = "Four columns of the life table" + ("s" if total > 1 else "")
+    caption += f", for {len(shown)} of the {number(total)}." if total > len(shown) else "."
+    caption += " Rates are on a log scale, where a straight line is Gompertz's law."
+    if extended:
+        caption += " A marker shows where the fitted law takes over from the data."
+    if "ex_lower" in tables:
+        caption += f" Bands around e are {percent(results.settings.level)} intervals."
+    return Drawn("columns", figure, caption)
+
+
+def _ageing(measures: pd.DataFrame, shown: list[Key]) -> Drawn:
+    figure, (slope, step) = panels(2)
+    for key, look in zip(shown, series_looks(shown), strict=True):
+        rows = rows_of(measures, key).query("30 <= age <= 105")
+        slope.plot(
+            rows["age"], rows["ageing_rate"], label=label(key), markersize=2.5, **look.points
+        )
+        step.plot(rows["age"], rows["q_ratio"], markersize=2.5, **look.points)
+    slope.axhline(np.log(1.1), **REFERENCE)
+    step.axhline(1.1, **REFERENCE)
+    slope.set(title="Ageing rate, k", xlabel=_AGE, ylabel="Rise in ln m per year")
+    step.set(title="Ratio of q", xlabel=_AGE, ylabel="q(x + 1) / q(x)")
+    legend(figure, 4)
+    caption = (
+        "How fast mortality rises from age 30. The dashed lines mark 10% a year, which is usual in "
+        "adult life. Scatter is sampling noise; a smooth run is the mark of a graduated table."
+    )
+    return Drawn("ageing", figure, caption)
+
+
+def _deaths(simulated: pd.DataFrame, summary: pd.DataFrame, lives: int) -> Drawn:
+    shown = featured(summary, 2)
+    figure, grid = panels(len(shown), sharey=True)
+    for key, axes in zip(shown, grid, strict=True):
+        rows, found = rows_of(simulated, key), rows_of(summary, key).iloc[0]
+        edges = np.append(rows["age"], rows["age"].iloc[-1] + 1)
+        axes.stairs(rows["simulated"], edges, fill=True, color=PALE, label="Simulated")
+        axes.stairs(rows["expected"], edges, color=INK, linewidth=0.8, label="Expected")
+        axes.axvline(found["simulated_mean"], label="Simulated mean", **REFERENCE)
+        axes.set(title=label(key), xlabel="Age at death (years)")
+    grid[0].set_ylabel("Deaths per year of age")
+    legend(figure)
+    caption = (
+        f"{number(lives, ',d')} simulated ages at death, beside the deaths that the same life "
+        "table expects. The gap between the two is the chance variation of that many lives."
+    )
+    return Drawn("deaths", figure, caption)

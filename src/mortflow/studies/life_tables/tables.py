@@ -1,0 +1,77 @@
+"""Build the life tables, measure them, and draw ages at death from each."""
+
+import numpy as np
+import pandas as pd
+
+from mortflow.arrays import Array
+from mortflow.config.fields import Bounds
+from mortflow.fitting.closing import finish
+from mortflow.lifetables import gompertz, measures
+from mortflow.lifetables.rates import column
+from mortflow.studies.life_tables.settings import Settings
+from mortflow.studies.study import PartTables, Study, Tables
+from mortflow.tables.dataset import table_by_age
+from mortflow.tables.schedules import keys_of, schedules
+
+_FIRST_ROW = ("age", "ex", "ex_std_error", "ex_lower", "ex_upper")
+_MEASURES = [
+    *("curtate_ex", "entropy", "median_age", "modal_age"),
+    *("gompertz_alpha", "gompertz_beta", "doubling_time", "last_survivor_age"),
+    *("simulated_mean", "simulated_sd"),
+]
+_OLDEST_BIN = 130
+
+
+def summarise(study: Study[Settings], parts: PartTables) -> Tables:
+    settings = study.settings
+    data = table_by_age(study.datasets["dataset"], study.place)
+    finished = finish(data, settings, study.laws, study.place)
+    table, keys = finished.table, keys_of(data)
+    by_age = measures.by_age(table)
+    summary, simulated = [], []
+    for key, rows in schedules(table):
+        found = key | {name: column(rows, name)[0] for name in _FIRST_ROW}
+        found["curtate_ex"] = by_age["curtate_ex"][rows.index[0]]
+        found |= measures.summary(rows) | _gompertz(rows, settings.gompertz_ages, settings.lives)
+        if np.isfinite(found["ex"]):
+            random = study.random("deaths", *key.values())
+            ages = measures.simulate_deaths(rows, settings.lives, random)
+            found |= {"simulated_mean": ages.mean(), "simulated_sd": ages.std(ddof=1)}
+            simulated.append(_by_year_of_age(rows, ages).assign(**key))
+        summary.append(found)
+    deaths = [*keys, "age", "width", "simulated", "expected"]
+    return {
+        "life_tables": table,
+        "methods": finished.methods,
+        "law_parameters": finished.parameters,
+        "summary": pd.DataFrame(summary, columns=[*keys, *_FIRST_ROW, *_MEASURES]),
+        "measures": by_age,
+        "simulated_deaths": pd.concat(simulated or [pd.DataFrame(columns=deaths)])[deaths],
+        "left_out": finished.left_out,
+    }
+
+
+def _gompertz(rows: pd.DataFrame, ages: Bounds, lives: int) -> dict[str, float]:
+    """The line through ln m at the middles of the intervals; alpha is its value at age 0."""
+    age, width, mx, qx = (column(rows, name) for name in ("age", "width", "mx", "qx"))
+    used = (age >= ages.first) & (age <= ages.last) & (mx > 0) & (qx < 1)
+    if used.sum() < 3:
+        return {}
+    beta, level = np.polyfit((age + width / 2)[used], np.log(mx[used]), 1)
+    at_first_age = np.exp(level + beta * age[0])
+    return {
+        "gompertz_alpha": np.exp(level),
+        "gompertz_beta": beta,
+        "doubling_time": gompertz.doubling_time(beta),
+        "last_survivor_age": age[0] + gompertz.last_survivor_age(at_first_age, beta, lives),
+    }
+
+
+def _by_year_of_age(rows: pd.DataFrame, ages: Array) -> pd.DataFrame:
+    """Simulated and expected deaths; the last row holds all that are older."""
+    first = np.floor(rows["age"].iloc[0])
+    starts = np.arange(first, max(min(ages.max(), _OLDEST_BIN), first) // 1 + 1)
+    edges = np.append(starts, np.inf)
+    alive = np.append(measures.survival_at(rows, starts), 0)
+    counts = {"simulated": np.histogram(ages, edges)[0], "expected": -len(ages) * np.diff(alive)}
+    return pd.DataFrame({"age": starts, "width": np.diff(edges)} | counts)

@@ -1,0 +1,79 @@
+"""Settings of the comparison of laws."""
+
+from collections.abc import Mapping
+from typing import Annotated, ClassVar, Literal
+
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from mortflow.config.comparison import ComparisonSettings, OneCohort
+from mortflow.config.fields import Model, listed
+from mortflow.config.study import Part, Parts, shards
+
+_COHORTS_PER_SHARD = 180
+
+
+def _folds(count: int) -> int:
+    if count == 1:
+        raise ValueError("cross-validation needs at least 2 folds; 0 turns it off")
+    return count
+
+
+class Downsampling(Model):
+    """Refit one cohort after keeping each of its members with a given probability."""
+
+    cohort: OneCohort | None = None
+    """The cohort to thin. The example if not given."""
+    fractions: Annotated[
+        list[Annotated[float, Field(gt=0, le=1)]], BeforeValidator(listed), Field(min_length=1)
+    ] = [1, 0.7, 0.5, 0.3, 0.2, 0.1, 0.05, 0.02]
+    """The probabilities of being kept."""
+    repeats: Annotated[int, Field(ge=0, le=10_000)] = 40
+    """Samples at each fraction. 0 turns down-sampling off."""
+
+
+class CloserLook(Part):
+    """The rates, profiles and smaller samples of one cohort."""
+
+    example: OneCohort
+    downsampling: Downsampling
+
+
+class Settings(ComparisonSettings):
+    """Which law fits each cohort best, by likelihood and by cross-validation (Feehan 2018)."""
+
+    kind: Literal["model_selection"]
+    """Fits by binomial likelihood."""
+    folds: Annotated[int, Field(ge=0, le=100), AfterValidator(_folds)] = 5
+    """Folds of cross-validation. 0 turns it off."""
+    profile_intervals: bool = True
+    """Give every parameter a profile-likelihood interval. This is most of the work."""
+    example: OneCohort = OneCohort()
+    """The cohort that the paper shows in full. The largest if not given."""
+    downsampling: Downsampling = Downsampling()
+    """How the ranking changes with the size of a cohort."""
+    count_survivors_twice: bool = False
+    """For replication only. Add the populations of both Lexis triangles, which reproduces the
+    published fits and roughly halves every death rate."""
+
+    summary_only: ClassVar[frozenset[str]] = frozenset({"example", "downsampling"})
+
+    def draws(self) -> bool:
+        return self.folds > 0 or self.downsampling.repeats > 0
+
+    def parts(self, schedules: int) -> Parts:
+        chosen = CloserLook(example=self.example, downsampling=self.downsampling)
+        return {**shards(schedules, _COHORTS_PER_SHARD), "example": chosen}
+
+    def tables(self) -> Mapping[str, str]:
+        return {
+            "fits.csv": "criteria, ranks and status, by cohort and law",
+            "parameters.csv": "estimates, standard errors and profile intervals",
+            "support.csv": "shares of cohorts in which each law does well or badly",
+            "populations.csv": "the number and mean size of cohorts, by population",
+            "clusters.csv": "the joins of the dendrogram of laws",
+            "variants.csv": "criteria with Weibull measured from birth, and with the other count "
+            "of survivors",
+            "example_rates.csv": "observed and fitted death rates of the example cohort",
+            "example_profiles.csv": "profile likelihoods of the example cohort",
+            "downsampling.csv": "ΔAIC and ΔBIC of each thinned sample",
+        }
