@@ -1,7 +1,11 @@
-# From death counts to finished papers. config.yaml names the data and the studies.
+# From death counts to finished papers. The config names the data and the studies.
+# To add rules of your own, import this file as a module: see docs/own-work.md.
+
+from pathlib import Path
 
 from snakemake.utils import min_version
 
+from mortflow.bundle import DEFAULT_CONFIG
 from mortflow.runs.interpreter import make_interpreter_safe_for_shells
 from mortflow.runs.jobs import plan_jobs
 from mortflow.runs.logs import exit_on_bad_input
@@ -10,9 +14,14 @@ from mortflow.runs.plan import make_plan
 min_version("9.27")
 make_interpreter_safe_for_shells()
 
-# There is no `configfile:` line, because Snakemake would merge it into a user's config.
+# Snakemake would merge the default run into a user's own, so it is read only if there is none.
+if "datasets" not in config and "studies" not in config:
+
+    configfile: str(DEFAULT_CONFIG)
+
+
 with exit_on_bad_input():
-    PLAN = make_plan(workflow.config_settings.configfiles, workflow.config_settings.config)
+    PLAN = make_plan(workflow.configfiles, config)
     JOBS = plan_jobs(PLAN)
 
 RUN = PLAN.folder
@@ -20,17 +29,15 @@ DATASETS = PLAN.config.datasets
 STUDIES = PLAN.config.studies
 
 
-include: "workflow/rules/dependencies.smk"
+rule all:
+    """Every table, figure and paper, the index, and the manifest that lists them."""
+    input:
+        f"{RUN}/manifest.json",
+
+
+include: "workflow/rules/jobs.smk"
 include: "workflow/rules/download.smk"
 include: "workflow/rules/data.smk"
 include: "workflow/rules/studies.smk"
 include: "workflow/rules/publish.smk"
 include: "workflow/rules/versions.smk"
-include: "workflow/rules/messages.smk"
-
-
-rule all:
-    """Every table, figure and paper, the index, and the manifest that lists them."""
-    default_target: True
-    input:
-        rules.manifest.output.manifest,

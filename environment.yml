@@ -15,9 +15,11 @@ dependencies:
       - jupytext==1.19.8
       - matplotlib==3.11.2
       - nbclient==0.11.0
+      - nbformat==5.11.1
       - numpy==2.4.6
       - openpyxl==3.1.5
       - pandas==3.1.2
+      - psutil==7.2.2
       - pyarrow==26.0.1
       - pydantic==2.14.4
       - pymort==2.0.1

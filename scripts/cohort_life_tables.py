@@ -9,6 +9,6 @@ from mortflow.tables.artefacts import read_dataset, write_table
 
 snakemake: Any
 
-with recorded(snakemake.params.job, snakemake.log[0]):
-    counts = read_dataset(Path(snakemake.input[0])).table
+with recorded(snakemake):
+    counts = read_dataset(Path(snakemake.input.dataset)).table
     write_table(life_tables(counts), Path(snakemake.output.table))

@@ -1,6 +1,5 @@
 """Read one data set and store it."""
 
-import json
 import warnings
 from pathlib import Path
 from typing import Any
@@ -12,8 +11,8 @@ from mortflow.tables.artefacts import write_dataset
 
 snakemake: Any
 
-with recorded(snakemake.params.job, snakemake.log[0]) as job:
-    given = json.loads(snakemake.params.settings)
+with recorded(snakemake) as job:
+    given = job.given
     reader = source_reader(given["source"])
     dataset = reader.read(source_settings(given["source"]).model_validate(given))
     for warning in dataset.about.warnings:

@@ -1,15 +1,14 @@
 """Bring the README's figure and findings up to date."""
 
+import json
 from pathlib import Path
 from typing import Any
 
 from mortflow.reports.readme import write_readme
 from mortflow.runs.logs import job_log
-from mortflow.runs.orders import Order
-from mortflow.tables.run import Run
+from mortflow.runs.study_spec import finished_run
 
 snakemake: Any
 
 with job_log(snakemake.log[0]):
-    results = [Order.from_json(order).results() for order in snakemake.params.orders]
-    write_readme(Run(Path(snakemake.input[0]).parent, results), Path())
+    write_readme(finished_run(json.loads(snakemake.params.settings)), Path())

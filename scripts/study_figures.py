@@ -4,13 +4,13 @@ from pathlib import Path
 from typing import Any
 
 from mortflow.reports.figure_files import write_figures
-from mortflow.runs.orders import Order
 from mortflow.runs.receipts import recorded
-from mortflow.studies.kinds import BUILT_IN
+from mortflow.runs.study_spec import StudySpec
 
 snakemake: Any
 
-with recorded(snakemake.params.job, snakemake.log[0]):
-    results = Order.from_json(snakemake.params.order).results()
-    drawing = BUILT_IN[results.settings.kind]
-    write_figures(drawing.draw(results), Path(snakemake.output.folder))
+with recorded(snakemake) as job:
+    spec = StudySpec(**job.given, seed=job.seed)
+    results = spec.results()
+    with spec.kind.answering_for("draw"):
+        write_figures(spec.kind.draw(results), Path(snakemake.output.folder))

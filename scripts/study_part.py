@@ -3,14 +3,14 @@
 from pathlib import Path
 from typing import Any
 
-from mortflow.runs.orders import Order
 from mortflow.runs.receipts import recorded
-from mortflow.studies.kinds import BUILT_IN
+from mortflow.runs.study_spec import StudySpec
 from mortflow.tables.folders import write_part
 
 snakemake: Any
 
-with recorded(snakemake.params.job, snakemake.log[0]):
-    study = Order.from_json(snakemake.params.order).study()
-    part = BUILT_IN[study.settings.kind]
-    write_part(part.compute(study, snakemake.params.arguments), Path(snakemake.output.folder))
+with recorded(snakemake) as job:
+    spec = StudySpec(**job.given, seed=job.seed)
+    study = spec.checked_study()
+    with spec.kind.answering_for("compute"):
+        write_part(spec.kind.compute(study, spec.typed_part()), Path(snakemake.output.folder))

@@ -3,15 +3,15 @@
 from pathlib import Path
 from typing import Any
 
-from mortflow.runs.orders import Order
 from mortflow.runs.receipts import recorded
-from mortflow.studies.kinds import BUILT_IN
+from mortflow.runs.study_spec import StudySpec
 from mortflow.tables.folders import TableFolder, write_declared
 
 snakemake: Any
 
-with recorded(snakemake.params.job, snakemake.log[0]):
-    study = Order.from_json(snakemake.params.order).study()
-    summary = BUILT_IN[study.settings.kind]
-    parts = [TableFolder(Path(folder)) for folder in snakemake.params.parts]
-    write_declared(summary.summarise(study, parts), map(Path, snakemake.output))
+with recorded(snakemake) as job:
+    spec = StudySpec(**job.given, seed=job.seed)
+    study = spec.checked_study()
+    parts = [TableFolder(Path(folder)) for folder in snakemake.input.parts]
+    with spec.kind.answering_for("summarise"):
+        write_declared(spec.kind.summarise(study, parts), map(Path, snakemake.output))

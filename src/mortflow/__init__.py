@@ -8,6 +8,13 @@ _HOMES = {
     **dict.fromkeys(["POSITIVE", "NON_NEGATIVE", "FREE"], "laws.domains"),
     **dict.fromkeys(["MortflowError", "MortflowWarning"], "errors"),
     "law": "laws.law",
+    # For a study or a Snakefile of one's own.
+    **dict.fromkeys(["StudySettings", "Part"], "config.study"),
+    **dict.fromkeys(["Drawn", "panels"], "figures.figure"),
+    "Study": "studies.study",
+    "Results": "tables.results",
+    "open_paper": "reports.paper",
+    "SNAKEFILE": "bundle",
 }
 
 __all__ = sorted(_HOMES)

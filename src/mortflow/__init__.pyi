@@ -3,11 +3,20 @@ from mortflow.api import fit as fit
 from mortflow.api import life_table as life_table
 from mortflow.api import rates as rates
 from mortflow.api import read as read
+from mortflow.bundle import SNAKEFILE as SNAKEFILE
+from mortflow.config.study import Part as Part
+from mortflow.config.study import StudySettings as StudySettings
 from mortflow.errors import MortflowError as MortflowError
 from mortflow.errors import MortflowWarning as MortflowWarning
+from mortflow.figures.figure import Drawn as Drawn
+from mortflow.figures.figure import panels as panels
 from mortflow.laws.domains import FREE as FREE
 from mortflow.laws.domains import NON_NEGATIVE as NON_NEGATIVE
 from mortflow.laws.domains import POSITIVE as POSITIVE
 from mortflow.laws.law import law as law
+from mortflow.reports.paper import open_paper as open_paper
+from mortflow.studies.study import Study as Study
+from mortflow.tables.results import Results as Results
 
 __version__: str
+_HOMES: dict[str, str]

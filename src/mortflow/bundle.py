@@ -5,4 +5,7 @@ from pathlib import Path
 _PACKAGE = Path(__file__).resolve().parent
 
 ROOT = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.parents[1]
+SNAKEFILE = str(ROOT / "Snakefile")
+"""The workflow, for a `module` statement."""
+DEFAULT_CONFIG = ROOT / "config.yaml"
 PUBLISHED = ROOT / "data" / "published"

@@ -1,12 +1,19 @@
 # From publishers' files to checked tables.
 
 
+def source_files(wildcards):
+    """A user's file counts by its hash, which is in `params`; a download, by its time."""
+    files = [path.as_posix() for path in PLAN.source_files[wildcards.dataset]]
+    return files if PLAN.downloads(wildcards.dataset) else [ancient(file) for file in files]
+
+
 rule ingest:
     """Read one data set with the reader of its source, and check it."""
     input:
-        needs("data/{dataset}"),
+        files=source_files,
+        current=unless_stale("data/{dataset}"),
     output:
-        dataset=PLAN.dataset_file("{dataset}"),
+        dataset=f"{RUN}/data/{{dataset}}.parquet",
     log:
         f"{RUN}/logs/data/{{dataset}}.log",
     benchmark:
@@ -17,8 +24,10 @@ rule ingest:
         mem_mb=per_attempt(4000),
         runtime=per_attempt(60),
     params:
-        job=job("data/{dataset}"),
-        settings=lambda wildcards: PLAN.source_order(wildcards.dataset),
+        job=planned("data/{dataset}", "job"),
+        settings=planned("data/{dataset}", "settings"),
+        hashes=planned("data/{dataset}", "hashes"),
+        code=planned("data/{dataset}", "code"),
     script:
         "../../scripts/ingest.py"
 
@@ -26,9 +35,10 @@ rule ingest:
 rule cohort_life_tables:
     """Build the life table of each cohort from its deaths and survivors."""
     input:
-        needs("data/{dataset}/life_tables"),
+        dataset=f"{RUN}/data/{{dataset}}.parquet",
+        current=unless_stale("data/{dataset}/life_tables"),
     output:
-        table=PLAN.life_table_file("{dataset}"),
+        table=f"{RUN}/data/{{dataset}}.life_tables.csv",
     log:
         f"{RUN}/logs/data/{{dataset}}/life_tables.log",
     conda:
@@ -37,6 +47,7 @@ rule cohort_life_tables:
         mem_mb=per_attempt(2000),
         runtime=per_attempt(20),
     params:
-        job=job("data/{dataset}/life_tables"),
+        job=planned("data/{dataset}/life_tables", "job"),
+        code=planned("data/{dataset}/life_tables", "code"),
     script:
         "../../scripts/cohort_life_tables.py"

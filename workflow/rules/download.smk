@@ -1,7 +1,12 @@
 # Fetch the files that a data set with `download: true` lacks.
 
-# One file at a time spares the publisher.
-workflow.register_resource("downloads", 1)
+# Only absent files have a rule, so that no rerun deletes a download or asks for it again.
+ABSENT = {
+    path.as_posix().removeprefix("downloads/")
+    for paths in PLAN.source_files.values()
+    for path in paths
+    if not path.exists()
+}
 
 
 rule download:
@@ -11,13 +16,11 @@ rule download:
     log:
         f"{RUN}/logs/downloads/{{name}}.log",
     wildcard_constraints:
-        name=absent_downloads(),
+        name=one_of(sorted(ABSENT)),
     priority: 100
     # A cluster's nodes may have no network.
     localrule: True
     conda:
         "../../environment.yml"
-    resources:
-        downloads=1,
     script:
         "../../scripts/download.py"

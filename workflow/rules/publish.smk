@@ -1,16 +1,40 @@
 # What a reader of a whole run opens: the index, the ledger, and the export to LaTeX.
 
-ORDERS = [PLAN.order(study, "tables") for study in STUDIES]
-COMPARED = PLAN.config.ledger
+DATA = [PLAN.dataset_file(dataset) for dataset in DATASETS]
+LIFE_TABLES = [f"{RUN}/data/{dataset}.life_tables.csv" for dataset in PLAN.cohort_datasets()]
+TABLES = [file for study in STUDIES for file in PLAN.table_files(study)]
+FIGURES = [folder for study in STUDIES for folder in PLAN.figure_folders(study)]
+PAPERS = [file for study in STUDIES for file in PLAN.paper_files(study)]
 
 
 report: "../report/captions/workflow.rst"
 
 
+def reported():
+    """The papers, tables and ledger, marked for `snakemake --report`."""
+
+    def marked(path, caption, **where):
+        return report(path, caption=f"../report/captions/{caption}.rst", **where)
+
+    for study, settings in STUDIES.items():
+        for form, file in zip(["PDF", "HTML"], PLAN.paper_files(study)):
+            where = {"category": study, "subcategory": "Paper", "labels": {"Format": form}}
+            yield marked(file, "paper", **where)
+        for file, contents in settings.tables().items():
+            labels = {"Table": file, "Holds": contents.replace("{", "{{").replace("}", "}}")}
+            where = {"category": study, "subcategory": "Tables", "labels": labels}
+            if file.endswith(".csv"):
+                yield marked(f"{RUN}/{study}/tables/{file}", "table", **where)
+    if PLAN.config.ledger:
+        where = {"category": "Replication", "labels": {"Page": "The ledger"}}
+        yield marked(f"{RUN}/replication.html", "ledger", **where)
+
+
 rule ledger:
     """Set each figure that the five papers print beside ours, if the config asks for that."""
     input:
-        needs("ledger"),
+        compared=DATA + TABLES if PLAN.config.ledger else [],
+        current=unless_stale("ledger"),
     output:
         table=f"{RUN}/replication.csv",
         page=f"{RUN}/replication.html",
@@ -22,10 +46,9 @@ rule ledger:
         mem_mb=per_attempt(2000),
         runtime=per_attempt(20),
     params:
-        job=job("ledger"),
-        compared=COMPARED,
-        orders=lambda wildcards: ORDERS if COMPARED else [],
-        datasets=list(DATASETS) if COMPARED else [],
+        job=planned("ledger", "job"),
+        settings=planned("ledger", "settings"),
+        code=planned("ledger", "code"),
     script:
         "../../scripts/ledger.py"
 
@@ -33,7 +56,9 @@ rule ledger:
 rule latex:
     """Export the papers' numbers, tables and references for a thesis."""
     input:
-        needs("latex"),
+        data=DATA,
+        papers=PAPERS,
+        current=unless_stale("latex"),
     output:
         folder=directory(f"{RUN}/latex"),
     log:
@@ -42,9 +67,9 @@ rule latex:
     conda:
         "../../environment.yml"
     params:
-        job=job("latex"),
-        orders=lambda wildcards: ORDERS,
-        datasets=list(DATASETS),
+        job=planned("latex", "job"),
+        settings=planned("latex", "settings"),
+        code=planned("latex", "code"),
     script:
         "../../scripts/latex_export.py"
 
@@ -52,8 +77,12 @@ rule latex:
 rule index:
     """Write the page that leads to everything else."""
     input:
-        needs("index"),
-        [ancient(file) for file in reported()],
+        reported=list(reported()),
+        data=DATA + LIFE_TABLES,
+        studies=TABLES + FIGURES + PAPERS,
+        ledger=rules.ledger.output,
+        latex=rules.latex.output,
+        current=unless_stale("index"),
     output:
         page=f"{RUN}/index.html",
     log:
@@ -62,9 +91,9 @@ rule index:
     conda:
         "../../environment.yml"
     params:
-        job=job("index"),
-        orders=lambda wildcards: ORDERS,
-        datasets=list(DATASETS),
+        job=planned("index", "job"),
+        settings=planned("index", "settings"),
+        code=planned("index", "code"),
         cohorts=PLAN.cohort_datasets(),
     script:
         "../../scripts/index_page.py"
@@ -80,6 +109,6 @@ rule readme:
     conda:
         "../../environment.yml"
     params:
-        orders=lambda wildcards: ORDERS,
+        settings=planned("index", "settings"),
     script:
         "../../scripts/readme.py"

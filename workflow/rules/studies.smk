@@ -1,13 +1,13 @@
 # The four stages of every study: parts side by side, then tables, figures and the paper.
 
 from mortflow.reports.captions import RunCaptions
-from mortflow.runs.jobs import notebook
 
 
 rule study_part:
     """Compute one shard of schedules, or one block of simulations."""
     input:
-        needs("{study}/parts/{part}"),
+        data=lambda wildcards: PLAN.study_data(wildcards.study),
+        current=unless_stale("{study}/parts/{part}"),
     output:
         folder=directory(f"{RUN}/{{study}}/parts/{{part}}"),
     log:
@@ -20,9 +20,10 @@ rule study_part:
         mem_mb=per_attempt(2000),
         runtime=per_attempt(60),
     params:
-        job=job("{study}/parts/{part}"),
-        order=lambda wildcards: PLAN.order(wildcards.study, "part"),
-        arguments=lambda wildcards: PLAN.parts(wildcards.study)[wildcards.part],
+        job=planned("{study}/parts/{part}", "job"),
+        settings=planned("{study}/parts/{part}", "settings"),
+        seed=planned("{study}/parts/{part}", "seed"),
+        code=planned("{study}/parts/{part}", "code"),
     script:
         "../../scripts/study_part.py"
 
@@ -35,7 +36,9 @@ for study in STUDIES:
         name:
             f"study_tables_{study}"
         input:
-            needs(f"{study}/tables"),
+            data=PLAN.study_data(study),
+            parts=PLAN.part_folders(study),
+            current=unless_stale(f"{study}/tables"),
         output:
             PLAN.table_files(study),
         log:
@@ -48,9 +51,10 @@ for study in STUDIES:
             mem_mb=per_attempt(4000),
             runtime=per_attempt(60),
         params:
-            job=job(f"{study}/tables"),
-            order=lambda wildcards, study=study: PLAN.order(study, "tables"),
-            parts=lambda wildcards, study=study: PLAN.part_folders(study),
+            job=planned(f"{study}/tables", "job"),
+            settings=planned(f"{study}/tables", "settings"),
+            seed=planned(f"{study}/tables", "seed"),
+            code=planned(f"{study}/tables", "code"),
         script:
             "../../scripts/study_tables.py"
 
@@ -58,7 +62,9 @@ for study in STUDIES:
 rule study_figures:
     """Draw all of a study's figures."""
     input:
-        needs("{study}/figures"),
+        data=lambda wildcards: PLAN.study_data(wildcards.study),
+        tables=lambda wildcards: PLAN.table_files(wildcards.study),
+        current=unless_stale("{study}/figures"),
     output:
         folder=report(
             directory(f"{RUN}/{{study}}/figures"),
@@ -72,14 +78,18 @@ rule study_figures:
         f"{RUN}/logs/{{study}}/figures.log",
     benchmark:
         f"{RUN}/benchmarks/{{study}}/figures.tsv"
+    wildcard_constraints:
+        study=one_of(filter(PLAN.figure_folders, STUDIES)),
     conda:
         "../../environment.yml"
     resources:
         mem_mb=per_attempt(2000),
         runtime=per_attempt(20),
     params:
-        job=job("{study}/figures"),
-        order=lambda wildcards: PLAN.order(wildcards.study, "figures"),
+        job=planned("{study}/figures", "job"),
+        settings=planned("{study}/figures", "settings"),
+        seed=planned("{study}/figures", "seed"),
+        code=planned("{study}/figures", "code"),
         captions=RunCaptions(RUN),
     script:
         "../../scripts/study_figures.py"
@@ -88,7 +98,10 @@ rule study_figures:
 rule study_paper:
     """Run a study's notebook and set it as a paper."""
     input:
-        needs("{study}/paper"),
+        data=lambda wildcards: PLAN.study_data(wildcards.study),
+        tables=lambda wildcards: PLAN.table_files(wildcards.study),
+        figures=lambda wildcards: PLAN.figure_folders(wildcards.study),
+        current=unless_stale("{study}/paper"),
     output:
         pdf=f"{RUN}/{{study}}/report.pdf",
         html=f"{RUN}/{{study}}/report.html",
@@ -97,14 +110,17 @@ rule study_paper:
         f"{RUN}/logs/{{study}}/paper.log",
     benchmark:
         f"{RUN}/benchmarks/{{study}}/paper.tsv"
+    wildcard_constraints:
+        study=one_of(filter(PLAN.paper_files, STUDIES)),
     conda:
         "../../environment.yml"
     resources:
         mem_mb=per_attempt(2000),
         runtime=per_attempt(20),
     params:
-        job=job("{study}/paper"),
-        order=lambda wildcards: PLAN.order(wildcards.study, "paper"),
-        notebook=lambda wildcards: notebook(STUDIES[wildcards.study].kind),
+        job=planned("{study}/paper", "job"),
+        settings=planned("{study}/paper", "settings"),
+        seed=planned("{study}/paper", "seed"),
+        code=planned("{study}/paper", "code"),
     script:
         "../../scripts/study_paper.py"

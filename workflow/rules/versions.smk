@@ -1,26 +1,20 @@
 # No run destroys results: what it replaces is kept first, and what it makes is kept last.
 
-from mortflow.provenance.versions import versions_of
-from mortflow.runs.folder import prepare
-
-EARLIER_VERSIONS = set(versions_of(Path(RUN)))
+from mortflow.runs.start import start_run
 
 
 onstart:
-    due = {str(file) for each in workflow.dag.needrun_jobs() for file in each.output}
-    running = [name for name in JOBS if not due.isdisjoint(outputs_of(name))]
-    if running or f"{RUN}/{MANIFEST}" in due:
-        with exit_on_bad_input():
-            if kept := prepare(Path(RUN), JOBS, running):
-                logger.warning(f"The results that this run replaces are kept as {kept}.")
+    with exit_on_bad_input():
+        start_run(PLAN, STALE)
 
 
 rule manifest:
     """List every artefact with what it came from, and keep the results as a version."""
     input:
-        lambda wildcards: by_content([path for name in JOBS for path in outputs_of(name)]),
+        index=rules.index.output.page,
+        current=unless_stale("manifest"),
     output:
-        manifest=f"{RUN}/{MANIFEST}",
+        manifest=f"{RUN}/manifest.json",
     log:
         f"{RUN}/logs/manifest.log",
     localrule: True

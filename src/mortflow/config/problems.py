@@ -1,6 +1,8 @@
 """Pydantic's findings, reworded to name the place, the cause and the way out."""
 
+import re
 from collections.abc import Callable
+from decimal import Decimal
 from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
@@ -40,7 +42,9 @@ class Problems:
         except ValidationError as failure:
             details = failure.errors()
         # A misspelt key also makes the right one missing, which need not be said twice.
-        unknown = [detail for detail in details if detail["type"] == "extra_forbidden"]
+        unknown = [
+            detail for detail in details if detail["type"] in ("extra_forbidden", "invalid_key")
+        ]
         for detail in details:
             if not unknown or detail["type"] != "missing":
                 self.add((*path, *_keys(detail, content)), *_explain(detail, model))
@@ -80,12 +84,35 @@ def _explain(detail: ErrorDetails, model: type[BaseModel]) -> tuple[str, str | N
         case "literal_error":
             choices = detail["ctx"]["expected"].replace(" or ", ", ").replace("'", "").split(", ")
             return f'"{given}" is not one of {", ".join(choices)}.', suggest(str(given), choices)
+        case "int_parsing" | "float_parsing" | "int_type" if plain := _plain_number(given):
+            return (
+                f"found {_shown(given)}, which is not written as a plain number.",
+                f"Write {plain}.",
+            )
+        case "invalid_key":
+            return (
+                "a number stands where the name of a setting should.",
+                "A comma ends a value here, so write 1000 and 0.95, not 1,000 and 0,95.",
+            )
         case "model_type" | "dict_type":
             return f"expected `key: value` pairs, but found {_shown(given)}.", None
         case "string_type" if isinstance(given, bool):
             return "YAML reads this word as true or false.", "Put it in quotes."
-    should = detail["msg"].removeprefix("Input ").replace(", unable to parse string as", ", not")
+    should = detail["msg"].removeprefix("Input ").partition(", unable to parse")[0]
     return f"found {_shown(given)}, but it {should[:1].lower()}{should[1:]}.", None
+
+
+def _plain_number(given: Any) -> str | None:
+    """How to write what was typed as 1e3, 1,000, 0,95 or 95%."""
+    text = str(given).strip()
+    if re.fullmatch(r"[1-9]\d{0,2}([, ']\d{3})+", text):
+        return re.sub(r"\D", "", text)
+    try:
+        number = Decimal(text.removesuffix("%").replace(",", ".")) / (100 if "%" in text else 1)
+    except ArithmeticError:
+        return None
+    plain = f"{number.normalize():f}" if abs(number.adjusted()) < 20 else text
+    return plain if number.is_finite() and plain != text else None
 
 
 def _shown(value: Any) -> str:

@@ -1,5 +1,6 @@
 """What the settings of every study have in common, and what the workflow asks of them."""
 
+import re
 from collections.abc import Mapping
 from math import ceil
 from typing import ClassVar
@@ -7,6 +8,7 @@ from typing import ClassVar
 from mortflow.config.fields import Model, Text
 
 _MOST_SHARDS = 64
+_FILE_NAME = r"\w[\w.=-]*"
 
 
 class Part(Model):
@@ -64,7 +66,24 @@ class StudySettings(Model):
 
     def tables(self) -> Mapping[str, str]:
         """Every table that `tables.summarise` returns, as {file name: what a row holds}."""
-        raise NotImplementedError
+        raise NotImplementedError("Settings needs a method tables()")
+
+    def checked_parts(self, schedules: int) -> Parts:
+        """The parts, once all that these settings declare is known to be fit for file names."""
+        tables, parts = self.tables(), self.parts(schedules)
+        if not (isinstance(tables, Mapping) and tables and isinstance(parts, Mapping)):
+            raise TypeError("tables() must return a dict with a table or more, and parts() a dict")
+        for file, row in tables.items():
+            if not (re.fullmatch(rf"{_FILE_NAME}\.(csv|parquet)", file) and isinstance(row, str)):
+                raise ValueError(
+                    f'tables() gives "{file}"; write {{"NAME.csv": "what a row holds"}}'
+                )
+        if len({file.rpartition(".")[0].lower() for file in tables}) < len(tables):
+            raise ValueError("tables() gives two files of one name")
+        for name, part in parts.items():
+            if not (re.fullmatch(_FILE_NAME, name) and isinstance(part, Part)):
+                raise ValueError(f'parts() gives "{name}"; it must map plain names to Part values')
+        return parts
 
 
 def shards(schedules: int, per_shard: int) -> dict[str, Shard]:

@@ -13,10 +13,12 @@ _LONGEST_VALUE = 70
 def origin_changes(old: Record, new: Record) -> Iterator[str]:
     """Changes of data files, settings and seed."""
     for name in differing(old.sources, new.sources):
-        state = (
-            "is new" if name not in old.sources else "changed" if name in new.sources else "went"
-        )
-        yield f"the file {name} {state}"
+        if name not in old.sources:
+            yield f"the file {name} is new"
+        elif name not in new.sources:
+            yield f"the file {name} went"
+        else:
+            yield f"the file {name} changed"
     for key, before, after in _settings_changes(old.settings, new.settings):
         yield f"{key} changed from {_shown(before)} to {_shown(after)}"
     if old.seed != new.seed and None not in (old.seed, new.seed):

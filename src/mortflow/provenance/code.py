@@ -4,11 +4,12 @@ import ast
 import hashlib
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cache
 from importlib import metadata
 from pathlib import Path
 
+from mortflow import _HOMES
 from mortflow.bundle import PUBLISHED, ROOT
 from mortflow.provenance.manifest import Code
 
@@ -33,26 +34,29 @@ _LIBRARIES = {
 _NOT_FOLLOWED = ("mortflow.provenance", "mortflow.runs.receipts", "mortflow.runs.logs")
 # These look up only the laws that a study names, whose files the caller gives. Whatever else
 # uses the registry may reach any law.
-_LOOK_UP_NAMED_LAWS = (PACKAGE / "runs" / "orders.py", PACKAGE / "sources" / "law_files.py")
+_LOOK_UP_NAMED_LAWS = (PACKAGE / "runs" / "study_spec.py", PACKAGE / "sources" / "law_files.py")
 _CELL = re.compile(r"^(?=# ?%%)", re.MULTILINE)
 _MARKDOWN = re.compile(r"# ?%%.*\[(markdown|md)\]")
 
 
-def code_of(*roots: str | Path) -> Code:
+def code_of(*roots: str | Path, own_kinds: Sequence[Path] = ()) -> Code:
     """Modules (by name) and files, with all that they import of this package and its libraries."""
     waiting = [root if isinstance(root, Path) else _file_of(root) for root in roots]
-    files: dict[Path, str] = {}
+    files: dict[Path, tuple[str, str]] = {}
     libraries: set[str] = set()
     while waiting:
         if (path := waiting.pop()) is None or path in files:
             continue
-        files[path], modules = _read(path, path.read_bytes())
+        home = next((folder for folder in own_kinds if path.is_relative_to(folder)), None)
+        notebook = path.parent == ROOT / "notebooks" or (home and path == home / "notebook.py")
+        digest, modules = _read(path, path.read_bytes(), bool(notebook))
+        files[path] = (path.relative_to(home.parent).as_posix() if home else _name(path)), digest
         waiting += _reached(path, modules)
         libraries.update(*(_LIBRARIES.get(name.partition(".")[0], ()) for name in modules))
     versions = {"python": "{}.{}".format(*sys.version_info)}
     versions |= {name: installed(name) for name in sorted(libraries)}
     named: dict[str, str] = {}
-    for name, digest in sorted((_name(path), digest) for path, digest in files.items()):
+    for name, digest in sorted(files.values()):
         named[name] = named.get(name, "") + digest  # two files of a user's may share a name
     return Code(libraries=versions, files=named)
 
@@ -67,11 +71,31 @@ def installed(distribution: str) -> str:
 
 def _reached(path: Path, modules: frozenset[str]) -> Iterator[Path | None]:
     yield from (_file_of(name) for name in modules if not name.startswith(_NOT_FOLLOWED))
-    own = not path.is_relative_to(PACKAGE) and _name(path) == path.name and "mortflow" in modules
+    yield from (_beside(path, name) for name in modules if name.startswith("."))
+    own = _is_a_users(path) and "mortflow" in modules
     if own or ("mortflow.laws.registry" in modules and path not in _LOOK_UP_NAMED_LAWS):
         yield from CATALOGUE.glob("*.py")
     if "mortflow.tables.published" in modules:
         yield from PUBLISHED.glob("*.csv")
+
+
+def _beside(path: Path, module: str) -> Path | None:
+    """The file of a relative import, as in a user's study."""
+    inner = module.lstrip(".")
+    folder = path.parents[min(len(module) - len(inner), len(path.parents)) - 1]
+    return _python_file(folder.joinpath(*inner.split("."))) if inner else None
+
+
+def _public_homes(tree: ast.AST) -> Iterator[str]:
+    """The modules behind the public names that a user's file mentions, which load on first use."""
+    for node in ast.walk(tree):
+        name = node.attr if isinstance(node, ast.Attribute) else getattr(node, "name", None)
+        if name in _HOMES:
+            yield f"{PACKAGE.name}.{_HOMES[name]}"
+
+
+def _is_a_users(path: Path) -> bool:
+    return _name(path) == path.name
 
 
 def _name(path: Path) -> str:
@@ -88,24 +112,29 @@ def _file_of(module: str) -> Path | None:
     top, *rest = module.split(".")
     if top != PACKAGE.name:
         return None
-    path = PACKAGE.joinpath(*rest)
+    return _python_file(PACKAGE.joinpath(*rest))
+
+
+def _python_file(path: Path) -> Path | None:
     files = (path / "__init__.py", path.with_suffix(".py"))
     return next((file for file in files if file.is_file()), None)
 
 
 @cache
-def _read(path: Path, content: bytes) -> tuple[str, frozenset[str]]:
+def _read(path: Path, content: bytes, notebook: bool) -> tuple[str, frozenset[str]]:
     """A file's digest, and the modules that it imports."""
     content = content.replace(b"\r\n", b"\n")
-    if path.suffix != ".py" and _name(path) != path.name:
+    if path.suffix == ".bib" or (path.suffix != ".py" and not _is_a_users(path)):
         return _digest(content), frozenset()
     try:
         tree = ast.parse(content, path.name)
     except (SyntaxError, ValueError):
         return _digest(content), frozenset()  # the job that runs it will say what is wrong
     modules = frozenset(_strip(tree))
+    if PACKAGE.name in modules and _is_a_users(path):
+        modules |= frozenset(_public_homes(tree))
     logic = ast.unparse(tree)
-    if path.parent.name == "notebooks":
+    if notebook:
         logic += _prose(content.decode())
     return _digest(logic.encode(errors="backslashreplace")), modules
 
@@ -114,9 +143,10 @@ def _strip(node: ast.AST) -> Iterator[str]:
     """Remove the statements that do nothing at run time, and yield the imports."""
     if isinstance(node, ast.Import):
         yield from (alias.name for alias in node.names)
-    elif isinstance(node, ast.ImportFrom) and node.module:
-        yield node.module
-        yield from (f"{node.module}.{alias.name}" for alias in node.names)
+    elif isinstance(node, ast.ImportFrom):
+        module = "." * node.level + (node.module or "")
+        yield module
+        yield from (f"{module}{'.' if node.module else ''}{alias.name}" for alias in node.names)
     for block in ("body", "orelse", "finalbody", "handlers", "cases"):
         statements = getattr(node, block, [])
         statements[:] = [statement for statement in statements if not _idle(statement)]

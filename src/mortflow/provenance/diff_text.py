@@ -51,7 +51,8 @@ def _table(name: str, change: TableChange) -> Iterator[str]:
         largest = rows.iloc[[np.nan_to_num(rows["difference"].abs().to_numpy(float)).argmax()]]
         where = row_names(largest, change.keys)[0]
         extent = f"{len(rows):,} of {change.compared:,} {plural(change.compared, 'row')}"
-        yield f"  {column} ({extent}): {_move(largest.iloc[0])}" + f" at {where}" * bool(where)
+        line = f"  {column} ({extent}): {_move(largest.iloc[0])}"
+        yield f"{line} at {where}" if where else line
     if len(columns) > _COLUMNS_SHOWN:
         yield f"  also {listing((column for column, _ in columns[_COLUMNS_SHOWN:]), 8)}"
 

@@ -11,7 +11,14 @@ from typing import IO
 
 from mortflow.errors import MortflowError
 from mortflow.provenance.hashing import files_under
-from mortflow.provenance.manifest import MANIFEST, Artefact, Manifest, merged, parse_manifest
+from mortflow.provenance.manifest import (
+    MANIFEST,
+    Artefact,
+    Manifest,
+    NewerFormatError,
+    merged,
+    parse_manifest,
+)
 from mortflow.suggestions import suggest
 
 RESULTS = Path("results")
@@ -100,6 +107,16 @@ def open_stored(path: Path) -> Stored:
         cause = "this is neither a run's folder nor a version's zip file, or it is damaged."
         raise MortflowError(cause, place=str(path)) from None
     return Stored(path, parse_manifest(content, str(path / MANIFEST)))
+
+
+def last_manifest(folder: Path) -> Manifest | None:
+    """That of the last complete run. Results of a newer release are not ours to replace."""
+    try:
+        return open_stored(folder).manifest
+    except NewerFormatError:
+        raise
+    except MortflowError:
+        return None
 
 
 def find_stored(name: str) -> Stored:

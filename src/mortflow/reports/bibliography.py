@@ -14,21 +14,21 @@ _STUDIES = Path(__file__).parents[1] / "studies"
 _ENTRY = re.compile(r"^@\w+\s*\{\s*([^,\s]+)\s*,.*?(?=^[@%]|\Z)", re.MULTILINE | re.DOTALL)
 
 
-def entries() -> dict[str, str]:
-    """Each entry's BibTeX by its key. Of two with one key, that in the first file by name holds."""
+def entries(own_kinds: Iterable[Path] = ()) -> dict[str, str]:
+    """Each entry's BibTeX by its key. Of two with one key, a user's or else the first holds."""
     found: dict[str, str] = {}
-    for path in [*sorted(TEMPLATES.glob("*.bib")), *sorted(_STUDIES.glob("*/references.bib"))]:
-        for entry in _ENTRY.finditer(path.read_text(encoding="utf-8")):
+    own = [file for folder in own_kinds for file in folder.glob("references.bib")]
+    built_in = [*sorted(TEMPLATES.glob("*.bib")), *sorted(_STUDIES.glob("*/references.bib"))]
+    for path in [*own, *built_in]:
+        for entry in _ENTRY.finditer(path.read_text(encoding="utf-8-sig", errors="replace")):
             found.setdefault(entry[1], entry[0].strip())
     return found
 
 
-def bibtex(keys: Iterable[str]) -> str:
+def bibtex(keys: Iterable[str], own_kinds: Iterable[Path] = ()) -> str:
     """A .bib file with these entries and no others."""
-    known, wanted = entries(), sorted(set(keys))
+    known, wanted = entries(own_kinds), sorted(set(keys))
     for key in wanted:
         if key not in known:
-            raise PaperError(
-                f'"{key}" is in no .bib file of workflow/report. {suggest(key, known)}'
-            )
+            raise PaperError(f'"{key}" is in no .bib file. {suggest(key, known)}', about=f"@{key}")
     return "".join(f"{known[key]}\n\n" for key in wanted)

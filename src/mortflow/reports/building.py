@@ -5,6 +5,7 @@ import tempfile
 from pathlib import Path
 
 from mortflow.config.study import StudySettings
+from mortflow.errors import MortflowError
 from mortflow.reports import pandoc
 from mortflow.reports.bibliography import bibtex
 from mortflow.reports.digest import Digest, Headline, ShownTable, write_digest
@@ -20,10 +21,24 @@ from mortflow.tables.results import Results
 
 def build_paper(notebook: Path, results: Results[StudySettings]) -> None:
     """Run `notebook` on a study whose tables and figures are written, and write its paper."""
+    try:
+        _build(notebook, results)
+    except PaperError as error:
+        lines = enumerate(notebook.read_text("utf-8", errors="replace").splitlines(), start=1)
+        found = (number for number, text in lines if error.about and error.about in text)
+        line = error.line or next(found, None)
+        place = f"{notebook}, line {line}" if line else str(notebook)
+        if results.own_kind:
+            raise MortflowError(str(error), place=place) from None
+        error.add_note(f"In {place}")
+        raise
+
+
+def _build(notebook: Path, results: Results[StudySettings]) -> None:
     pieces = run_notebook(notebook, results)
     for role in ("title", "abstract", "finding"):
         if not pieces[role]:
-            raise PaperError(f"{notebook.name} never calls paper.{role}().")
+            raise PaperError(f"it never calls paper.{role}().")
     settings, figures = results.settings, results.folder / "figures"
     title, author = plain(settings.title or pieces["title"][-1]), plain(settings.author or "")
     simulated = any(results.dataset(setting).about.simulated for setting in settings.datasets())
@@ -32,7 +47,9 @@ def build_paper(notebook: Path, results: Results[StudySettings]) -> None:
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
         if citations:
-            (scratch / "cited.bib").write_text(bibtex(citations), encoding="utf-8")
+            (scratch / "cited.bib").write_text(
+                bibtex(citations, filter(None, [results.own_kind])), encoding="utf-8"
+            )
             document["blocks"] += _references()
             document = pandoc.with_references(document, scratch / "cited.bib")
         pdf = typeset(document, title, author, figures, scratch)

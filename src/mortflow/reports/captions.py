@@ -16,6 +16,8 @@ def write_captions(captions: Mapping[str, str], folder: Path) -> None:
 
 def read_captions(folder: Path) -> dict[str, str]:
     """The plain caption of each figure in `folder`, by name, in the order of drawing."""
+    if not folder.exists():
+        return {}
     captions: dict[str, str] = json.loads((folder / CAPTIONS).read_bytes())
     return captions
 

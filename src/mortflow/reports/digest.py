@@ -46,6 +46,10 @@ def write_digest(digest: Digest, folder: Path) -> None:
     write_text(text + "\n", folder / DIGEST)
 
 
+def has_paper(folder: Path) -> bool:
+    return (folder / DIGEST).is_file()
+
+
 def read_digest(folder: Path) -> Digest:
     fields = json.loads((folder / DIGEST).read_bytes())
     fields["numbers"] = [Headline(**number) for number in fields["numbers"]]

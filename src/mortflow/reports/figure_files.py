@@ -18,7 +18,11 @@ _UNDATED: dict[str, dict[str, Any]] = {
 def write_figures(figures: Iterable[Drawn], folder: Path) -> None:
     """Write each figure as PDF and SVG, then the captions. Older figures in `folder` go."""
     captions: dict[str, str] = {}
+    if not isinstance(figures, Iterable):
+        raise TypeError("expected draw() to yield each figure as Drawn(name, figure, caption)")
     for drawn in figures:
+        if not isinstance(drawn, Drawn):
+            raise TypeError(f"expected Drawn(name, figure, caption), not {type(drawn).__name__}")
         if drawn.name in captions or not re.fullmatch(r"[a-z0-9]+([_-][a-z0-9]+)*", drawn.name):
             raise ValueError(f'"{drawn.name}": figures need distinct names of a-z, 0-9, _ and -')
         captions[drawn.name] = " ".join(drawn.caption.split())

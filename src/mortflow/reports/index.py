@@ -6,7 +6,7 @@ from typing import Any
 from mortflow.config.study import StudySettings
 from mortflow.reports.captions import read_captions
 from mortflow.reports.data_section import contents
-from mortflow.reports.digest import read_digest
+from mortflow.reports.digest import has_paper, read_digest
 from mortflow.reports.ledger_files import read_ledger, tally
 from mortflow.reports.pages import render
 from mortflow.tables.atomic import write_text
@@ -33,7 +33,7 @@ def _study(results: Results[StudySettings]) -> dict[str, Any]:
         "name": results.name,
         "kind": results.settings.kind,
         "datasets": list(dict.fromkeys(results.settings.datasets().values())),
-        "digest": read_digest(results.folder),
+        "digest": read_digest(results.folder) if has_paper(results.folder) else None,
         "tables": results.settings.tables(),
         "figures": read_captions(results.folder / "figures"),
     }

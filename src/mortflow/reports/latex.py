@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from mortflow.reports.bibliography import TEMPLATES, bibtex
-from mortflow.reports.digest import Digest, ShownTable, read_digest
+from mortflow.reports.digest import Digest, ShownTable, has_paper, read_digest
 from mortflow.reports.latex_text import to_latex
 from mortflow.reports.markup import markdown
 from mortflow.tables.atomic import write_text
@@ -16,7 +16,8 @@ Latex = Mapping[str, str]
 def write_latex(run: Run) -> None:
     """Write numbers.tex, references.bib, STUDY/TABLE.tex and a sample that uses them, in latex/."""
     folder = run.folder / "latex"
-    digests = {results.name: read_digest(results.folder) for results in run.results}
+    papers = [results for results in run.results if has_paper(results.folder)]
+    digests = {results.name: read_digest(results.folder) for results in papers}
     latex = to_latex(text for digest in digests.values() for text in _texts(digest))
     numbers = (TEMPLATES / "numbers.tex").read_text(encoding="utf-8")
     for study, digest in digests.items():
@@ -28,10 +29,11 @@ def write_latex(run: Run) -> None:
             write_text(_table(study, table, latex), folder / study / f"{table.name}.tex")
     cited = [key for digest in digests.values() for key in digest.citations]
     cited += [key for name in run.dataset_names for key in run.dataset(name).about.citations]
+    own_kinds = [results.own_kind for results in papers if results.own_kind]
     sample = (TEMPLATES / "sample.tex").read_text(encoding="utf-8")
     body = "\n".join(line for study in digests for line in _sample(study, digests[study], latex))
     write_text(numbers, folder / "numbers.tex")
-    write_text(bibtex(["mortflow", *cited]), folder / "references.bib")
+    write_text(bibtex(["mortflow", *cited], own_kinds), folder / "references.bib")
     write_text(sample.replace("% STUDIES", body), folder / "sample.tex")
 
 

@@ -72,9 +72,12 @@ class _Numbering:
             or citations[0]["citationSuffix"]
             or citations[0]["citationPrefix"]
         ):
-            raise PaperError(f"Write @{key} on its own, outside square brackets.")
+            raise PaperError(f"Write @{key} on its own, outside square brackets.", about=f"@{key}")
         if key not in self.labels:
-            raise PaperError(f"@{key} refers to nothing in the paper. {suggest(key, self.labels)}")
+            raise PaperError(
+                f"@{key} refers to nothing in the paper. {suggest(key, self.labels)}",
+                about=f"@{key}",
+            )
         text = f"{_NOUNS[key.partition(':')[0]]}\xa0{self.labels[key]}"
         link = node("Link", attributes(), [node("Str", text)], [f"#{key}", ""])
         # Markdown reads "@tbl:laws [@key]" as a single citation of two works.

@@ -22,6 +22,8 @@ from mortflow.reports.digest import Headline
 from mortflow.reports.markup import Markup, joined, markdown, maths, md, plain
 from mortflow.reports.pieces import PIECE, REQUEST
 from mortflow.reports.tabulation import Columns, Text, table_markdown, tabulate
+from mortflow.studies.kinds import Kind, find_kind
+from mortflow.suggestions import suggest
 from mortflow.tables.results import Results
 
 S = TypeVar("S", bound=StudySettings)
@@ -67,6 +69,8 @@ class Paper(Generic[S]):
 
     def figure(self, name: str) -> None:
         """Place a figure with its caption. Refer to it as `@fig:name`."""
+        if name not in self.figures:
+            raise LookupError(f'no figure "{name}" was drawn. {suggest(name, self.figures)}')
         self._add(f"::: {{#fig:{name} .figure}}\n[]{{}}{markdown(self.figures[name])}\n:::")
 
     def table(
@@ -115,14 +119,25 @@ class Paper(Generic[S]):
 
 def open_paper(settings: type[S]) -> Paper[S]:
     """The paper on the study for which this notebook is being run."""
+    request = _request()
+    request["run_folder"] = Path(request["run_folder"])
+    request["own_kind"] = Path(own) if (own := request.get("own_kind")) else None
+    request["settings"] = settings.model_validate(request["settings"])
+    return Paper(Results(**request))
+
+
+def requested_kind() -> Kind:
+    request = _request()
+    return find_kind(request["settings"]["kind"], request.get("own_kind"))
+
+
+def _request() -> dict[str, Any]:
     if REQUEST not in os.environ:
         raise RuntimeError(
             "This notebook is run by the workflow or by reports.building.build_paper."
         )
-    request = json.loads(Path(os.environ[REQUEST]).read_bytes())
-    request["run_folder"] = Path(request["run_folder"])
-    request["settings"] = settings.model_validate(request["settings"])
-    return Paper(Results(**request))
+    request: dict[str, Any] = json.loads(Path(os.environ[REQUEST]).read_bytes())
+    return request
 
 
 def _emit(role: str, content: Any, shown: str = "") -> None:

@@ -15,3 +15,8 @@ Pieces = defaultdict[str, list[Any]]
 
 class PaperError(Exception):
     """A fault in a notebook, a template or the bibliography, as against the user's input."""
+
+    def __init__(self, cause: str, *, line: int | None = None, about: str | None = None) -> None:
+        """`line` is the notebook's, and `about` is text by which that line can be found."""
+        super().__init__(cause)
+        self.line, self.about = line, about

@@ -8,18 +8,20 @@ from typing import Annotated, Any, TypeVar
 from pydantic import BeforeValidator, Field
 
 from mortflow.config.fields import Model, Name, listed
-from mortflow.config.problems import Locate, Problems
+from mortflow.config.problems import KeyPath, Locate, Problems
 from mortflow.config.source import SourceSettings
 from mortflow.config.study import StudySettings
+from mortflow.errors import MortflowError
 from mortflow.sources.registry import SOURCES, source_settings
-from mortflow.studies.kinds import BUILT_IN
+from mortflow.studies.kinds import BUILT_IN, Kind, own_kind
 from mortflow.suggestions import suggest
 
 M = TypeVar("M", bound=Model)
 
 # What else lives beside a study's folder, and beside a run's.
-_RESERVED_STUDIES = {"data", "logs", "benchmarks", "latex"}
+RESERVED_STUDIES = {"data", "logs", "benchmarks", "latex"}
 _RESERVED_RUNS = {"versions"}
+_UNLISTED = {"kind": " The folder of a kind of your own must be listed under `kinds`."}
 
 _Path = Annotated[Path, BeforeValidator(lambda value: str(value) if type(value) is int else value)]
 _Entries = Annotated[dict[Name, Any], BeforeValidator(lambda value: {} if value is None else value)]
@@ -36,12 +38,16 @@ class TopLevel(Model):
     """Relative paths of data sets start here, and this starts from the working folder."""
     laws: Annotated[list[_Path], BeforeValidator(listed)] = []
     """Python files that define your own laws, which any study can then name."""
+    kinds: Annotated[list[_Path], BeforeValidator(listed)] = []
+    """Folders that each hold a kind of study of your own, named as the folder is."""
     ledger: bool = False
     """Compare the results with the figures that the five replicated papers print."""
     datasets: _Entries = {}
     """Data sets by name, each with a `source`."""
     studies: _Entries = {}
     """Studies by name, each with a `kind`."""
+    own: dict[str, Any] = {}
+    """Settings for the rules of your own Snakefile. mortflow does not read them."""
 
 
 @dataclass(frozen=True)
@@ -52,6 +58,18 @@ class RunConfig:
     law_files: list[Path]
     datasets: Mapping[str, SourceSettings]
     studies: Mapping[str, StudySettings]
+    kinds: Mapping[str, Kind]
+
+    def dumped(self) -> dict[str, Any]:
+        """The checked values, under the keys that the config has for them."""
+        sections: dict[str, Mapping[str, Model]] = {
+            "datasets": self.datasets,
+            "studies": self.studies,
+        }
+        return {
+            section: {name: entry.model_dump(by_alias=True) for name, entry in entries.items()}
+            for section, entries in sections.items()
+        }
 
 
 def parse_config(content: Any, locate: Locate) -> RunConfig:
@@ -60,10 +78,17 @@ def parse_config(content: Any, locate: Locate) -> RunConfig:
     top = problems.validate(TopLevel, content, ())
     if top is None:
         raise problems.error()
-    datasets = _entries(problems, top, "datasets", "source", SOURCES, source_settings)
-    studies = _entries(
-        problems, top, "studies", "kind", tuple(BUILT_IN), lambda kind: BUILT_IN[kind].settings
-    )
+    kinds = _kinds(problems, top)
+
+    def check_source(source: str, entry: Any, path: KeyPath) -> SourceSettings | None:
+        return problems.validate(source_settings(source), entry, path)
+
+    def check_study(kind: str, entry: Any, path: KeyPath) -> StudySettings | None:
+        with kinds[kind].answering_for("Settings"):
+            return problems.validate(kinds[kind].settings, entry, path)
+
+    datasets = _entries(problems, top, "datasets", "source", SOURCES, check_source)
+    studies = _entries(problems, top, "studies", "kind", tuple(kinds), check_study)
     _check_names(problems, top)
     for name, study in studies.items():
         for setting, dataset in study.datasets().items():
@@ -74,7 +99,22 @@ def parse_config(content: Any, locate: Locate) -> RunConfig:
         raise problems.error()
     placed = {name: settings.under(top.data_dir) for name, settings in datasets.items()}
     law_files = [path.expanduser() for path in top.laws]
-    return RunConfig(top.run, top.seed, top.ledger, law_files, placed, studies)
+    return RunConfig(top.run, top.seed, top.ledger, law_files, placed, studies, kinds)
+
+
+def _kinds(problems: Problems, top: TopLevel) -> dict[str, Kind]:
+    kinds = dict(BUILT_IN)
+    for index, folder in enumerate(top.kinds):
+        try:
+            kind = own_kind(folder.expanduser())
+        except MortflowError as error:
+            problems.add(("kinds", index), str(error))
+            continue
+        if kinds.setdefault(kind.name, kind) != kind:
+            problems.add(("kinds", index), f'two folders are named "{kind.name}".', "Rename one.")
+    if problems:
+        raise problems.error()
+    return kinds
 
 
 def _entries(
@@ -83,7 +123,7 @@ def _entries(
     section: str,
     tag: str,
     choices: tuple[str, ...],
-    model_of: Callable[[str], type[M]],
+    check: Callable[[str, Any, KeyPath], M | None],
 ) -> dict[str, M]:
     """Each entry of a section, checked by the model that its `tag` names."""
     checked = {}
@@ -94,8 +134,10 @@ def _entries(
             problems.add(path, f"it has no `{tag}`.", remedy)
         elif entry[tag] not in choices:
             cause = f'there is no {tag} "{entry[tag]}".'
-            problems.add((*path, tag), cause, suggest(str(entry[tag]), choices))
-        elif (settings := problems.validate(model_of(entry[tag]), entry, path)) is not None:
+            problems.add(
+                (*path, tag), cause, suggest(str(entry[tag]), choices) + _UNLISTED.get(tag, "")
+            )
+        elif (settings := check(entry[tag], entry, path)) is not None:
             checked[name] = settings
     return checked
 
@@ -106,7 +148,7 @@ def _check_names(problems: Problems, top: TopLevel) -> None:
         problems.add((), "there is nothing to do.", remedy)
     if top.run.lower() in _RESERVED_RUNS:
         problems.add(("run",), f'"{top.run}" is taken by mortflow.', "Choose another name.")
-    for section, taken in (("datasets", set()), ("studies", set(_RESERVED_STUDIES))):
+    for section, taken in (("datasets", set()), ("studies", set(RESERVED_STUDIES))):
         for name in getattr(top, section):
             if name.lower() in taken:
                 cause = f'"{name}" is taken, by mortflow or by a name that differs only in case.'

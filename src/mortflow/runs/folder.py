@@ -1,20 +1,19 @@
 """What happens to a run's folder before its first job and after its last."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from pathlib import Path
 
 from mortflow.errors import MortflowError
 from mortflow.provenance.manifest import MANIFEST, Manifest, merged
-from mortflow.provenance.stored import VERSIONS, Stored
+from mortflow.provenance.stored import VERSIONS, Stored, last_manifest
 from mortflow.provenance.versions import keep, not_yet_kept
-from mortflow.runs.receipts import Job, read_receipts, receipt_file, spoilt
-from mortflow.runs.staleness import last_manifest
+from mortflow.runs.receipts import read_receipts, receipt_file, spoilt, withdraw
 from mortflow.tables.atomic import UNFINISHED, write_text
 
 
-def prepare(folder: Path, jobs: Mapping[str, Job], running: Collection[str]) -> Path | None:
-    """Keep what the `running` jobs will replace, then remove what has left the config.
+def prepare(folder: Path, jobs: Collection[str], stale: Collection[str]) -> Path | None:
+    """Keep what the `stale` jobs and those after them will replace; remove what left the config.
 
     Returns the version that had to be written for that, if any.
     """
@@ -22,23 +21,36 @@ def prepare(folder: Path, jobs: Mapping[str, Job], running: Collection[str]) -> 
         for draft in list(place.rglob(f".*{UNFINISHED}")):
             draft.unlink()
     receipts = read_receipts(folder)
-    left = {name: receipt for name, receipt in receipts.items() if name not in jobs}
-    kept = _keep_endangered(folder, receipts, {*running, *left})
-    (folder / MANIFEST).unlink(missing_ok=True)  # it is about to become untrue
-    for name, receipt in left.items():
-        _remove(folder, name, receipt)
+    left = [name for name in receipts if name not in jobs]
+    kept = _keep_endangered(folder, receipts, _with_followers({*stale, *left}, receipts))
+    for name in left:
+        _remove(folder, name, receipts[name])
     return kept
 
 
-def conclude(folder: Path, jobs: Iterable[str]) -> None:
+def conclude(folder: Path, jobs: Collection[str]) -> None:
     """Keep a finished run as a version, and then write its manifest."""
     receipts = read_receipts(folder)
+    if set(receipts) - set(jobs):
+        prepare(folder, jobs, ())  # a Snakefile that imports ours may not have done so
     for name in set(jobs) - set(receipts):
         place = str(receipt_file(folder, name))
         raise MortflowError("this job has left no receipt.", place=place, remedy="Run again.")
     manifest = merged(folder.name, (receipts[name] for name in jobs), complete=True)
     keep(folder, manifest)
     write_text(manifest.text(), folder / MANIFEST)
+
+
+def _with_followers(jobs: set[str], receipts: Mapping[str, Manifest]) -> set[str]:
+    """The jobs, and those that read what they made, directly or not."""
+    files = {Path(name) for job in jobs & set(receipts) for name in receipts[job].artefacts}
+    made = files | {folder for file in files for folder in file.parents}
+    readers = {
+        job
+        for job, receipt in receipts.items()
+        if not made.isdisjoint(map(Path, receipt.jobs[job].inputs))
+    }
+    return jobs if readers <= jobs else _with_followers(jobs | readers, receipts)
 
 
 def _keep_endangered(
@@ -67,13 +79,17 @@ def _intact(folder: Path, receipt: Manifest) -> Manifest:
 
 def _remove(folder: Path, job: str, receipt: Manifest) -> None:
     """Remove what a job made, and the folders that this empties. A user's own files stay."""
-    lost = spoilt(folder, receipt)
-    files = [folder / name for name in receipt.artefacts if name not in lost]
-    files += [folder / job / ".snakemake_timestamp"]
-    files += [folder / "logs" / f"{job}.log", folder / "benchmarks" / f"{job}.tsv"]
-    for file in [*files, receipt_file(folder, job)]:
+    withdraw(folder, job)
+    traces = [folder / job / ".snakemake_timestamp", folder / "logs" / f"{job}.log"]
+    traces.append(folder / "benchmarks" / f"{job}.tsv")
+    for file in traces:
         with suppress(OSError):
             file.unlink()
+    for file in [
+        *(folder / name for name in receipt.artefacts),
+        *traces,
+        receipt_file(folder, job),
+    ]:
         with suppress(OSError):
             for parent in file.relative_to(folder).parents[:-1]:
                 if (folder / parent).exists():

@@ -1,6 +1,7 @@
-"""Every job of a run: what it reads, what it makes, and the settings and code that decide it."""
+"""Every job of a run, with the settings, seed and code that decide its results."""
 
 from collections.abc import Iterator
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -11,28 +12,23 @@ from mortflow.provenance.hashing import listing_hash
 from mortflow.replication.papers import paper_modules
 from mortflow.runs.plan import Plan
 from mortflow.runs.receipts import Job
-from mortflow.studies.kinds import BUILT_IN
 
 _TEMPLATES = ROOT / "workflow" / "report"
 _NOT_FOR_PAPERS = ("index.html", "ledger.html", "*.tex")
 
 
 def plan_jobs(plan: Plan) -> dict[str, Job]:
-    """The jobs by name, each after those whose outputs it reads. The manifest's is not one."""
+    """The jobs by name. The manifest's is not one."""
     jobs = list(_data_jobs(plan))
     for study in plan.config.studies:
         jobs += _study_jobs(plan, study)
-    jobs += _publishing_jobs(plan, jobs)
-    return {job.name: job for job in jobs}
+    return {job.name: job for job in [*jobs, *_publishing_jobs(plan)]}
 
 
-def notebook(kind: str) -> Path:
-    return ROOT / "notebooks" / f"{kind}.py"
-
-
-def _job(plan: Plan, script: str, *code: str | Path, **fields: Any) -> Job:
+def _job(plan: Plan, script: str, *code: str | Path | None, **fields: Any) -> Job:
     fields.setdefault("rule", script)
-    whole = code_of(ROOT / "scripts" / f"{script}.py", *code)
+    own = [kind.folder for kind in plan.config.kinds.values() if kind.own]
+    whole = code_of(ROOT / "scripts" / f"{script}.py", *filter(None, code), own_kinds=own)
     return Job(folder=Path(plan.folder), code=whole, **fields)
 
 
@@ -47,110 +43,94 @@ def _data_jobs(plan: Plan) -> Iterator[Job]:
             *laws,
             name=f"data/{name}",
             doing=f"{name}: reading the data",
+            given=source.model_dump(mode="json", by_alias=True, exclude_unset=True),
             settings=_without_folders(source),
             sources=_named([path for path in files if path not in laws], source),
-            outputs=[f"data/{name}.parquet"],
+            downloaded=plan.downloads(name),
         )
     for name in plan.cohort_datasets():
-        yield _job(
-            plan,
-            "cohort_life_tables",
-            name=f"data/{name}/life_tables",
-            doing=f"{name}: building cohort life tables",
-            inputs=[f"data/{name}.parquet"],
-            outputs=[f"data/{name}.life_tables.csv"],
-        )
+        doing = f"{name}: building cohort life tables"
+        yield _job(plan, "cohort_life_tables", name=f"data/{name}/life_tables", doing=doing)
 
 
 def _study_jobs(plan: Plan, study: str) -> Iterator[Job]:
-    settings = plan.config.studies[study]
-    kind = settings.kind
-    shared: list[str | Path] = [f"mortflow.studies.{kind}.settings", *_law_code(plan, study)]
-    data = [f"data/{name}.parquet" for name in dict.fromkeys(settings.datasets().values())]
-    parts = {f"{study}/parts/{name}": given for name, given in plan.parts(study).items()}
-    tables = [f"{study}/tables/{file}" for file in settings.tables()]
+    kind = plan.kind(study)
+    shared = [kind.file("Settings"), *_law_code(plan, study)]
 
-    def stage(which: str, doing: str, *code: str | Path, **fields: Any) -> Job:
-        usual = {
-            "name": f"{study}/{which}",
-            "doing": f"{study}: {doing}",
-            "settings": plan.settings_read(study, which),
-            "seed": plan.seed(study),
-        }
-        return _job(plan, f"study_{which}", *shared, *code, **usual | fields)
+    def stage(which: str, doing: str, *code: Path | None) -> Job:
+        given = asdict(plan.spec(study, which))
+        return _job(
+            plan,
+            f"study_{which}",
+            *shared,
+            *code,
+            name=f"{study}/{which}",
+            doing=f"{study}: {doing}",
+            seed=given.pop("seed"),
+            given=given,
+            settings=plan.settings_read(study, which),
+        )
 
-    if parts:
-        first = stage("part", "", f"mortflow.studies.{kind}.parts", inputs=data, outputs=[])
-        for part, arguments in parts.items():
+    if parts := plan.parts(study):
+        like = stage("part", "", kind.required_file("compute"), kind.file("check"))
+        for name, part in parts.items():
+            fields = {"part": part.model_dump(mode="json", by_alias=True)}
+            model = f"{type(part).__module__}:{type(part).__qualname__}"
             own = {
-                "name": part,
-                "doing": f"{study}: computing {Path(part).name}",
-                "outputs": [part],
+                "name": f"{study}/parts/{name}",
+                "doing": f"{study}: computing {name}",
+                "given": like.given | fields | {"part_class": model},
+                "settings": like.settings | fields,
             }
-            yield first.model_copy(
-                update=own
-                | {"settings": first.settings | {"part": arguments.model_dump(mode="json")}}
-            )
-    summary, drawing = f"mortflow.studies.{kind}.tables", BUILT_IN[kind].file("draw") or ""
-    figures = f"{study}/figures"
-    yield stage("tables", "making the tables", summary, inputs=[*data, *parts], outputs=tables)
-    yield stage("figures", "drawing the figures", drawing, inputs=data + tables, outputs=[figures])
-    yield stage(
-        "paper",
-        "writing the paper",
-        notebook(kind),
-        *(_templates("*.*") - _templates(*_NOT_FOR_PAPERS)),
-        inputs=[*data, *tables, figures],
-        outputs=[f"{study}/report.{ending}" for ending in ("pdf", "html", "json")],
-    )
+            yield like.model_copy(update=own)
+    yield stage("tables", "making the tables", kind.file("summarise"), kind.file("check"))
+    if plan.figure_folders(study):
+        yield stage("figures", "drawing the figures", kind.file("draw"))
+    if plan.paper_files(study):
+        templates = _templates("*.*") - _templates(*_NOT_FOR_PAPERS)
+        references = kind.folder.glob("references.bib")
+        yield stage("paper", "writing the paper", kind.notebook, *templates, *references)
 
 
-def _publishing_jobs(plan: Plan, earlier: list[Job]) -> list[Job]:
-    def made_by(*rules: str) -> list[str]:
-        return [name for job in earlier if job.rule in rules for name in job.outputs]
-
-    config = plan.config
-    contents = {"datasets": list(config.datasets), "studies": list(config.studies)}
+def _publishing_jobs(plan: Plan) -> Iterator[Job]:
+    config, given = plan.config, plan.contents()
+    contents: dict[str, Any] = {"datasets": list(config.datasets), "studies": list(config.studies)}
+    for name, files in (("no_figures", plan.figure_folders), ("no_paper", plan.paper_files)):
+        if lacking := [study for study in config.studies if not files(study)]:
+            contents[name] = lacking
     # The ledger recognises a paper's study by its settings, which the study's own jobs record.
-    seen = listing_hash(
-        {study: str(plan.settings_read(study, "tables")) for study in config.studies}
-    )
+    seen = listing_hash({name: str(plan.settings_read(name, "tables")) for name in config.studies})
     papers: list[str | Path] = [*paper_modules(), *PUBLISHED.glob("*.csv")]
-    ledger = _job(
+    yield _job(
         plan,
         "ledger",
         *(papers if config.ledger else []),
         *_templates("ledger.html", "page.*"),
         name="ledger",
         doing="comparing with published figures" if config.ledger else "writing the ledger",
+        given=given if config.ledger else {},
         settings=contents | {"studies_settings": seen} if config.ledger else {},
-        inputs=made_by("ingest", "study_tables") if config.ledger else [],
-        outputs=["replication.csv", "replication.html"],
     )
-    latex = _job(
+    yield _job(
         plan,
         "latex_export",
         *_templates("*.tex", "*.bib"),
         rule="latex",
         name="latex",
         doing="exporting numbers, tables and references to LaTeX",
+        given=given,
         settings=contents,
-        inputs=made_by("ingest", "study_tables", "study_paper"),
-        outputs=["latex"],
     )
-    shown = made_by("ingest", "cohort_life_tables", "study_figures", "study_paper")
-    index = _job(
+    yield _job(
         plan,
         "index_page",
         *_templates("index.html", "page.*"),
         rule="index",
         name="index",
         doing="writing the index",
+        given=given,
         settings=contents,
-        inputs=[*shown, *ledger.outputs, *latex.outputs],
-        outputs=["index.html"],
     )
-    return [ledger, latex, index]
 
 
 def _templates(*patterns: str) -> set[Path]:

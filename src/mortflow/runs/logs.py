@@ -7,10 +7,15 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from threading import Event
 
 from mortflow.errors import MortflowError, MortflowWarning
+from mortflow.own_code import NO_ROOM
 
 DISK_FULL = "The disk is full. Free some space and run the same command again."
+REFUSED = Event()
+"""Set when Snakemake's own process stops on bad input."""
+
 _ERROR = "error: "
 
 
@@ -49,13 +54,14 @@ def exit_on_bad_input() -> Iterator[None]:
     except Exception as error:
         if (message := for_the_user(error)) is None:
             raise
+        REFUSED.set()
         print(message, file=sys.stderr)
         raise SystemExit(2) from None
 
 
 def for_the_user(error: Exception) -> str | None:
     """The message of an error that the user can put right, or None for a bug."""
-    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+    if isinstance(error, OSError) and error.errno in NO_ROOM:
         return DISK_FULL
     if isinstance(error, OSError) and error.errno in (errno.EACCES, errno.EROFS) and error.filename:
         return f"{error.filename}: {error.strerror}."

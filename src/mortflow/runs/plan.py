@@ -1,21 +1,22 @@
 """The checked config, and what the rules need to know of it before any job starts."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-from mortflow import bundle
 from mortflow.config.problems import Problems
+from mortflow.config.source import SourceSettings
 from mortflow.config.study import Parts
 from mortflow.errors import MortflowError
 from mortflow.laws.law import Law
-from mortflow.laws.registry import built_in, find_laws
+from mortflow.laws.registry import find_laws
 from mortflow.runs.config import RunConfig, parse_config
-from mortflow.runs.config_file import ConfigFiles
-from mortflow.runs.orders import Order
+from mortflow.runs.config_file import ConfigFiles, whole_numbers
+from mortflow.runs.study_spec import StudySpec
 from mortflow.sources.law_files import laws_with_files
 from mortflow.sources.registry import source_reader
+from mortflow.studies.kinds import Kind
 
 _FOR_THE_PAPER = frozenset({"title", "author"})
 
@@ -32,11 +33,14 @@ class Plan:
     def folder(self) -> str:
         return f"results/{self.config.run}"
 
+    def kind(self, study: str) -> Kind:
+        return self.config.kinds[self.config.studies[study].kind]
+
+    def downloads(self, dataset: str) -> bool:
+        return bool(getattr(self.config.datasets[dataset], "download", False))
+
     def dataset_file(self, dataset: str) -> str:
         return f"{self.folder}/data/{dataset}.parquet"
-
-    def life_table_file(self, dataset: str) -> str:
-        return f"{self.folder}/data/{dataset}.life_tables.csv"
 
     def cohort_datasets(self) -> list[str]:
         """The data sets that get cohort life tables."""
@@ -48,15 +52,27 @@ class Plan:
     def parts(self, study: str) -> Parts:
         settings = self.config.studies[study]
         sources = [self.config.datasets[name] for name in settings.datasets().values()]
-        return settings.parts(sources[0].expected_schedules() if sources else 1)
+        with self.kind(study).answering_for("Settings"):
+            return settings.checked_parts(sources[0].expected_schedules() if sources else 1)
+
+    def study_data(self, study: str) -> list[str]:
+        names = dict.fromkeys(self.config.studies[study].datasets().values())
+        return [self.dataset_file(name) for name in names]
 
     def part_folders(self, study: str) -> list[str]:
         return [f"{self.folder}/{study}/parts/{part}" for part in self.parts(study)]
 
     def table_files(self, study: str) -> list[str]:
-        return [
-            f"{self.folder}/{study}/tables/{file}" for file in self.config.studies[study].tables()
-        ]
+        files = self.config.studies[study].tables()
+        return [f"{self.folder}/{study}/tables/{file}" for file in files]
+
+    def figure_folders(self, study: str) -> list[str]:
+        """One, or none for a study that draws nothing."""
+        return [f"{self.folder}/{study}/figures"] if self.kind(study).file("draw") else []
+
+    def paper_files(self, study: str) -> list[str]:
+        endings = ("pdf", "html", "json") if self.kind(study).notebook.is_file() else ()
+        return [f"{self.folder}/{study}/report.{ending}" for ending in endings]
 
     def law_files(self, study: str) -> list[Path]:
         """The user's files that define a law which this study names."""
@@ -64,15 +80,12 @@ class Plan:
         return list(dict.fromkeys(self.own_laws[name] for name in names if name in self.own_laws))
 
     def built_in_laws(self, study: str) -> list[Law]:
-        return [built_in()[name] for name in self._law_names(study) if name not in self.own_laws]
+        names = [name for name in self._law_names(study) if name not in self.own_laws]
+        return list(find_laws(names).values())
 
     def seed(self, study: str) -> int | None:
         """None if the study draws no random numbers."""
         return self.config.seed if self.config.studies[study].draws() else None
-
-    def source_order(self, dataset: str) -> str:
-        """A data set's settings, as the JSON that its job is given."""
-        return self.config.datasets[dataset].model_dump_json(by_alias=True, exclude_unset=True)
 
     def settings_read(self, study: str, stage: str, *, defaults: bool = True) -> dict[str, Any]:
         """The settings that one stage (part, tables, figures or paper) of a study can see."""
@@ -83,42 +96,53 @@ class Plan:
             mode="json", by_alias=True, exclude=left_out, exclude_unset=not defaults
         )
 
-    def order(self, study: str, stage: str) -> str:
-        """What one stage of a study is told, as JSON."""
-        given = self.settings_read(study, stage, defaults=False)
-        files = [str(path) for path in self.law_files(study)]
-        return Order(self.folder, study, given, self.seed(study) or 0, files).to_json()
+    def spec(self, study: str, stage: str) -> StudySpec:
+        """What one stage of a study is told."""
+        given, kind = self.settings_read(study, stage, defaults=False), self.kind(study)
+        laws = [str(path) for path in self.law_files(study)]
+        own = str(kind.folder) if kind.own else None
+        return StudySpec(self.folder, study, given, laws, own, self.seed(study))
+
+    def contents(self) -> dict[str, Any]:
+        """What the jobs on a whole run are told; see `study_spec.finished_run`."""
+        studies = [asdict(self.spec(study, "tables")) for study in self.config.studies]
+        return {"folder": self.folder, "studies": studies, "datasets": list(self.config.datasets)}
 
     def _law_names(self, study: str) -> list[str]:
         return [name for group in self.config.studies[study].law_names().values() for name in group]
 
 
-def make_plan(paths: Sequence[str | Path], overrides: Mapping[str, Any] | None = None) -> Plan:
-    """Check everything that can be checked without reading data. No path means the default."""
-    files = ConfigFiles(list(map(Path, paths)) or [bundle.ROOT / "config.yaml"], overrides)
-    config = parse_config(files.content, files.locate)
+def make_plan(paths: Sequence[str | Path], config: Mapping[str, Any] | None = None) -> Plan:
+    """Check everything that can be checked without reading data.
+
+    `config` is Snakemake's. The files then only give each setting's line and spelling.
+    """
+    files = ConfigFiles(list(map(Path, paths)), config)
+    checked = parse_config(files.content, files.locate)
     problems = Problems(files.locate)
-    located = laws_with_files(config.law_files)
+    for path, typed in whole_numbers(checked.dumped(), files.thousands).items():
+        remedy = f"Write {typed.replace('.', '')}, or {typed.partition('.')[0]}."
+        problems.add(path, f"{typed} could mean two different whole numbers.", remedy)
+    located = laws_with_files(checked.law_files)
     own = {name: law for name, (_, law) in located.items()}
-    for name, study in config.studies.items():
+    for name, study in checked.studies.items():
         for setting, laws in study.law_names().items():
             try:
                 find_laws(laws, own)
             except MortflowError as error:
                 problems.add(("studies", name, setting), error.cause, error.remedy)
     source_files = {}
-    for name, source in config.datasets.items():
+    for name, source in checked.datasets.items():
         try:
             source_files[name] = _source_files(source)
         except MortflowError as error:
             problems.add(("datasets", name), str(error))
     if problems:
         raise problems.error()
-    homes = {name: path for name, (path, _) in located.items()}
-    return Plan(config, source_files, homes)
+    return Plan(checked, source_files, {name: path for name, (path, _) in located.items()})
 
 
-def _source_files(source: Any) -> list[Path]:
+def _source_files(source: SourceSettings) -> list[Path]:
     files = source_reader(source.source).files(source)
     for path in files:
         if not path.exists() and not getattr(source, "download", False):

@@ -1,10 +1,11 @@
 """A finished job leaves a receipt: a manifest of its own artefacts and of what they came from.
 
-Receipts, not time stamps, decide what is run again, and the run's manifest is their sum.
+The run's manifest is their sum.
 """
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+import json
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -13,16 +14,18 @@ from pydantic import BaseModel, ConfigDict
 from mortflow.errors import MortflowError
 from mortflow.provenance.code import installed
 from mortflow.provenance.hashing import content_hash, file_hash, files_under
-from mortflow.provenance.manifest import Artefact, Code, Manifest, Record, parse_manifest
+from mortflow.provenance.manifest import MANIFEST, Artefact, Code, Manifest, Record, parse_manifest
 from mortflow.runs.lock import working
 from mortflow.runs.logs import job_log
 from mortflow.tables.atomic import write_text
 
 RECEIPTS = ".receipts"
 
+_FIELD_OF_PARAM = {"settings": "given", "seed": "seed", "code": "code"}
+
 
 class Job(BaseModel):
-    """What the config asks of one job. Inputs and outputs are relative to the run's folder."""
+    """What the config asks of one job. Its rule names its inputs and outputs."""
 
     model_config = ConfigDict(ser_json_inf_nan="strings")
 
@@ -31,23 +34,37 @@ class Job(BaseModel):
     rule: str
     doing: str
     """For the terminal."""
+    given: dict[str, Any] = {}
+    """What its script needs."""
     settings: dict[str, Any] = {}
+    """What its receipt records: defaults too, and nothing of this machine."""
     seed: int | None = None
     sources: dict[str, Path] = {}
+    downloaded: bool = False
     vintage: str | None = None
     """Of the sources. The job that reads them sets it."""
-    inputs: list[str] = []
-    outputs: list[str]
     code: Code
 
-    def record(self) -> Record:
-        """What this job's artefacts would come from if it ran now."""
+    def param(self, name: str) -> str:
+        """One of the rule's `params`, as JSON. `job` holds what the others leave."""
+        if name == "hashes":  # a download has none until it has come
+            return json.dumps({} if self.downloaded else self.source_hashes())
+        if name == "job":
+            return self.model_dump_json(exclude=set(_FIELD_OF_PARAM.values()))
+        field = _FIELD_OF_PARAM[name]
+        return json.dumps(json.loads(self.model_dump_json(include={field}))[field])
+
+    def source_hashes(self) -> dict[str, str]:
+        return {name: hash_if_there(path) for name, path in self.sources.items()}
+
+    def record(self, inputs: Iterable[str]) -> Record:
+        """What this job's artefacts would come from if it ran now, on files in the run's folder."""
         record = Record(
             rule=self.rule,
             settings=self.settings,
             seed=self.seed,
-            sources={name: _hash_if_there(path) for name, path in self.sources.items()},
-            inputs={name: _hash_if_there(self.folder / name) for name in self.inputs},
+            sources=self.source_hashes(),
+            inputs={name: hash_if_there(self.folder / name) for name in inputs},
             code=self.code.digest,
             mortflow=installed("mortflow"),
         )
@@ -55,18 +72,37 @@ class Job(BaseModel):
 
 
 @contextmanager
-def recorded(job_json: str, log: str) -> Iterator[Job]:
-    """Do a job's work inside this: it is logged, and leaves a receipt if it ends well."""
-    job = Job.model_validate_json(job_json)
-    with job_log(log), working():
-        receipt_file(job.folder, job.name).unlink(missing_ok=True)
-        record = job.record()  # first, so that an input edited meanwhile counts as changed
+def recorded(snakemake: Any) -> Iterator[Job]:
+    """Do a script's work inside this: it is logged, and leaves a receipt if it ends well."""
+    params = dict(snakemake.params.items())
+    fields = {field: params[name] for name, field in _FIELD_OF_PARAM.items() if name in params}
+    job = Job(**json.loads(params["job"]), **{k: json.loads(text) for k, text in fields.items()})
+    with job_log(snakemake.log[0]), working():
+        outputs = _within(job.folder, snakemake.output)
+        if not outputs:
+            raise MortflowError(
+                f"mortflow's results cannot be moved from {job.folder.as_posix()}.",
+                place="Snakefile",
+                remedy="Take `prefix` off the module, and name the folder by `run:` in the config.",
+            )
+        withdraw(job.folder, job.name)
+        # First, so that an input edited meanwhile counts as changed.
+        record = job.record(_within(job.folder, snakemake.input))
         yield job
-        write_receipt(job, record)
+        write_receipt(job, record, outputs)
 
 
-def write_receipt(job: Job, record: Record) -> None:
-    files = [file for name in job.outputs for file in files_under(job.folder / name)]
+def withdraw(folder: Path, job: str) -> None:
+    """Remove a job's receipt and what it lists, but for files that were changed since."""
+    (folder / MANIFEST).unlink(missing_ok=True)  # it is about to become untrue
+    if receipt := read_receipt(folder, job):
+        for name in set(receipt.artefacts) - set(spoilt(folder, receipt)):
+            (folder / name).unlink()
+    receipt_file(folder, job).unlink(missing_ok=True)
+
+
+def write_receipt(job: Job, record: Record, outputs: Collection[str]) -> None:
+    files = [file for name in outputs for file in files_under(job.folder / name)]
     artefacts = {
         file.relative_to(job.folder).as_posix(): Artefact(
             sha256=file_hash(file), bytes=file.stat().st_size, job=job.name
@@ -86,26 +122,34 @@ def receipt_file(folder: Path, job: str) -> Path:
     return folder / RECEIPTS / f"{job}.json"
 
 
+def read_receipt(folder: Path, job: str) -> Manifest | None:
+    """One that cannot be read is as good as none."""
+    path = receipt_file(folder, job)
+    with suppress(MortflowError, OSError):
+        receipt = parse_manifest(path.read_bytes(), str(path))
+        return receipt if job in receipt.jobs else None
+    return None
+
+
 def read_receipts(folder: Path) -> dict[str, Manifest]:
-    """Each job's receipt. One that cannot be read is as good as none."""
-    receipts: dict[str, Manifest] = {}
-    for path in sorted((folder / RECEIPTS).rglob("*.json")):
-        try:
-            receipt = parse_manifest(path.read_bytes(), str(path))
-        except (MortflowError, OSError):
-            continue
-        receipts |= {name: receipt for name in receipt.jobs if receipt_file(folder, name) == path}
-    return receipts
+    files = sorted((folder / RECEIPTS).rglob("*.json"))
+    jobs = [file.relative_to(folder / RECEIPTS).as_posix().removesuffix(".json") for file in files]
+    return {job: receipt for job in jobs if (receipt := read_receipt(folder, job))}
 
 
 def spoilt(folder: Path, receipt: Manifest) -> list[str]:
     """The artefacts that are missing, or no longer as their job left them."""
     made = receipt.artefacts.items()
-    return [name for name, artefact in made if _hash_if_there(folder / name) != artefact.sha256]
+    return [name for name, artefact in made if hash_if_there(folder / name) != artefact.sha256]
 
 
-def _hash_if_there(path: Path) -> str:
+def hash_if_there(path: Path) -> str:
     try:
         return content_hash(path)
     except OSError:
         return ""
+
+
+def _within(folder: Path, files: Iterable[str]) -> list[str]:
+    inside = (Path(file) for file in files if Path(file).is_relative_to(folder))
+    return list(dict.fromkeys(path.relative_to(folder).as_posix() for path in inside))

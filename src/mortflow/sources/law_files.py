@@ -1,7 +1,6 @@
 """A user's own laws, from Python files."""
 
 import runpy
-import traceback
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -10,6 +9,7 @@ import numpy as np
 from mortflow.errors import MortflowError
 from mortflow.laws.law import Law
 from mortflow.laws.registry import built_in, laws_in
+from mortflow.own_code import place_within
 
 
 def read_laws(paths: Iterable[Path]) -> dict[str, Law]:
@@ -45,7 +45,7 @@ def _read(path: Path) -> dict[str, Law]:
     except Exception as error:
         raise MortflowError(
             f"{type(error).__name__}: {error}",
-            place=_place(error, path),
+            place=place_within(error, path) or str(path),
             remedy="A law takes and returns NumPy arrays: use np.exp and np.where, "
             "not math.exp and if."
             if isinstance(error, TypeError | ValueError)
@@ -66,11 +66,3 @@ def _try_out(law: Law) -> None:
         values = law(np.arange(1.0, 4.0), *[np.full((2, 1), 0.1)] * len(law.parameters))
     if np.shape(values) not in ((2, 3), (2, 1)):
         raise MortflowError(f'the law "{law.name}" must return one value for each z.')
-
-
-def _place(error: Exception, path: Path) -> str:
-    lines = [
-        at.lineno for at in traceback.extract_tb(error.__traceback__) if at.filename == str(path)
-    ]
-    line = error.lineno if isinstance(error, SyntaxError) else lines[-1] if lines else None
-    return f"{path}, line {line}" if line else str(path)

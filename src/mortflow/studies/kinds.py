@@ -1,16 +1,26 @@
-"""Find a kind of study by its name, and import each of its files only when that is needed."""
+"""Find a kind of study, built in or a user's own, and import each file only when it is needed."""
 
+import ast
+import hashlib
 import importlib
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
+from importlib.machinery import ModuleSpec
+from importlib.util import module_from_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
 from mortflow.bundle import ROOT
 from mortflow.config.study import Part, StudySettings
+from mortflow.errors import MortflowError
+from mortflow.own_code import blamed
 
 if TYPE_CHECKING:
     from mortflow.studies.contract import Check, Compute, Draw, Summarise
 
+_STUDIES = Path(__file__).resolve().parent
 _FILES = {
     "Settings": ("settings.py",),
     "check": ("suitability.py",),
@@ -30,12 +40,21 @@ class Kind:
         return self.folder.name
 
     @property
+    def own(self) -> bool:
+        """Whether it is a user's."""
+        return self.folder.parent != _STUDIES
+
+    @property
     def notebook(self) -> Path:
-        return ROOT / "notebooks" / f"{self.name}.py"
+        return self.folder / "notebook.py" if self.own else ROOT / "notebooks" / f"{self.name}.py"
 
     @property
     def settings(self) -> type[StudySettings]:
-        return cast("type[StudySettings]", self._member("Settings"))
+        with self.answering_for("Settings"):
+            model = self._member("Settings")
+            if not (isinstance(model, type) and issubclass(model, StudySettings)):
+                raise TypeError("Settings must be a subclass of mortflow.StudySettings")
+        return model
 
     @property
     def check(self) -> "Check[StudySettings]":
@@ -58,14 +77,81 @@ class Kind:
         files = (self.folder / name for name in _FILES[member])
         return next((file for file in files if file.is_file()), None)
 
+    def required_file(self, member: str) -> Path:
+        if file := self.file(member):
+            return file
+        raise MortflowError(
+            f"there is no such file, and the study needs its `{member}`.",
+            place=str(self.folder / _FILES[member][0]),
+            remedy="`mortflow new study NAME` writes a working example; see docs/own-work.md.",
+        )
+
+    def package(self) -> str:
+        """The name under which its files import one another."""
+        if not self.own:
+            return f"{__package__}.{self.name}"
+        name = f"mortflow_kind_{hashlib.sha256(bytes(self.folder)).hexdigest()[:12]}"
+        place = [str(self.folder.resolve())]
+        if getattr(sys.modules.get(name), "__path__", None) != place:
+            for loaded in [each for each in sys.modules if each.partition(".")[0] == name]:
+                del sys.modules[loaded]
+            spec = ModuleSpec(name, None, is_package=True)
+            spec.submodule_search_locations = place
+            sys.modules[name] = module_from_spec(spec)
+        return name
+
+    @contextmanager
+    def answering_for(self, member: str) -> Iterator[None]:
+        """Make a mistake in a user's study a message that names their file and line.
+
+        If none of their lines raised it, the member gave something that cannot be used.
+        """
+        try:
+            yield
+        except Exception as error:
+            file = self.file(member)
+            if not self.own or file is None or isinstance(error, _Placed):
+                raise
+            mistake = blamed(error, self.folder, f"{file}, line {_line_of(member, file)}")
+            raise _Placed(str(mistake)) if mistake else error from None
+
     def _member(self, name: str) -> Any:
-        file = self.file(name)
-        assert file, f"{self.name} has no {_FILES[name][0]}"
-        module = ".".join(file.relative_to(self.folder.parent).with_suffix("").parts)
-        return getattr(importlib.import_module(f"{__package__}.{module}"), name)
+        file = self.required_file(name)
+        inside = ".".join(file.relative_to(self.folder).with_suffix("").parts)
+        module = importlib.import_module(f"{self.package()}.{inside}")
+        if not hasattr(module, name):
+            raise _Placed(f"it defines no `{name}`.", place=str(file))
+        return getattr(module, name)
 
 
-BUILT_IN = {
-    file.parent.name: Kind(file.parent)
-    for file in sorted(Path(__file__).resolve().parent.glob("*/settings.py"))
-}
+class _Placed(MortflowError):
+    """It already names the user's file."""
+
+
+def _line_of(member: str, file: Path) -> int:
+    try:
+        statements = ast.parse(file.read_bytes()).body
+    except (SyntaxError, ValueError):
+        return 1
+    return next((each.lineno for each in statements if getattr(each, "name", "") == member), 1)
+
+
+BUILT_IN = {file.parent.name: Kind(file.parent) for file in sorted(_STUDIES.glob("*/settings.py"))}
+
+
+def find_kind(name: str, own_folder: str | Path | None = None) -> Kind:
+    return Kind(Path(own_folder)) if own_folder else BUILT_IN[name]
+
+
+def own_kind(folder: Path) -> Kind:
+    """A folder that the config names under `kinds`, with what every study must have."""
+    if not folder.is_dir():
+        remedy = "A relative path starts from the working folder. `mortflow new study` makes one."
+        raise MortflowError("there is no such folder.", place=str(folder), remedy=remedy)
+    kind = Kind(folder if folder.name not in ("", "..") else folder.resolve())
+    if kind.name in BUILT_IN:
+        cause = f'"{kind.name}" is a kind of mortflow\'s own.'
+        raise MortflowError(cause, place=str(folder), remedy="Give the folder another name.")
+    kind.required_file("Settings")
+    kind.required_file("summarise")
+    return kind

@@ -28,21 +28,27 @@ class TableFolder(Mapping[str, pd.DataFrame]):
 
 
 def write_part(tables: Mapping[str, Table], folder: Path) -> None:
+    _require_tables(tables)
     folder.mkdir(parents=True, exist_ok=True)
     for name, table in tables.items():
         write_table(table, folder / f"{name}.parquet")
 
 
 def write_declared(tables: Mapping[str, Table], paths: Iterable[Path]) -> None:
-    """Write each table to the path of its name, and remove those that the study no longer makes."""
+    """Write each table to the path of its name."""
+    _require_tables(tables)
     files = {path.stem: path for path in paths}
     if set(files) != set(tables):
         raise ValueError(
-            f"tables made but not declared, or the reverse: {set(files) ^ set(tables)}"
+            f"the tables made are {sorted(tables)}, but the settings declare {sorted(files)}"
         )
     for name, table in tables.items():
         write_table(table, files[name])
-    for folder in {path.parent for path in files.values()}:
-        for path in [*folder.glob("*.csv"), *folder.glob("*.parquet")]:
-            if path not in files.values():
-                path.unlink()
+
+
+def _require_tables(tables: object) -> None:
+    if not isinstance(tables, Mapping):
+        raise TypeError(f"expected a dict of data frames by name, not {type(tables).__name__}")
+    for name, table in tables.items():
+        if not isinstance(table, pd.DataFrame | Iterator | list):
+            raise TypeError(f'the table "{name}" is a {type(table).__name__}, not a data frame')

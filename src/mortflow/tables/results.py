@@ -8,6 +8,7 @@ from typing import Generic, TypeVar
 import pandas as pd
 
 from mortflow.config.study import StudySettings
+from mortflow.suggestions import suggest
 from mortflow.tables.artefacts import read_dataset, read_table
 from mortflow.tables.dataset import Dataset
 
@@ -22,6 +23,8 @@ class Results(Generic[S_co]):
     seed: int
     formulas: Mapping[str, str]
     """The LaTeX formula of each law that the settings name."""
+    own_kind: Path | None = None
+    """The folder of a user's own kind of study."""
 
     @property
     def folder(self) -> Path:
@@ -30,6 +33,8 @@ class Results(Generic[S_co]):
     def table(self, name: str) -> pd.DataFrame:
         """One of the study's tables, by its file name without the ending."""
         files = {Path(file).stem: file for file in self.settings.tables()}
+        if name not in files:
+            raise LookupError(f'the study has no table "{name}". {suggest(name, files)}')
         return read_table(self.folder / "tables" / files[name])
 
     def dataset(self, setting: str = "dataset") -> Dataset:

@@ -12,14 +12,7 @@ import shlex
 import sys
 from pathlib import Path
 
-from mortflow import bundle
-from mortflow.errors import MortflowError
-from mortflow.tables.atomic import write_bytes
-
-_FILES = {
-    "config.yaml": bundle.ROOT / "workflow" / "starter.yaml",
-    "example.csv": bundle.PUBLISHED / "ssdi1893-life-table.csv",
-}
+from mortflow.cli.starters import STARTER_PROJECT, write_new
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -35,26 +28,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(arguments: argparse.Namespace) -> None:
     folder: Path = arguments.folder.expanduser()
-    try:
-        for path in (folder / name for name in _FILES):
-            if path.exists() or path.is_symlink():
-                raise MortflowError(
-                    "this file exists, so nothing was written.",
-                    place=str(path),
-                    remedy="Name a new folder, as in `mortflow init thesis`.",
-                )
-        for name, original in _FILES.items():
-            write_bytes(original.read_bytes(), folder / name)
-    except OSError as error:
-        raise MortflowError(
-            f"this cannot be made a folder to write in ({error.strerror}).",
-            place=str(folder),
-            remedy="Name another folder.",
-        ) from None
+    files = {folder / name: file.read_bytes() for name, file in STARTER_PROJECT.items()}
+    write_new(files, "Name a new folder, as in `mortflow init thesis`.")
     here = folder.resolve() == Path.cwd()
     steps = "mortflow run" if here else f"cd {shlex.quote(str(folder))} && mortflow run"
     print(
-        f"Wrote {' and '.join(_FILES)}. Next:\n\n    {steps}\n\n"
+        f"Wrote {' and '.join(STARTER_PROJECT)}. Next:\n\n    {steps}\n\n"
         "Then open results/study/index.html. To use your own data, edit config.yaml.",
         file=sys.stderr,
     )
