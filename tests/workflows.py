@@ -78,6 +78,11 @@ def differing(one, other):
     return sorted(name for name in {*one, *other} if one.get(name) != other.get(name))
 
 
+def blocks(page, language):
+    """The listings of a page of the manual."""
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.M | re.S)
+
+
 def edit(path, old, new):
     text = path.read_text(encoding="utf-8")
     assert old in text

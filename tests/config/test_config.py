@@ -1,4 +1,5 @@
 import json
+import textwrap
 
 import jsonschema
 import pytest
@@ -6,9 +7,10 @@ import yaml
 from reference import ROOT
 
 from mortflow import MortflowError
-from mortflow.cli.commands.run import snakemake_options
 from mortflow.runs.config import parse_config
 from mortflow.runs.config_file import ConfigFiles
+from mortflow.runs.options import snakemake_options, with_one_config
+from mortflow.runs.plan import make_plan
 from mortflow.studies.kinds import BUILT_IN
 
 GOOD = """\
@@ -58,6 +60,12 @@ def parse(path):
         ),
         ("source: builtin", "source: builtin, sex: men", "is not one of female, male, total"),
         ("source: builtin", "source: builtin, populations: NO", "Put it in quotes."),
+        ("ages: 80-104", "folds: 1e1", "Write 10."),
+        ("ages: 80-104", "folds: 1,000", "Write 1000."),
+        ("ages: 80-104", "level: 95%", "Write 0.95."),
+        ("ages: 80-104", "level: 0,9", "Write 0.9."),
+        ("ages: 80-104", "downsampling: {repeats: 1,000}", "write 1000"),
+        ("run: thesis", "kinds: nowhere", "line 1 (kinds): nowhere: there is no such folder"),
         ("run: thesis", "run: ../thesis", "names a folder"),
         ("old_age:", "data:", '"data" is taken'),
         ("    ages", "\tages", "line 8: this is not valid YAML"),
@@ -72,6 +80,53 @@ def test_a_slip_in_the_config_is_named_with_its_line(tmp_path, old, new, message
     with pytest.raises(MortflowError) as caught:
         parse(path)
     assert message in str(caught.value)
+
+
+def test_numbers_that_yaml_would_misread_stay_as_typed(tmp_path):
+    path = tmp_path / "config.yaml"
+    path.write_text(
+        GOOD.replace("80-104", "10:20").replace("builtin", "builtin, populations: [01001]")
+    )
+    config = make_plan([path], yaml.safe_load(path.read_text())).config
+    assert config.datasets["mine"].populations == ["01001"]
+    assert config.studies["old_age"].ages == (10, 20)
+
+
+def test_a_point_that_may_mark_thousands_is_asked_about_only_in_a_whole_number(tmp_path):
+    path = tmp_path / "config.yaml"
+    path.write_text(GOOD.replace("ages: 80-104", "age_origin: 2.000"))
+    assert make_plan([path]).config.studies["old_age"].age_origin == 2
+    path.write_text(GOOD.replace("ages: 80-104", "folds: 2.000"))
+    with pytest.raises(MortflowError, match=r"(?s)line 8.*Write 2000, or 2\."):
+        make_plan([path])
+
+
+@pytest.mark.parametrize("encoding", ["utf-16", "utf-16-le", "cp1252"])
+def test_a_config_in_another_encoding_is_told_to_be_utf_8(tmp_path, encoding):
+    (tmp_path / "config.yaml").write_text(f"# Thèse\n{GOOD}", encoding=encoding)
+    with pytest.raises(MortflowError, match="Save it as UTF-8"):
+        with_one_config(["--configfile", str(tmp_path / "config.yaml")])
+
+
+def test_the_plan_follows_snakemakes_config_and_finds_a_modules_section_in_the_file(tmp_path):
+    path = tmp_path / "config.yaml"
+    path.write_text("mine: 1\nmortality:\n" + textwrap.indent(GOOD.replace("ages", "aegs"), "  "))
+    with pytest.raises(MortflowError, match=r"line 10 \(studies\.old_age\.aegs\)"):
+        make_plan([path], yaml.safe_load(path.read_text())["mortality"])
+    path.write_text(GOOD)
+    assert make_plan([path], yaml.safe_load(GOOD) | {"run": "other"}).folder == "results/other"
+    with pytest.raises(MortflowError, match=r"^--config or the Snakefile \(run\)"):
+        make_plan([path], yaml.safe_load(GOOD) | {"run": "../other"})
+
+
+def test_later_studies_replace_earlier_ones_in_mortflow_run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    later = "{other: {kind: life_tables, dataset: mine}}"
+    (tmp_path / "a.yaml").write_text(GOOD)
+    (tmp_path / "b.yaml").write_text(f"studies: {later}")
+    for more in (["b.yaml"], ["--config", f"studies={later}"]):
+        config = parse(tmp_path / with_one_config(["--configfile", "a.yaml", *more])[-1])
+        assert (config.run, list(config.studies)) == ("thesis", ["other"])
 
 
 def test_all_slips_are_reported_at_once(tmp_path):

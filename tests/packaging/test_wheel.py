@@ -3,14 +3,28 @@ import shutil
 import subprocess
 import sys
 import zipfile
+from pathlib import Path
 
 import pandas as pd
 import pytest
 from reference import ROOT
 from uv import find_uv_bin
+from workflows import blocks, edit, jobs
 
 BUNDLED = "mortflow/bundled/"
 SHIPPED = ("Snakefile", "config.yaml", "environment.yml", "workflow", "scripts", "notebooks")
+MANUAL = ROOT / "docs/own-work.md"
+OWN_RULES = """
+
+rule note:
+    output: NOTE
+    log: "logs/note.log"
+    shell: "echo first > {output}"
+
+
+rule greet:
+    shell: "echo hello from a rule"
+"""
 
 
 def call(*words, **options):
@@ -52,18 +66,11 @@ def test_the_wheel_carries_the_package_the_workflow_and_no_other_data(checkout, 
     with zipfile.ZipFile(wheel) as archive:
         packed = {name for name in archive.namelist() if ".dist-info/" not in name}
     bundle = files_under(checkout, *SHIPPED, "data/published", "data/README.md")
-    assert packed == files_under(checkout / "src", "mortflow") | {BUNDLED + name for name in bundle}
+    assert packed == files_under(checkout / "src", ".") | {BUNDLED + name for name in bundle}
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("origin", ["wheel", "git"])
-def test_a_new_installation_ends_in_a_report(checkout, wheel, origin, tmp_path, tmp_path_factory):
-    package = wheel
-    if origin == "git":
-        author = ["-c", "user.name=test", "-c", "user.email=test@example.org"]
-        for words in (["init"], ["add", "-A"], [*author, "commit", "-m", "Test"]):
-            call("git", *words, cwd=checkout)
-        package = f"mortflow @ git+{checkout.as_uri()}"
+def install(package, tmp_path, tmp_path_factory):
+    """Returns a function that runs one of the new environment's programs, and gives its output."""
     # Each new environment takes the same place, so that libraries are compiled only once.
     shared = tmp_path_factory.getbasetemp()
     venv, uv = shared / "new environment", find_uv_bin()
@@ -80,11 +87,78 @@ def test_a_new_installation_ends_in_a_report(checkout, wheel, origin, tmp_path, 
     if subprocess.run([uv, "pip", "install", *target, *what], **options).returncode:
         call(sys.executable, "-m", "pip", *target, "install", "--no-compile", *what, **options)
 
-    command = programs / "mortflow"
-    folder = tmp_path / "ma thèse"
-    call(command, "init", folder.name, **options)
-    call(command, "run", "--cores", "1", cwd=folder, env=environment)
-    run = folder / "results" / "study"
+    def use(program, *words):
+        done = call(programs / program, *words, env=environment)
+        return done.stdout + done.stderr
+
+    return use
+
+
+@pytest.mark.slow
+@pytest.mark.xdist_group("installing")
+def test_an_installation_from_git_ends_in_a_report(
+    checkout, tmp_path, tmp_path_factory, monkeypatch
+):
+    author = ["-c", "user.name=test", "-c", "user.email=test@example.org"]
+    for words in (["init"], ["add", "-A"], [*author, "commit", "-m", "Test"]):
+        call("git", *words, cwd=checkout)
+    use = install(f"mortflow @ git+{checkout.as_uri()}", tmp_path, tmp_path_factory)
+    use("mortflow", "init", tmp_path / "ma thèse")
+    monkeypatch.chdir(tmp_path / "ma thèse")
+    use("mortflow", "run", "--cores", "1")
+    run = Path("results/study")
     assert (run / "old_age" / "report.pdf").read_bytes().startswith(b"%PDF")
     assert "old_age/report" in (run / "index.html").read_text(encoding="utf-8")
     assert len(pd.read_csv(run / "old_age" / "tables" / "fits.csv")) == 9
+
+    use("mortflow", "new", "workflow")
+    with Path("Snakefile").open("a") as snakefile:
+        snakefile.write("\n\n" + blocks(MANUAL, "snakemake")[0])
+    assert "[1/1] best_laws" in use("mortflow", "run", run / "own/best.csv")
+    assert set(pd.read_csv(run / "own/best.csv")["law"]) == {"logistic", "perks"}
+
+
+@pytest.mark.slow
+@pytest.mark.xdist_group("installing")
+def test_own_rules_and_studies_work_from_a_wheel(wheel, tmp_path, tmp_path_factory, monkeypatch):
+    use = install(wheel, tmp_path, tmp_path_factory)
+    (tmp_path / "empty").mkdir()
+    monkeypatch.chdir(tmp_path / "empty")
+    use("mortflow", "new", "workflow")
+    use("mortflow", "new", "study", "doubling")
+    config, snakefile, run = Path("config.yaml"), Path("Snakefile"), Path("results/study")
+    edit(
+        config,
+        "  old_age:\n    kind: model_selection\n    dataset: example\n    ages: 80-104\n",
+        "",
+    )
+    edit(
+        snakefile,
+        "        rules.mortflow_all.input,",
+        "        rules.mortflow_all.input,\n        NOTE,",
+    )
+    edit(snakefile, "module studies", 'NOTE = f"{RUN}/doubling/tables/note.csv"\nmodule studies')
+    snakefile.write_text(snakefile.read_text() + OWN_RULES)
+
+    use("snakemake", "--cores", "1")
+    assert "doubles every" in (run / "doubling/report.html").read_text(encoding="utf-8")
+    assert [path.name for path in Path("results").iterdir() if path.name != "versions"] == ["study"]
+    assert len(pd.read_csv(run / "own/example-oldest.csv")) == 5
+
+    edit(snakefile, "rows=5", "rows=3")
+    edit(snakefile, "echo first", "echo second")
+    printed = use("mortflow", "run", "all", "greet")
+    assert "hello from a rule" in printed
+    assert "doubling: " not in printed
+    assert len(pd.read_csv(run / "own/example-oldest.csv")) == 3
+
+    before = pd.read_csv(run / "doubling/tables/doubling.csv")["doubling_time"][0]
+    edit(Path("studies/doubling/tables.py"), "np.log(2)", "np.log(4)")
+    stages = {"making the tables", "drawing the figures", "writing the paper"}
+    assert jobs(use("mortflow", "run", "--cores", "1")) == {f"doubling: {each}" for each in stages}
+    assert f"every {2 * before:.1f} years" in (run / "index.html").read_text(encoding="utf-8")
+    assert (run / "doubling/tables/note.csv").read_text() == "second\n"
+
+    use("mortflow", "run", "--touch", "--forceall")
+    use("mortflow", "verify")
+    assert "Nothing to be done" in use("snakemake", "--cores", "1")

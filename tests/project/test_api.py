@@ -1,4 +1,4 @@
-import inspect
+import re
 import subprocess
 import sys
 
@@ -12,20 +12,9 @@ import mortflow as api
 FILE = ROOT / "data/published/ssdi1893-life-table.csv"
 
 
-def test_the_public_surface_is_what_was_promised():
-    signatures = {
-        name: " ".join(inspect.signature(getattr(api, name)).parameters)
-        for name in ("read", "life_table", "fit", "compare", "rates")
-    }
-    assert signatures == {
-        "read": "source settings",
-        "life_table": "data rules",
-        "fit": "data law objective age_origin groups",
-        "compare": "data laws ages age_origin folds seed",
-        "rates": "data estimators assumptions by level",
-    }
-    others = {"law", "POSITIVE", "NON_NEGATIVE", "FREE", "MortflowError", "MortflowWarning"}
-    assert set(api.__all__) == set(signatures) | others
+def test_every_public_name_is_in_the_manual():
+    manual = "".join((ROOT / "docs" / page).read_text() for page in ("python.md", "own-work.md"))
+    assert [name for name in api.__all__ if not re.search(rf"`(mortflow\.)?{name}\b", manual)] == []
 
 
 def test_importing_the_package_loads_nothing_heavy():

@@ -8,14 +8,11 @@ import pandas as pd
 import pytest
 import yaml
 from reference import ROOT
+from workflows import blocks
 
 from mortflow.runs.config import parse_config
 
 PAGES = [ROOT / "README.md", ROOT / "data/README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-
-
-def blocks(page, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.M | re.S)
 
 
 def anchors(page):

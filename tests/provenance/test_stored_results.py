@@ -10,7 +10,7 @@ import pytest
 from mortflow.provenance.manifest import Code
 from mortflow.runs.folder import conclude, prepare
 from mortflow.runs.receipts import Job, write_receipt
-from mortflow.runs.staleness import stale_jobs
+from mortflow.runs.stale_results import StaleResults
 from mortflow.tables.artefacts import write_table
 
 RUN, VERSIONS = Path("results/thesis"), Path("results/versions")
@@ -27,13 +27,12 @@ def work(deaths=10, ages="80-81", numpy="2.0"):
     shared = {"folder": RUN, "doing": "", "code": Code(libraries={"numpy": numpy}, files={})}
     data, fits = "data/mine.parquet", "old/tables/fits.csv"
     sources = {"deaths.csv": Path("deaths.csv")}
-    reading = Job(name="data/mine", rule="ingest", sources=sources, outputs=[data], **shared)
-    own = {"settings": {"ages": ages}, "inputs": [data], "outputs": [fits]}
-    fitting = Job(name="old/tables", rule="study_tables", **own, **shared)
+    reading = Job(name="data/mine", rule="ingest", sources=sources, **shared)
+    fitting = Job(name="old/tables", rule="study_tables", settings={"ages": ages}, **shared)
     write_table(pd.DataFrame({"age": [80.0, 81], "deaths": [deaths, 9]}), RUN / data)
     write_table(pd.DataFrame({"law": ["=a", "b"], "aic": [deaths * 2.5, 1]}), RUN / fits)
-    for job in (reading, fitting):
-        write_receipt(job, job.record())
+    write_receipt(reading, reading.record([]), [data])
+    write_receipt(fitting, fitting.record([data]), [fits])
     return {job.name: job for job in (reading, fitting)}
 
 
@@ -90,20 +89,23 @@ def test_a_damaged_version_is_noticed_and_written_again(mortflow):
     whole = version.read_bytes()
     version.write_bytes(whole[:-40])
     assert "damaged" in mortflow("verify", version).err
-    assert set(stale_jobs(RUN, work())) == {"manifest.json"}
+    results = StaleResults(RUN, work())
+    assert [job for job in [*results.jobs, "manifest"] if results.verdict(job).stale] == [
+        "manifest"
+    ]
     assert finish().read_bytes() == whole
 
 
 def test_the_results_of_an_unfinished_run_are_kept_before_they_are_replaced():
     jobs = work(deaths=77)
-    with zipfile.ZipFile(prepare(RUN, jobs, running=list(jobs))) as kept:
+    with zipfile.ZipFile(prepare(RUN, jobs, stale=["data/mine"])) as kept:
         assert b"192.5" in kept.read("old/tables/fits.csv")
 
 
 def test_a_study_that_left_the_config_leaves_the_run_but_not_its_version():
     version, jobs = finish(), work()
     (RUN / "old/notes.txt").write_text("mine")
-    prepare(RUN, {"data/mine": jobs["data/mine"]}, running=[])
+    prepare(RUN, {"data/mine": jobs["data/mine"]}, stale=[])
     assert [path.name for path in (RUN / "old").iterdir()] == ["notes.txt"]
     assert "old/tables/fits.csv" in zipfile.ZipFile(version).namelist()
 

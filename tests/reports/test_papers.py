@@ -118,5 +118,6 @@ def test_every_shipped_reference_can_be_cited(tmp_path):
 
 def test_an_f_string_is_refused_as_a_template(tmp_path):
     (tmp_path / "bad.py").write_text('# %%\npaper.say(f"Hello {label}")\n')
-    with pytest.raises(PaperError, match=r"bad\.py, line 2.*f-string"):
+    with pytest.raises(PaperError, match="f-string") as caught:
         run_notebook(tmp_path / "bad.py", write_results(tmp_path))
+    assert caught.value.line == 2

@@ -11,14 +11,14 @@ from pathlib import Path
 import pytest
 from browser import WIDTHS, chromium, page_faults
 
-from mortflow.bundle import ROOT
+from mortflow.bundle import DEFAULT_CONFIG, ROOT
 from mortflow.replication.ledger import NOT_IN_RUN, unexplained
 from mortflow.replication.papers import PAPERS
 from mortflow.replication.published import LAYOUTS, printed
 from mortflow.reports.ledger_files import read_ledger
 from mortflow.reports.readme import readme_drift
-from mortflow.runs.orders import Order
 from mortflow.runs.plan import make_plan
+from mortflow.runs.study_spec import finished_run
 from mortflow.tables.run import Run
 
 RUNS = [Path(run) for run in os.environ.get("MORTFLOW_RUNS", "").split(os.pathsep) if run]
@@ -81,8 +81,7 @@ def test_the_replication_attempts_every_figure_and_meets_some_of_each_paper(run)
 
 @pytest.mark.parametrize("folder", named("default"), ids=str)
 def test_the_readme_shows_what_the_default_run_finds(folder):
-    plan = make_plan([])
-    orders = [Order.from_json(plan.order(study, "tables")) for study in plan.config.studies]
-    run = Run(folder, [replace(order.results(), run_folder=folder) for order in orders])
+    planned = finished_run(make_plan([DEFAULT_CONFIG]).contents())
+    run = Run(folder, [replace(results, run_folder=folder) for results in planned.results])
     lines = readme_drift(run, ROOT)
     assert not lines, "\n".join([*lines, "Renew it with: snakemake --cores all readme"])

@@ -14,7 +14,7 @@ def finished(tmp_path_factory):
 
 @pytest.fixture
 def project(finished, tmp_path, monkeypatch):
-    """A copy with new time stamps, as after a move to another computer."""
-    folder = shutil.copytree(finished, tmp_path / "copy", copy_function=shutil.copy)
+    """A copy in another place, as `cp -a` makes it."""
+    folder = shutil.copytree(finished, tmp_path / "copy")
     monkeypatch.chdir(folder)
     return folder

@@ -17,7 +17,9 @@ def test_a_run_ends_in_papers_and_a_manifest_of_every_file(finished, mortflow):
     assert mortflow("verify", folder, version).status == 0
 
 
-def test_a_second_run_does_nothing_even_in_a_copy(finished, project):
+def test_a_second_run_does_nothing_even_in_a_copy_with_its_inputs_touched(finished, project):
+    for name in ("north.csv", "own.py", "config.yaml"):
+        (project / name).touch()
     assert "Nothing to be done" in run(project)
     assert differing(contents(finished / "results"), contents(project / "results")) == []
 
@@ -39,6 +41,16 @@ def test_a_misspelt_key_stops_the_run_before_any_job(tmp_path):
     assert 'Did you mean "histories"' in printed
     assert "Traceback" not in printed
     assert not (tmp_path / "results").exists()
+
+
+def test_unsuitable_data_are_refused_before_any_job(tmp_path, mortflow, monkeypatch):
+    monkeypatch.chdir(write_project(tmp_path))
+    mortflow("new", "study", "fussy")
+    check = "import mortflow\ndef check(study):\n    raise mortflow.MortflowError('too few.')\n"
+    (tmp_path / "studies/fussy/suitability.py").write_text(check)
+    printed = run(tmp_path, fails=True)
+    assert printed.strip() == "studies/fussy/suitability.py, line 3: too few."
+    assert contents(tmp_path / "results") == {}
 
 
 def test_bad_data_end_the_run_with_their_place_and_leave_no_artefact(tmp_path):

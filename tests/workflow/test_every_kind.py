@@ -5,6 +5,7 @@ import pytest
 from reference import ROOT
 from workflows import run
 
+from mortflow.bundle import DEFAULT_CONFIG
 from mortflow.runs.plan import make_plan
 
 CONFIGS = sorted(Path(__file__).with_name("configs").glob("*.yaml"))
@@ -16,7 +17,7 @@ def kinds(*configs):
 
 
 def test_every_kind_is_in_the_default_run_and_has_a_miniature_and_a_page():
-    assert kinds() == KINDS
+    assert kinds(DEFAULT_CONFIG) == KINDS
     assert [kinds(config) for config in CONFIGS] == [{kind} for kind in sorted(KINDS)]
     assert {path.stem for path in (ROOT / "docs/methods").iterdir()} >= KINDS
 

@@ -5,6 +5,7 @@ import shutil
 import signal
 import subprocess
 import sys
+import time
 
 import pandas as pd
 import pytest
@@ -55,6 +56,43 @@ def test_a_new_title_rewrites_only_the_paper(project):
     assert jobs(run(project, "--dry-run")) == {"drawn: writing the paper"}
 
 
+def test_without_snakemakes_records_no_stale_result_passes_as_current(project):
+    shutil.rmtree(".snakemake")
+    assert "Nothing to be done" in run(project, "--dry-run")
+    edit(project / "config.yaml", "radixes: own", "radixes: 900")
+    printed = run(project, "results/small/drawn/tables/by_age.csv")
+    assert subjects(printed) == {"drawn"}
+    assert set(pd.read_csv("results/small/drawn/tables/by_age.csv")["radix"]) == {900}
+
+
+def test_snakemake_sees_a_changed_setting_seed_or_file_in_the_params(project):
+    edit(project / "config.yaml", "radixes: own", "radixes: 900")
+    edit(project / "north.csv", "\n", "\r\n")
+    listed = run(project, "--list-params-changes")
+    assert {"results/small/data/north.parquet", "results/small/drawn/report.pdf"} <= set(
+        listed.split()
+    )
+    assert "south" not in listed
+
+
+def test_a_result_edited_by_hand_is_made_again(project):
+    edit(project / "results/small/compared/tables/fits.csv", "gompertz", "makeham")
+    assert "(compared/tables/fits.csv was altered)" in run(project, "--dry-run")
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs process groups")
+def test_ctrl_c_while_a_job_starts_says_how_to_go_on(tmp_path):
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
+    folder = write_project(tmp_path)
+    with subprocess.Popen(command("-c1"), cwd=folder, start_new_session=True, **pipes) as running:
+        assert running.stdout.readline().startswith("[ 1/")
+        time.sleep(0.5)
+        os.killpg(running.pid, signal.SIGINT)
+        said = running.stdout.read()
+    assert running.returncode == 130
+    assert said.strip() == "Stopped. Finished jobs are kept: run the same command again to go on."
+
+
 def test_snakemakes_own_forcing_reaches_what_follows(project):
     printed = run(project, "--dry-run", "--forcerun", "study_tables_drawn")
     assert "drawn: writing the paper" in jobs(printed)
@@ -65,7 +103,7 @@ def test_logic_in_the_package_reruns_its_users_and_a_comment_does_not(project, t
     for name in ("src", "scripts", "notebooks", "workflow", "data/published"):
         shutil.copytree(ROOT / name, copy / name)
     for name in ("Snakefile", "config.yaml", "environment.yml"):
-        shutil.copy(ROOT / name, copy)
+        shutil.copy2(ROOT / name, copy)
     module = copy / "src/mortflow/studies/life_table_simulation/statistics.py"
     env = {"PYTHONPATH": str(copy / "src")}
     edit(module, '"""Summaries of', '# A comment.\n"""Some summaries of')

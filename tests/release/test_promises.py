@@ -1,0 +1,60 @@
+"""What was released keeps working. Never edit the files in frozen/; add one for each release:
+
+python tests/surface.py results/default results/replication > tests/release/frozen/VERSION.json
+"""
+
+import json
+import os
+import zipfile
+from pathlib import Path
+
+import pytest
+import surface
+from workflows import run
+
+from mortflow.runs.config import parse_config
+from mortflow.runs.config_file import ConfigFiles
+
+FROZEN = Path(__file__).with_name("frozen")
+RELEASES = {file.stem: json.loads(file.read_bytes()) for file in sorted(FROZEN.glob("*.json"))}
+RUNS = [Path(name) for name in os.environ.get("MORTFLOW_RUNS", "").split(os.pathsep) if name]
+
+
+@pytest.mark.parametrize("release", RELEASES)
+@pytest.mark.parametrize("part", surface.SURFACES, ids=lambda part: part.__name__)
+def test_nothing_that_was_released_has_gone(release, part):
+    assert set(RELEASES[release][part.__name__]) - part() == set()
+
+
+@pytest.mark.parametrize("config", sorted(FROZEN.glob("*.yaml")), ids=lambda file: file.stem)
+def test_a_released_config_is_valid_and_declares_the_tables_that_it_did(config):
+    files = ConfigFiles([config])
+    checked = parse_config(files.content, files.locate)
+    then = RELEASES[config.stem.rpartition("-")[0]]["tables"][checked.run]
+    now = {f"{name}/tables/{file}" for name, s in checked.studies.items() for file in s.tables()}
+    assert {file for file in then if "/tables/" in file} - now == set()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("release", RELEASES)
+@pytest.mark.parametrize("folder", RUNS, ids=str)
+def test_a_finished_runs_tables_have_every_column_that_they_had(release, folder):
+    then, now = RELEASES[release]["tables"][folder.name], surface.table_columns(folder)
+    assert set(then) - set(now) == set()
+    lost = {file: set(then[file].split()) - set(now[file].split()) for file in then}
+    assert {file: columns for file, columns in lost.items() if columns} == {}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("project", sorted(FROZEN.glob("*.zip")), ids=lambda file: file.stem)
+def test_a_released_results_folder_verifies_and_reruns_with_its_version_kept(
+    project, tmp_path, mortflow
+):
+    zipfile.ZipFile(project).extractall(tmp_path)
+    (version,) = (tmp_path / "results/versions").iterdir()
+    kept, folder = version.read_bytes(), tmp_path / "results/old"
+    assert mortflow("verify", folder, version).status == 0
+    assert "cohort: reading the data" in run(tmp_path)
+    assert version.read_bytes() == kept
+    assert mortflow("verify", folder).status == 0
+    assert mortflow("diff", version, folder).status == 0
