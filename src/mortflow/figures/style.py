@@ -87,6 +87,8 @@ _LAWS = {
     "thiele": Look("#997700", "x", _SHORT),
     "heterogeneous_gompertz": Look("#cc3311", "H"),
     "gamma_frailty": Look("#6699cc", "+", _DOTTED),
+    "constant": Look("#777777", "_", _LONG),
+    "generalized_pareto": Look("#bb5566", "8", _DASH_DOT),
 }
 _OWN_COLOURS = ("#ee3377", "#663333", "#225555", "#ee7733", "#004488", "#666633", "#994455")
 _OWN_MARKERS = ("1", "2", "3", "4", "8")

@@ -3,6 +3,7 @@
 _TITLES = {
     "log_quadratic": "Log-Quadratic",
     "lynch_brown": "Lynch-Brown",
+    "generalized_pareto": "Generalized Pareto",
     "logistic_k": "K-model",
     "logistic_g": "G-model",
     "heligman_pollard": "Heligman-Pollard",
@@ -19,6 +20,7 @@ _GREEK = {
     "kappa": "κ",
     "lambda": "λ",
     "mu": "μ",
+    "xi": "ξ",
     "rho": "ρ",
     "sigma": "σ",
     "tau": "τ",
