@@ -18,13 +18,15 @@ def read(source, **settings):
 
 
 def run(folder, kind, dataset, *, name="study", seed=1, schedules=1, **given):
-    """Parts that `folder` already holds are kept."""
-    settings = BUILT_IN[kind].settings(kind=kind, dataset=name, **given)
+    """Parts that `folder` already holds are kept. `dataset` is None for a kind that takes none."""
+    datasets = {} if dataset is None else {"dataset": dataset}
+    given |= dict.fromkeys(datasets, name)
+    settings = BUILT_IN[kind].settings(kind=kind, **given)
     laws = find_laws([law for group in settings.law_names().values() for law in group])
     early = {key: value for key, value in given.items() if key not in settings.summary_only}
     for_parts, whole = (
-        Study(name, each, seed, {"dataset": dataset}, laws)
-        for each in (type(settings)(kind=kind, dataset=name, **early), settings)
+        Study(name, each, seed, datasets, laws)
+        for each in (type(settings)(kind=kind, **early), settings)
     )
     BUILT_IN[kind].check(whole)
     parts = []
@@ -35,7 +37,8 @@ def run(folder, kind, dataset, *, name="study", seed=1, schedules=1, **given):
         parts.append(TableFolder(place))
     tables = BUILT_IN[kind].summarise(whole, parts)
     write_declared(tables, [folder / name / "tables" / file for file in settings.tables()])
-    write_dataset(dataset, folder / "data" / f"{name}.parquet")
+    if datasets:
+        write_dataset(dataset, folder / "data" / f"{name}.parquet")
     equations = {key: formulas.latex(law) for key, law in laws.items()}
     return Results(folder, name, settings, seed, equations)
 
