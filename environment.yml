@@ -22,8 +22,11 @@ dependencies:
       - pydantic==2.14.4
       - pymort==2.0.1
       - pypandoc-binary==1.17
+      - pyreadstat==1.3.8
       - pytest==9.2.0
+      - python-calamine==0.11.0
       - pyyaml==6.0.5
+      - rdata==1.1.0
       - requests==2.34.2
       - scipy==1.17.1
       - snakemake==9.27.2

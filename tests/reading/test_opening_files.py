@@ -81,7 +81,7 @@ def test_a_code_page_is_never_assumed_silently(read):
         (zipped({}), "archive is empty"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "binary data"),
         (b"PAR1 and no more", "Parquet file is damaged"),
-        (b"\xd0\xcf\x11\xe0" + b"\1" * 600, "not an Excel workbook"),
+        (b"\xd0\xcf\x11\xe0" + b"\1" * 600, "not an Excel or OpenDocument workbook"),
         (zipped({"mimetype": "spreadsheet", "content.xml": "<a/>"}), "save it again as .xlsx"),
         ("Dear colleague\nThe table follows tomorrow\n", "recognised as the age|no table"),
     ],

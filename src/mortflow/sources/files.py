@@ -10,6 +10,7 @@ import gzip
 import io
 import lzma
 import re
+import warnings
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
@@ -34,7 +35,7 @@ _ANY_EXPANSION_UP_TO = 64 * MEGABYTE
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _UNPACKERS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     b"\x1f\x8b": gzip.open,
-    b"BZh91AY": bz2.open,
+    **{b"BZh%d1AY" % level: bz2.open for level in range(1, 10)},
     b"\xfd7zXZ\x00": lzma.open,
 }
 _PACKED_ENDINGS = re.compile(r"(\.(gz|zip|bz2|xz))+$", re.IGNORECASE)
@@ -155,6 +156,18 @@ def refuse_oversized(archive: zipfile.ZipFile, packed: int, place: str) -> None:
     limit = min(LARGEST_WHOLE, max(packed * MOST_EXPANSION, _ANY_EXPANSION_UP_TO))
     if sum(entry.file_size for entry in archive.infolist()) > limit:
         raise too_large(place, limit)
+
+
+@contextmanager
+def failure_reported(cause: str, place: str, remedy: str) -> Iterator[None]:
+    """Libraries raise all manner of errors on a damaged file, and warn of unused features."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except MortflowError:
+        raise
+    except Exception as error:
+        raise MortflowError(cause, place=place, remedy=remedy) from error
 
 
 class _Guarded(io.RawIOBase):

@@ -11,9 +11,9 @@ from mortflow.errors import MortflowError
 from mortflow.sources import files
 from mortflow.sources.tabular import delimited
 from mortflow.sources.tabular.aligned import realigned
+from mortflow.sources.tabular.data_files import data_file_sheet, is_data_file
 from mortflow.sources.tabular.framing import Header, IsHeader, find_header, trim
 from mortflow.sources.tabular.grid import HEADER_WITHIN, Row, grid_of, refuse_too_many
-from mortflow.sources.tabular.parquet import is_parquet, parquet_sheet
 from mortflow.sources.tabular.remedies import quoted, setting, shortened
 from mortflow.sources.tabular.sheet import Sheet
 from mortflow.sources.tabular.workbooks import is_workbook, worksheets
@@ -37,10 +37,10 @@ def read_sheet(
     content, place = files.read_bytes(path, member), files.place_of(path, member)
     if is_workbook(content):
         sheet = _from_workbook(content, place, is_header, settings.sheet, top_only)
+    elif is_data_file(content):
+        sheet = data_file_sheet(content, place, settings.sheet, settings.encoding)
     elif settings.sheet is not None:
         raise MortflowError("a sheet was named, but this is not a workbook.", place=place)
-    elif is_parquet(content):
-        sheet = parquet_sheet(content, place)
     else:
         sheet = _from_text(content, place, is_header, settings.encoding, top_only)
     sheet.decimal = sheet.decimal or settings.decimal

@@ -1,21 +1,21 @@
-"""The sheets of an Excel workbook, old or new, as rows of text."""
+"""The sheets of a workbook, Excel's or OpenDocument, as rows of text."""
 
 import datetime
 import io
 import re
-import warnings
 import zipfile
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from functools import partial
 from typing import Any
 
-from mortflow.errors import MortflowError
-from mortflow.sources.files import refuse_oversized
+from mortflow.sources.files import failure_reported, refuse_oversized
 from mortflow.sources.tabular.grid import Row, refuse_too_many
 
 _OLD, _NEW = b"\xd0\xcf\x11\xe0", b"PK\x03\x04"
 _LIKE_THOUSANDS = re.compile(r"-?\d{1,3}\.\d{3}")
+
+_Sheets = dict[str, Callable[[], Iterable[Any]]]
 
 
 def is_workbook(content: bytes) -> bool:
@@ -25,15 +25,35 @@ def is_workbook(content: bytes) -> bool:
 def worksheets(content: bytes, place: str) -> dict[str, Callable[[], Iterator[Row]]]:
     """For each visible sheet, a function that gives its rows. Formulas give their saved values."""
     with _failure_reported(place):
-        found = _old_sheets(content) if content.startswith(_OLD) else _new_sheets(content, place)
+        found = _old_sheets(content) if content.startswith(_OLD) else _zipped(content, place)
     return {name: partial(_rows, values, place) for name, values in found.items()}
 
 
-def _new_sheets(content: bytes, place: str) -> dict[str, Callable[[], Iterable[Any]]]:
-    import openpyxl
-
+def _zipped(content: bytes, place: str) -> _Sheets:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         refuse_oversized(archive, len(content), place)
+        open_document = "content.xml" in archive.namelist()
+    return _open_document_sheets(content, place) if open_document else _new_sheets(content)
+
+
+def _open_document_sheets(content: bytes, place: str) -> _Sheets:
+    from python_calamine import CalamineWorkbook, SheetVisibleEnum
+
+    book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+
+    def values(name: str) -> Iterable[Any]:
+        sheet = book.get_sheet_by_name(name)
+        last_row, last_column = sheet.end or (0, 0)
+        refuse_too_many(last_row + 1, last_column + 1, place)
+        return sheet.to_python(skip_empty_area=False)
+
+    shown = (sheet for sheet in book.sheets_metadata if sheet.visible == SheetVisibleEnum.Visible)
+    return {sheet.name: partial(values, sheet.name) for sheet in shown}
+
+
+def _new_sheets(content: bytes) -> _Sheets:
+    import openpyxl
+
     book = openpyxl.load_workbook(
         io.BytesIO(content), read_only=True, data_only=True, keep_links=False
     )
@@ -43,7 +63,7 @@ def _new_sheets(content: bytes, place: str) -> dict[str, Callable[[], Iterable[A
     return {sheet.title: partial(sheet.iter_rows, values_only=True) for sheet in sheets}
 
 
-def _old_sheets(content: bytes) -> dict[str, Callable[[], Iterable[Any]]]:
+def _old_sheets(content: bytes) -> _Sheets:
     import xlrd
 
     book = xlrd.open_workbook(file_contents=content, logfile=io.StringIO(), ragged_rows=True)
@@ -89,17 +109,9 @@ def _text(value: Any) -> str:
     return "" if value is None else str(value)
 
 
-@contextmanager
-def _failure_reported(place: str) -> Iterator[None]:
-    """The libraries raise all manner of errors on a damaged file, and warn of unused features."""
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            yield
-    except MortflowError:
-        raise
-    except Exception as error:
-        raise MortflowError(
-            "this is not an Excel workbook, or it is damaged or has a password.",
-            place=place,
-            remedy="Open it and save it again as .xlsx or as CSV.",
-        ) from error
+def _failure_reported(place: str) -> AbstractContextManager[None]:
+    return failure_reported(
+        "this is not an Excel or OpenDocument workbook, or it is damaged or has a password.",
+        place,
+        "Open it and save it again as .xlsx or as CSV.",
+    )
