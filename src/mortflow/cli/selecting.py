@@ -79,6 +79,8 @@ _FLAGS: dict[str, dict[str, Any]] = {
         "values": _choice("mx qx lx deaths", "what a sheet with years or sexes across holds"),
         "across": _choice("year cohort", "what the years across are (default: year)"),
         "per": _value("N", "1000 if rates are per thousand", float),
+        "exposure_scale": _value("N", "1000 if the population is in thousands", float),
+        "any_rates": _switch("accept death rates that no people have"),
         "uneven_ages": _switch("each age starts a group that runs to the next one"),
         "sum_repeats": _switch("add up the counts of rows with the same age"),
         "restore_bands": _switch("read back age bands that became dates"),

@@ -14,7 +14,7 @@ from mortflow.sources.detection import read_published
 from mortflow.sources.records import columns as record_columns
 from mortflow.sources.records import reader as records
 from mortflow.sources.records.settings import Settings as RecordsSettings
-from mortflow.sources.table import reader as table
+from mortflow.sources.registry import source_reader
 from mortflow.sources.table.settings import Settings as TableSettings
 from mortflow.sources.tabular import headings
 from mortflow.sources.tabular.reading import read_sheet
@@ -50,7 +50,8 @@ def read_any(path: Path, options: Mapping[str, Any], *, records_only: bool = Fal
             "use `mortflow lifetable`.",
         )
     _refuse_unused([n for n in others if n not in TableSettings.model_fields], "a table", path)
-    return table.read(_validated(TableSettings, {**options, "source": "table", "path": path}, path))
+    given = {**options, "source": "table", "path": path}
+    return source_reader("table").read(_validated(TableSettings, given, path))
 
 
 def _holds_records(settings: TabularSettings, *, expected: bool) -> bool:

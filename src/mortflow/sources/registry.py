@@ -1,6 +1,7 @@
 """Find a source by its name. Each is a folder with `settings.py` and `reader.py`."""
 
 import importlib
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Protocol, cast
 
@@ -26,4 +27,18 @@ def source_settings(source: str) -> type[SourceSettings]:
 
 
 def source_reader(source: str) -> Reader:
-    return cast(Reader, importlib.import_module(f"{__package__}.{source}.reader"))
+    """The source's reader, with its data held against what is humanly possible."""
+    return _Vetting(cast(Reader, importlib.import_module(f"{__package__}.{source}.reader")))
+
+
+@dataclass(frozen=True)
+class _Vetting:
+    reader: Reader
+
+    def files(self, settings: SourceSettings) -> list[Path]:
+        return self.reader.files(settings)
+
+    def read(self, settings: SourceSettings) -> "Dataset":
+        from mortflow.sources.vetting import vetted
+
+        return vetted(self.reader.read(settings), settings)

@@ -49,6 +49,8 @@ def read(settings: Settings) -> Dataset:
 
     table = _without_repeats(table, sheet, layout, locate, settings)
     table = with_widths(table, locate, sheet.notes, uneven=settings.uneven_ages)
+    if settings.exposure_scale != 1:
+        table = _scaled(table, sheet, settings.exposure_scale)
     table = _with_alive(table, sheet, locate, settings)
     counted = "deaths" in table and ("alive" in table or "exposure" in table)
     measures = [name for name in (COUNTS if counted else LIFE_TABLE) if name in table]
@@ -102,6 +104,18 @@ def _without_repeats(
         place=locate(row.name),
         remedy=f"{remedy} To add such rows up, {setting('sum_repeats')}." if counts else remedy,
     )
+
+
+def _scaled(table: pd.DataFrame, sheet: Sheet, scale: float) -> pd.DataFrame:
+    at_risk = [name for name in ("alive", "exposure") if name in table]
+    if not at_risk:
+        raise MortflowError(
+            "`exposure_scale` is set, but there is no column of exposure or numbers alive.",
+            place=sheet.place,
+            remedy="Leave it out. The scale of rates is given by `per` (--per).",
+        )
+    sheet.notes.append(f"The population at risk was multiplied by {scale:,.10g}.")
+    return table.assign(**{name: table[name] * scale for name in at_risk})
 
 
 def _with_alive(

@@ -19,6 +19,11 @@ class Settings(TabularSettings):
     """Whether the years across such a sheet are calendar years or years of birth."""
     per: PositiveFloat | None = None
     """What `mx` and `qx` are multiplied by: 1000 for rates per thousand."""
+    exposure_scale: PositiveFloat = 1
+    """What to multiply `exposure` and `alive` by: 1000 if they are in thousands, or 5 if the deaths
+    of five years stand beside the population of one."""
+    any_rates: bool = False
+    """Accept death rates that no people have, such as those of one cause or another species."""
     uneven_ages: bool = False
     """Each age starts a group that runs to the next age given, so a gap is not a missing row."""
     sum_repeats: bool = False

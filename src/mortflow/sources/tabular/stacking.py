@@ -97,14 +97,12 @@ def _measure(column: Column, name: str, per: float | None) -> "pd.Series[float]"
     bare = Column(column.sheet, column.position, column.cells.str.replace(" ?%$", "", regex=True))
     values = numbers(bare, small=True)
     values = (values / (per or 1)).where(bare.cells == column.cells, values / 100)
-    if name == "qx" or values.median() > 1.5:
+    if name == "qx":
         column.refuse(
-            values > (1 if name == "qx" else 1.5),
-            "is above 1, and so not a probability."
-            if name == "qx"
-            else "is too high a death rate.",
-            f"For rates per thousand, {setting('per', '1000')}; for per cent, 100."
-            + (' If these are death rates, name the column "mx".' if name == "qx" else ""),
+            values > 1,
+            "is above 1, and so not a probability.",
+            f"For rates per thousand, {setting('per', '1000')}; for per cent, 100. "
+            'If these are death rates, name the column "mx".',
         )
     return values
 
