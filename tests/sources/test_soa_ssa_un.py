@@ -17,7 +17,7 @@ def names(dataset):
         ([2579, 2580], ["Ireland females in 2006", "Ireland males in 2006"]),
         ([2986, 23027], ["Chile females in 2007", "Peru females in 1982"]),
         ({1958: 5, 1980: 42}, ["SOA tables males in 1958", "SOA tables males in 1980"]),
-        (2854, ["Irish Industrial Life Table people"]),
+        (2854, ["Irish Industrial Life Table"]),
         (
             [2779, 2781],
             [
@@ -83,7 +83,7 @@ def test_an_unknown_identity_is_named():
 def test_the_ssas_annuities_and_commutation_columns_are_not_read(tmp_path):
     paths = [written(tmp_path / sex, ssa_file([0.1, 0.2], sex)) for sex in ("Males", "Females")]
     dataset = read_source("ssa", path=paths)
-    assert names(dataset) == ["USA females in 2000", "USA males in 2000"]
+    assert names(dataset) == ["United States females in 2000", "United States males in 2000"]
     assert dataset.table[["lx", "dx", "Lx"]].iloc[0].tolist() == [1000, 1, 999]
     assert "ax" not in dataset.table
     assert dataset.about.vintage == "2020 Trustees Report"
@@ -91,7 +91,7 @@ def test_the_ssas_annuities_and_commutation_columns_are_not_read(tmp_path):
 
 def test_the_ssas_cohort_tables_are_by_birth_and_projected(tmp_path):
     dataset = read_source("ssa", path=written(tmp_path / "x", ssa_file([0.1], by="Birth")))
-    assert names(dataset) == ["USA females born 2000"]
+    assert names(dataset) == ["United States females born 2000"]
     assert "projections" in dataset.about.warnings[0]
 
 

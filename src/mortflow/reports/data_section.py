@@ -2,6 +2,7 @@
 
 from mortflow.reports.markup import Markup, cite, joined, md
 from mortflow.tables.dataset import Dataset
+from mortflow.tables.populations import population_name
 from mortflow.tables.schedules import UNNAMED, keys_of, label, schedules
 from mortflow.wording import count, listing, span
 
@@ -55,7 +56,7 @@ def _schedules(dataset: Dataset) -> str:
     keys = dataset.table[keys_of(dataset.table)].drop_duplicates()
     if len(keys) <= 3:
         return listing(label(key) for key, _ in schedules(keys))
-    populations = sorted(keys["population"].unique())
+    populations = sorted(map(population_name, keys["population"].unique()))
     details = [] if populations == [UNNAMED] else [listing(populations)]
     details.append(listing(sorted(keys["sex"].unique())).replace("total", "both sexes together"))
     if "cohort" in keys:

@@ -9,6 +9,7 @@ from pandas.api.types import is_bool_dtype, is_numeric_dtype
 from mortflow.laws.names import title
 from mortflow.reports.digest import ShownTable
 from mortflow.reports.markup import Markup, markdown
+from mortflow.tables.populations import population_name
 
 Text = str | Markup
 Format = str | Callable[[Any], object]
@@ -49,6 +50,8 @@ def _reads_as_number(cell: str) -> bool:
 def _usual_format(values: pd.Series) -> Format:
     if values.name == "law":
         return lambda law: title(law) if isinstance(law, str) else law
+    if values.name == "population":
+        return population_name
     if not _is_number(values):
         return ""
     finite = values[values.abs() < float("inf")]

@@ -24,6 +24,11 @@ class About:
     warnings: tuple[str, ...] = ()
     """Whole sentences on what may make results wrong."""
     simulated: bool = False
+    graduated: bool = False
+    """The publisher smoothed the rates or took them from a model, so their errors are not
+    independent. False where that is not known. A note says the same in words."""
+    projected: bool = False
+    """Some of the rates are the publisher's projection, and were not observed."""
 
 
 @dataclass(frozen=True)

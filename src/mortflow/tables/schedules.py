@@ -5,6 +5,8 @@ from typing import Any
 
 import pandas as pd
 
+from mortflow.tables.populations import NAMES, population_name
+
 KEYS = ("population", "sex", "cohort", "year")
 SERIES = ["population", "sex"]
 """The keys that stay the same along a series of years or cohorts."""
@@ -15,6 +17,7 @@ UNNAMED = "unnamed"
 Key = dict[str, Any]
 
 _PEOPLE = {"female": "females", "male": "males"}
+_TIMES = {"cohort": "born", "year": "in"}
 
 
 def keys_of(table: pd.DataFrame) -> list[str]:
@@ -46,24 +49,29 @@ def take_shard(table: pd.DataFrame, shard: int, shards: int) -> pd.DataFrame:
 
 
 def label(key: Mapping[str, Any]) -> str:
-    """A schedule in words, as plain text: "DNK males born 1895", "IRL females in 2016"."""
-    population = key.get("population", UNNAMED)
-    words = [] if population == UNNAMED else [str(population)]
+    """A schedule in plain words: "Denmark males born 1895", "Ireland, both sexes, in 2016"."""
+    name = _name(key)
+    when = [f"{word} {key[time]}" for time, word in _TIMES.items() if time in key]
     if key.get("sex") in _PEOPLE:
-        words.append(_PEOPLE[key["sex"]])
-    elif words or "cohort" in key or "year" in key:
-        words.append("people")
+        return " ".join([*name, _PEOPLE[key["sex"]], *when])
+    if not name:
+        return " ".join(["people", *when]) if when else "all lives"
+    # Outside a nation's statistics, "total" may only mean that the sex was not recorded.
+    if key.get("sex") == "total" and name[0] in NAMES.values():
+        return ", ".join([*name, "both sexes", *when])
     if "cohort" in key:
-        words.append(f"born {key['cohort']}")
-    if "year" in key:
-        words.append(f"in {key['year']}")
-    return " ".join(words) or "all lives"
+        return f"{name[0]} cohort of {key['cohort']}"
+    return " ".join([*name, *when])
 
 
 def in_prose(key: Mapping[str, Any]) -> str:
     """`label` for use in a sentence, where a cohort of both sexes is "the SSDI cohort of 1893"."""
     if key.get("sex") in _PEOPLE or "year" in key:
         return label(key)
+    born = [f"of {key['cohort']}"] if "cohort" in key else []
+    return " ".join(["the", *_name(key), "cohort", *born])
+
+
+def _name(key: Mapping[str, Any]) -> list[str]:
     population = key.get("population", UNNAMED)
-    named = "" if population == UNNAMED else f"{population} "
-    return f"the {named}cohort" + (f" of {key['cohort']}" if "cohort" in key else "")
+    return [] if population == UNNAMED else [population_name(population)]

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from mortflow.figures.axes import percent_axis, whole_axis
 from mortflow.figures.figure import Drawn, legend, panels
 from mortflow.figures.style import Look, Options, sex_look
+from mortflow.tables.populations import population_name
 from mortflow.tables.schedules import UNNAMED
 from mortflow.wording import capital, percent
 
@@ -37,7 +38,7 @@ def _by_population(
     def series() -> Iterator[tuple[Axes, Look, str, pd.DataFrame]]:
         for axes, name in zip(grid, names, strict=True):
             rows = table[table["population"] == name]
-            axes.set_title("" if name == UNNAMED else name)
+            axes.set_title("" if name == UNNAMED else population_name(name))
             axes.set_xlim(rows[time].min() - 1, rows[time].max() + 1)
             whole_axis(axes)
             for sex, alike in rows.groupby("sex"):

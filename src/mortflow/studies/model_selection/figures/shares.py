@@ -11,6 +11,7 @@ from mortflow.figures.figure import Drawn, legend, panels
 from mortflow.figures.style import Options, law_look
 from mortflow.laws.names import title
 from mortflow.studies.model_selection.figures.scales import SEXES
+from mortflow.tables.populations import population_name
 
 _AXES = {
     "aic": ("ΔAIC ≤ 2", "ΔAIC > 10"),
@@ -43,7 +44,7 @@ def draw(support: pd.DataFrame, criterion: str) -> Iterator[Drawn]:
         return
     figure, grid = panels(len(chosen), 3, height=2.3, sharex=True, sharey=True)
     for axes, population in zip(grid, chosen, strict=True):
-        _plot(axes, rows[rows["population"] == population], str(population))
+        _plot(axes, rows[rows["population"] == population], population_name(population))
     which = "the largest populations" if len(chosen) == _MOST_POPULATIONS else "each population"
     both = " Lines join females (filled) to males (hollow)." if len(by_sex) > 1 else ""
     caption = f"{reading} A panel for {which} with over ten cohorts a sex.{both}"
