@@ -20,6 +20,7 @@ performance, limits, right_law, robustness = map(
 lives, smallest = settings.sizes()[0], min(settings.sizes())
 level = f"{100 * settings.level:g}%"
 ESTIMATOR = ("Estimator", lambda name: capital(estimator_title(name)))
+FEW_REPLICATES = 200
 findings = []
 
 
@@ -159,7 +160,8 @@ if len(fixed):
         f"Of the estimators that depend on a fixed law, the largest bias over the populations is least, at {per_thousand(least, '')} per thousand, "
         f"for {listing(map(method_title, tied['estimator'], tied['assumption']), most=3)}."
     )
-    findings.append(paper.finding(sentences[0]))
+    if len(settings.populations) > 1:  # with one, any estimator that assumes its law wins
+        findings.append(paper.finding(sentences[0]))
 KNOWN = {
     ("time_count", "c=1.1"): "the Gompertz time count, which Puzey recommends",
     (
@@ -310,6 +312,13 @@ if len(checks):
 # estimator is safe when it is not. Means and coverages are taken over the replicates in which an estimate exists.
 
 # %%
+if settings.replicates < FEW_REPLICATES:
+    chance = 2 * (settings.level * (1 - settings.level) / settings.replicates) ** 0.5
+    findings.append(
+        paper.finding(
+            f"With only {settings.replicates} replicates, chance alone can move a coverage by {100 * chance:.0f} percentage points."
+        )
+    )
 paper.abstract(
     "We study {estimators} of the probability of dying within a year of age, on simulated lives with late entry and withdrawal. {findings}",
     estimators=count(len(settings.estimators), "estimator"),

@@ -7,8 +7,8 @@ from mortflow.sources.tabular import headings
 from mortflow.sources.tabular.roles import plain
 
 
-def documented(section):
-    page = (ROOT / "docs" / "your-data.md").read_text(encoding="utf-8")
+def documented(section, file="your-data.md"):
+    page = (ROOT / "docs" / file).read_text(encoding="utf-8")
     table = page.split(section)[1].split("| Column |")[1].split("\n\n")[0]
     rows = re.findall(r"(?m)^\| `(\w+)` \|[^|]*\|([^|;]*)", table)
     return {name: role for role, more in rows for name in [role, *re.findall("`(.+?)`", more)]}
@@ -23,6 +23,6 @@ def test_the_manuals_names_for_tables_are_recognised():
 
 
 def test_the_manuals_names_for_records_are_recognised():
-    expected = documented("## Individual records")
+    expected = documented("## Columns", "records.md")
     assert len(expected) > 20
     assert {name: record_columns.NAMES.get(plain(name)) for name in expected} == expected

@@ -73,9 +73,9 @@ def test_months_must_be_declared(read, refusal):
 def test_rows_that_run_backwards_or_have_no_length_are_named(read, refusal):
     text = AGES + "85,84,no\n82,82,no\n"
     assert "line 5: the life leaves at age 84" in refusal(text)
-    backwards, instant = read(text, drop_invalid=True).about.warnings
+    backwards, instant = read(text, drop_invalid=True, whole_ages="exact").about.warnings
     assert backwards.endswith("exit before entry: line 5.")
-    assert instant.endswith("ending in death: line 6.")
+    assert instant.endswith("equal to entry: line 6.")
 
 
 def test_weights_planned_exits_and_groups_are_kept_but_not_names(read):

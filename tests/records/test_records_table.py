@@ -31,11 +31,10 @@ def test_an_impossible_record_is_named(row, columns, message):
 
 
 def test_rows_that_are_left_out_are_named():
-    found = checked((70, 71, 0), (80, 79, 0), (75, 75, 1), drop_invalid=True)
+    found = checked((70, 71, 0), (80, 79, 0), (75, 75, 0), drop_invalid=True)
     assert len(found.table) == 1
     assert "1 row with exit before entry: line 3" in found.warnings[0]
-    assert "zero length" in found.warnings[1]
-    assert "1 of them ending in death: line 4" in found.warnings[1]
+    assert "1 row of zero length, with exit equal to entry: line 4" in found.warnings[1]
 
 
 def test_records_of_deaths_only_are_warned_of():

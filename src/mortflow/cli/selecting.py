@@ -89,8 +89,12 @@ _FLAGS: dict[str, dict[str, Any]] = {
         "start": _value("DATE", "the first day of the study, as 2019-01-01", _day),
         "end": _value("DATE", "the last day of the study", _day),
         "unit": _choice("years months days", "the unit of ages (default: years)"),
+        "duration_unit": _choice("years months days", "the unit of the time followed"),
+        "whole_ages": _choice("exact last_birthday", "what ages without fractions mean"),
+        "status_codes": _value("CODE=STATE", "as in 1=died,2=alive", _pairs, action="extend"),
+        "keep_columns": _value("A,B", "columns to keep although most rows differ", _list),
         "dates": _choice("day_first month_first serial", "how dates are written"),
-        "drop_invalid": _switch("leave out rows that leave before they enter"),
+        "drop_invalid": _switch("leave out rows that leave before they enter, or lack ages"),
     },
 }
 
@@ -122,7 +126,8 @@ def read_selected(arguments: argparse.Namespace) -> "Dataset":
 
     given = {name: getattr(arguments, name, None) for flags in _FLAGS.values() for name in flags}
     options = {name: value for name, value in given.items() if value is not None}
-    options |= {name: dict(options[name]) for name in ("columns", "sex_codes") if name in options}
+    paired = ("columns", "sex_codes", "status_codes")
+    options |= {name: dict(options[name]) for name in paired if name in options}
     dataset = read_any(arguments.file, options, records_only=arguments.records_only)
     if dataset.kind == "records" and not arguments.records_only:
         dataset = as_counts(dataset)

@@ -3,13 +3,16 @@
 import numpy as np
 import pandas as pd
 
-from mortflow.tables.schedules import keys_of, schedules
+from mortflow.tables.schedules import keys_of, label, schedules
 
 COUNTS_NOTE = (
     "Records were summed by year of age. The exposure is the time lived under observation. The "
     "number alive is the initial exposure, in which a death counts to the end of its year of age; "
     "it is raised to the number of deaths at an age where it would be less."
 )
+
+_MANY_LIVES = 0.1
+_MOST_WARNINGS = 3
 
 
 def counts_from_records(records: pd.DataFrame) -> pd.DataFrame:
@@ -21,6 +24,34 @@ def counts_from_records(records: pd.DataFrame) -> pd.DataFrame:
         [_by_age(rows).assign(**key) for key, rows in schedules(records)], ignore_index=True
     )
     return counts[[*keys_of(records), "age", "width", "deaths", "alive", "exposure"]]
+
+
+def broken_off(records: pd.DataFrame, counts: pd.DataFrame) -> list[str]:
+    """A warning for each schedule whose life table would end before many of its lives begin."""
+    warnings = []
+    for (key, lives), (_, ages) in zip(schedules(records), schedules(counts), strict=True):
+        ends = ages["deaths"] >= ages["alive"]  # which holds too where nobody is observed
+        if not ends.iloc[:-1].any():
+            continue
+        end = ages.loc[ends.idxmax()]
+        beyond = int((lives["exit"] > end["age"] + 1).sum())
+        if beyond < _MANY_LIVES * len(lives):
+            continue
+        run = ends.shift(fill_value=False).cumsum()
+        best = ages[run == ages["exposure"].groupby(run).sum().idxmax()]
+        cause = "all who are observed die" if end["deaths"] else "nobody is observed"
+        warning = (
+            f"A life table of {label(key)} cannot go past age {end['age']:g}, where {cause}, "
+            f"but {beyond:,} of {len(lives):,} lives lie beyond it."
+        )
+        if best["age"].min() > end["age"]:
+            later = f"{best['age'].min():g}-{ages['age'].max():g}"
+            warning += f" To start later, set `ages: {later}` (--ages {later})."
+        warnings.append(warning)
+    if len(warnings) > _MOST_WARNINGS:
+        more = len(warnings) - _MOST_WARNINGS
+        return [*warnings[:_MOST_WARNINGS], f"Other schedules that break off so: {more:,}."]
+    return warnings
 
 
 def _by_age(records: pd.DataFrame) -> pd.DataFrame:

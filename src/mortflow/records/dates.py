@@ -14,8 +14,10 @@ from numpy.typing import NDArray
 
 from mortflow.arrays import Array
 from mortflow.errors import MortflowError
+from mortflow.records.persons import linked_spells
 from mortflow.tables.checks import OLDEST_AGE, Locate
 from mortflow.tables.records import (
+    AGES,
     Checked,
     check_records,
     observed_between,
@@ -62,14 +64,14 @@ def records_from_dates(
 ) -> Checked:
     """Checked records, cut to the study that runs from `start` to `end`.
 
-    `birth`, `entry`, `exit` and any `planned_exit` are datetime columns; the time of day is
+    `birth` and the columns that will hold ages are datetime columns; the time of day is
     ignored. A living member may have no exit if the study has an end.
     """
     if start and end and start > end:
         raise MortflowError(
             f"the study ends on {end}, before it starts on {start}.", remedy="Swap the two dates."
         )
-    dated = [name for name in ("birth", "entry", "exit", "planned_exit") if name in table]
+    dated = [name for name in ("birth", *AGES) if name in table]
     table = table.assign(**{name: table[name].dt.floor("D") for name in dated})
     backwards = "the life leaves on {exit:%Y-%m-%d}, before it enters on {entry:%Y-%m-%d}."
     forward = without_backward_rows(table, locate, backwards, drop_invalid=drop_invalid)
@@ -79,7 +81,8 @@ def records_from_dates(
     birth = _days(table["birth"])
     ages = {name: exact_ages(birth, _days(table[name]) + _DAY) for name in dated[2:]}
     ages["entry"] = exact_ages(birth, _days(table["entry"]))
-    checked = check_records(table.assign(**ages), locate)
+    linked = linked_spells(table.assign(**ages), locate)
+    checked = check_records(linked.table, locate)
 
     birth = _days(checked.table["birth"])
     observed = observed_between(
@@ -94,7 +97,7 @@ def records_from_dates(
             remedy=f"The first entry is on {table['entry'].min():%Y-%m-%d} and the last exit on "
             f"{table['exit'].max():%Y-%m-%d}.",
         )
-    notes = [DAY_COUNT]
+    notes = [DAY_COUNT, *linked.notes]
     if period:
         notes.append(f"The study runs {period}, inclusive.")
     if outside := len(checked.table) - len(observed):
@@ -116,12 +119,9 @@ def _check_dates(table: pd.DataFrame, locate: Locate) -> None:
     for name in ("birth", "entry"):
         refuse_records(table[table[name].isna()], locate, f"the date of {name} is missing.")
     open_ended = "For lives still under observation, give the study's last day as `end` (--end)."
-    refuse_records(
-        table[table["exit"].isna()],
-        locate,
-        "the date of exit is missing.",
-        f"A death needs its date. {open_ended}",
-    )
+    undated, dead = table["exit"].isna(), table["died"] == 1
+    refuse_records(table[undated & dead], locate, "the death has no date.", "Fill it in.")
+    refuse_records(table[undated], locate, "the date of exit is missing.", open_ended)
     refuse_records(
         table[table["entry"] < table["birth"]],
         locate,
@@ -132,7 +132,7 @@ def _check_dates(table: pd.DataFrame, locate: Locate) -> None:
         table[_days(table["exit"]) - _days(table["birth"]) > OLDEST_AGE * 365 * _DAY],
         locate,
         "a life born on {birth:%Y-%m-%d} cannot be observed until {exit:%Y-%m-%d}.",
-        f"Correct the dates. {open_ended}",
+        "Correct the dates.",
     )
 
 

@@ -12,7 +12,7 @@ from mortflow.records.experience import Experience
 from mortflow.records.intervals import interval
 from mortflow.records.spells import Spells
 from mortflow.suggestions import suggest
-from mortflow.tables.records import RECORDS
+from mortflow.tables.records import RECORDS, refuse_truncated
 
 MISSING_GROUP = "(missing)"
 
@@ -32,6 +32,7 @@ def rates_by_age(
     place: str | None = None,
 ) -> pd.DataFrame:
     """A row for each group, age and (estimator, assumption) in `methods`, from checked records."""
+    refuse_truncated(records, place)
     keys, groups = split(records, by, place)
     experience = Experience([Spells.of(rows) for rows in groups])
     cells = keys.iloc[experience.group].reset_index(drop=True)

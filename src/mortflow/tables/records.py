@@ -3,8 +3,9 @@
 A row is one spell of observation: population, sex, `entry` and `exit` (exact ages) and `died`.
 The life is at risk after `entry` and up to and including `exit`, so a death at exactly 81 ends the
 year of age 80. `weight` is the number of lives that the row stands for. `planned_exit` is the age
-at which observation would have ended without the death, and may be NaN. Further columns pass
-through, and can be used to form groups.
+at which observation would have ended without the death, and may be NaN. `latest_exit` is for a
+life that is in the data only because it died by that age, and is NaN for any other. Spells with the
+same `person_number` are one person's. Further columns pass through, and can form groups.
 """
 
 from dataclasses import dataclass
@@ -20,7 +21,12 @@ from mortflow.tables.checks import OLDEST_AGE, Locate
 from mortflow.tables.schedules import SEXES, UNNAMED, keys_of
 from mortflow.tables.selection import select
 
-RECORDS = ("entry", "exit", "died", "weight", "planned_exit")
+PERSON = "person_number"
+AGES = ("entry", "exit", "planned_exit", "latest_exit")
+RECORDS = ("entry", "exit", "died", "weight", "planned_exit", "latest_exit", PERSON)
+
+LONGEST_LIFE = 125
+"""Nobody is known to have lived so long."""
 
 DEATHS_ONLY = (
     "Every record ends in a death. Unless the whole group has died out, those who lived longer are "
@@ -28,7 +34,9 @@ DEATHS_ONLY = (
 )
 
 _PLACES_NAMED = 5
-_UNITS = "Ages are in years. Convert months or days, or give dates together with a date of birth."
+_MOMENT = 1e-8
+_DIED_OUT = 120
+_FEW_ROWS = 0.1
 
 
 @dataclass(frozen=True)
@@ -43,13 +51,13 @@ class Checked:
 def check_records(table: pd.DataFrame, locate: Locate, *, drop_invalid: bool = False) -> Checked:
     """The table in standard form, or an error at the first impossible row.
 
-    Rows of zero length are left out with a warning. So are rows that leave before they enter, if
-    `drop_invalid` is set.
+    A death at the very age of entry is put a moment after it. Other rows of zero length are left
+    out with a warning. So are rows that leave before they enter, if `drop_invalid` is set.
     """
     table = _standard_form(table, locate)
     backwards = "the life leaves at age {exit:g}, before it enters at {entry:g}."
     checked = without_backward_rows(table, locate, backwards, drop_invalid=drop_invalid)
-    table, warnings = checked.table, list(checked.warnings)
+    table, notes, warnings = checked.table, [], list(checked.warnings)
     if "planned_exit" in table:
         refuse_records(
             table[table["died"] & (table["planned_exit"] < table["exit"])],
@@ -57,42 +65,99 @@ def check_records(table: pd.DataFrame, locate: Locate, *, drop_invalid: bool = F
             "the death at age {exit:g} comes after the planned exit at {planned_exit:g}.",
             "A death after the end of observation is not counted: end the record there, alive.",
         )
+    if "latest_exit" in table:
+        _check_latest_exits(table, locate)
     if "weight" in table:
         table = table[table["weight"] > 0]
-    if table["died"].all():
+    if table["died"].all() and not has_latest_exit(table):
         warnings.append(DEATHS_ONLY)
     instant = table["exit"] == table["entry"]
-    if instant.any():
-        deaths = int(table["died"][instant].sum())
+    # A life that had to die at its entry to be in the data tells nothing.
+    sudden = instant & table["died"] & (table.get("latest_exit", np.nan) != table["entry"])
+    if (unseen := instant & ~sudden).any():
         warnings.append(
-            f"Left out {_rows(instant.sum())} of zero length, with exit equal to entry, "
-            f"{deaths:,} of them ending in death: {_places(table[instant], locate)}."
+            f"Left out {_rows(unseen.sum())} of zero length, with exit equal to entry: "
+            f"{_places(table[unseen], locate)}."
         )
-        table = table[~instant]
+    if sudden.any() and not instant.all():
+        notes.append(f"Deaths at the very age of entry, which are counted: {sudden.sum():,}.")
+        later = {name: table[name] + _MOMENT * sudden for name in ("exit", *_limits(table))}
+        table = table.assign(**later)
+    table = table[table["exit"] > table["entry"]]
     if table.empty:
         raise MortflowError(
             "no record has any time under observation.",
             place=locate(instant.index[0]) if len(instant) else None,
             remedy="A record needs an exit later than its entry, and a weight above 0.",
         )
-    return Checked(table, warnings=tuple(warnings))
+    return Checked(table, tuple(notes), tuple(warnings))
+
+
+def _check_latest_exits(table: pd.DataFrame, locate: Locate) -> None:
+    refuse_records(
+        table[~table["died"] & table["latest_exit"].notna()],
+        locate,
+        "the life has a `latest_exit`, but did not die.",
+        "That column is for lives that are in the data only because they died. Where the living "
+        'are in the data too, the end of observation is "planned_exit".',
+    )
+    refuse_records(
+        table[table["latest_exit"] < table["exit"]],
+        locate,
+        "the death at age {exit:g} comes after the `latest_exit`, {latest_exit:g}.",
+        "That column is the last age at which the death would still be in the data. Correct it.",
+    )
+
+
+def has_latest_exit(table: pd.DataFrame) -> bool:
+    """Whether some life is in the data only because it died in time."""
+    return "latest_exit" in table and bool(table["latest_exit"].notna().any())
+
+
+def refuse_truncated(table: pd.DataFrame, place: str | None) -> None:
+    """For work that cannot allow for `latest_exit`. Limits that no life comes near do no harm."""
+    if not has_latest_exit(table):
+        return
+    cut_short = table["latest_exit"] < max(_DIED_OUT, table["exit"].max())
+    if not cut_short.any():
+        return
+    remedy = (
+        "The commands `fit` and `compare` allow for it with the objective `exact`, and so do the "
+        "studies `model_selection` and `deceleration` on records without `as_counts`."
+    )
+    if "cohort" in table and table["cohort"].min() < table["cohort"][cut_short].min():
+        whole = f"{table['cohort'].min()}-{table['cohort'][cut_short].min() - 1}"
+        remedy += (
+            f" Or keep the cohorts that have died out: `cohorts: {whole}` (--cohorts {whole})."
+        )
+    raise MortflowError(
+        "these lives are in the data only because they died by their `latest_exit`, so rates "
+        "counted from them would be too high.",
+        place=place,
+        remedy=remedy,
+    )
 
 
 def without_backward_rows(
     table: pd.DataFrame, locate: Locate, cause: str, *, drop_invalid: bool
 ) -> Checked:
-    """Refuse the rows whose exit, an age or a date, is before their entry, or leave them out."""
+    """Refuse the rows whose exit, an age or a date, is before their entry, or leave them out.
+
+    If they are many, a column was misread, and the other rows are wrong too.
+    """
     backward = table["exit"] < table["entry"]
     if not backward.any():
         return Checked(table)
+    if backward.mean() > 0.5 or (not drop_invalid and backward.sum() > 1 + _FEW_ROWS * len(table)):
+        remedy = "Check that the columns of entry and exit are not swapped."
+        if pd.api.types.is_numeric_dtype(table["exit"]):
+            remedy += ' If the exit is the time followed, name its column "duration".'
+        refuse_records(table[backward], locate, cause, remedy)
     if not drop_invalid:
-        refuse_records(
-            table[backward],
-            locate,
-            cause,
-            "Correct the row, or leave such rows out with `drop_invalid: true` (--drop-invalid). "
-            'If this column holds the time followed, name it "duration".',
+        remedy = (
+            "Correct the row, or leave such rows out with `drop_invalid: true` (--drop-invalid)."
         )
+        refuse_records(table[backward], locate, cause, remedy)
     warning = (
         f"Left out {_rows(backward.sum())} with exit before entry: "
         f"{_places(table[backward], locate)}."
@@ -113,19 +178,29 @@ def refuse_records(
 
 
 def observed_between(table: pd.DataFrame, start: float | Array, end: float | Array) -> pd.DataFrame:
-    """The part of each record between two exact ages. A death after `end` is not seen."""
+    """The part of each record between two exact ages. A death after `end` is not seen.
+
+    A life with a `latest_exit` is then not in the data at all, as if the register closed at `end`.
+    """
     cut = table.assign(
         entry=np.maximum(table["entry"], start),
         exit=np.minimum(table["exit"], end),
         died=table["died"] & (table["exit"] <= end),
+        **{name: np.minimum(table[name], end) for name in _limits(table)},
     )
-    if "planned_exit" in cut:
-        cut["planned_exit"] = np.minimum(cut["planned_exit"], end)
-    return cut[cut["exit"] > cut["entry"]]
+    seen = cut["exit"] > cut["entry"]
+    if "latest_exit" in cut:
+        seen &= cut["died"] | cut["latest_exit"].isna()
+    return cut[seen]
 
 
 def select_records(table: pd.DataFrame, selection: Selection, place: str) -> pd.DataFrame:
-    """The chosen records, cut to the chosen ages. `place` names the table in errors."""
+    """The chosen records, cut to the chosen ages. `place` names the table in errors.
+
+    Where every life has a sex, `total` pools them.
+    """
+    if selection.sex == ["total"] and not (table["sex"] == "total").any():
+        table = table.assign(sex="total")
     sexes = selection.sex or sorted(table["sex"].unique())  # "total" is other lives, not a sum
     table = select(table, selection.model_copy(update={"ages": None, "sex": sexes}), place)
     if selection.ages is None:
@@ -146,12 +221,13 @@ def _standard_form(table: pd.DataFrame, locate: Locate) -> pd.DataFrame:
     keys = keys_of(table)
     values = [name for name in RECORDS if name in table]
     for name in (*keys, *values):
-        if name != "planned_exit":
+        if name not in ("planned_exit", "latest_exit"):
             refuse_records(table[table[name].isna()], locate, f'"{name}" is missing.')
     if not pd.api.types.is_bool_dtype(table["died"]):
         refuse_records(table[~table["died"].isin([0, 1])], locate, '"died" is {died}, not 1 or 0.')
     types: dict[str, Any] = {key: "int64" if key in ("cohort", "year") else "str" for key in keys}
     table = table.astype(types | dict.fromkeys(values, "float64") | {"died": "bool"})
+    table = table.assign(**{name: table[name].clip(upper=OLDEST_AGE) for name in _limits(table)})
     refuse_records(
         table[~table["sex"].isin(SEXES)], locate, '"{sex}" is not female, male or total.'
     )
@@ -160,7 +236,7 @@ def _standard_form(table: pd.DataFrame, locate: Locate) -> pd.DataFrame:
             table[~table[name].between(0, OLDEST_AGE)],
             locate,
             f"the {name} at {{{name}:g}} is not at a human age.",
-            _UNITS,
+            "Correct it. If it is a code for an unknown age, give the true age.",
         )
     if "weight" in table:
         refuse_records(
@@ -170,6 +246,10 @@ def _standard_form(table: pd.DataFrame, locate: Locate) -> pd.DataFrame:
         )
     first = [*keys, *values]
     return table[first + [name for name in table if name not in first]]
+
+
+def _limits(table: pd.DataFrame) -> list[str]:
+    return [name for name in ("planned_exit", "latest_exit") if name in table]
 
 
 def _rows(count: int) -> str:

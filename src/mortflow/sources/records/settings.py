@@ -1,9 +1,22 @@
 """Settings of the `records` source."""
 
 from datetime import date
-from typing import Literal
+from typing import Annotated, Any, Literal
 
+from pydantic import BeforeValidator
+
+from mortflow.config.fields import Names, Text
 from mortflow.config.tabular import TabularSettings
+
+_SYNONYMS = {"dead": "died", "death": "died", "censored": "alive", "withdrawn": "alive"}
+
+
+def _usual_word(outcome: Any) -> Any:
+    return _SYNONYMS.get(outcome.lower(), outcome.lower()) if isinstance(outcome, str) else outcome
+
+
+Outcome = Annotated[Literal["died", "alive"], BeforeValidator(_usual_word)]
+Unit = Literal["years", "months", "days"]
 
 
 class Settings(TabularSettings):
@@ -14,11 +27,19 @@ class Settings(TabularSettings):
     """The first day of the study, for records with dates."""
     end: date | None = None
     """The last day of the study. With it, those still observed need no date of exit."""
-    unit: Literal["years", "months", "days"] = "years"
-    """The unit of ages and durations. A year has 12 months, or 365.25 days."""
+    unit: Unit = "years"
+    """The unit of ages. A year has 12 months, or 365.25 days."""
+    duration_unit: Unit | None = None
+    """The unit of the time followed, if it is not that of the ages."""
+    whole_ages: Literal["exact", "last_birthday"] | None = None
+    """What ages without fractions mean. If not given, they are read as exact, with a warning."""
+    status_codes: dict[Text, Outcome] = {}
+    """What each code in the column `died` stands for, as in `{1: died, 2: alive, 3: died}`."""
+    keep_columns: Names = []
+    """Columns to keep although they differ on most rows, such as a measured covariate."""
     dates: Literal["day_first", "month_first", "serial"] | None = None
     """How to read 03/04/1950 when no other date shows it, or `serial` for Excel's day numbers."""
     drop_invalid: bool = False
-    """Leave out, with a warning, rows that leave before they enter."""
+    """Leave out, with a warning, rows that leave before they enter or have no age at all."""
     as_counts: bool = False
     """Sum the records to deaths and exposure by age, for the studies that take counts."""

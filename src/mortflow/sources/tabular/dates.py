@@ -26,6 +26,8 @@ _YEAR_FIRST = re.compile(r"(\d{4})[-/. ](\d\d?)[-/. ](\d\d?)|((?:1[5-9]|2[01])\d
 _YEAR_LAST = re.compile(r"(\d\d?)[-/. ] ?(\d\d?)[-/. ] ?(\d{4})")
 _SHORT_YEAR = r"[0-9]{1,2}[-/. ]([0-9]{1,2}|[A-Za-z]{3,9})[-/. ][0-9]{2}"
 _SERIAL = r"[0-9]{1,5}(\.[0-9]+)?"
+_YEAR_ALONE = r"(1[5-9]|20)[0-9]{2}([.,][0-9]+)?"
+_NO_DATE = r"0{1,4}([-/.]?0{1,4}){2}"
 _ORDERS = ("day_first", "month_first")
 
 
@@ -34,6 +36,11 @@ def looks_like_dates(column: Column) -> bool:
     texts = _without_time(column.cells[column.cells != ""].head(50))
     spelt = any(_parse(text, order) for text in texts for order in _ORDERS)
     return spelt or bool(texts.str.fullmatch(_SHORT_YEAR).any())
+
+
+def looks_like_years(cells: "pd.Series[str]") -> bool:
+    """Whether all are calendar years, such as 1940 or 1940.5, which could pass for days."""
+    return bool(cells[cells != ""].str.fullmatch(_YEAR_ALONE).all())
 
 
 def dates(columns: Sequence[Column], style: str | None = None) -> list["pd.Series[Any]"]:
@@ -77,11 +84,17 @@ def _proved_order(columns: Sequence[Column]) -> str:
 
 
 def _parsed(column: Column, style: str) -> "pd.Series[Any]":
+    if column.cells.nunique() > 2 or style != "serial":
+        column.refuse(
+            (column.cells != "") & looks_like_years(column.cells),
+            "is a year, not a date.",
+            "Write a full date, such as 1 July of that year if the day is not known.",
+        )
     codes, texts = column.cells.factorize()
     days = np.array([_parse(str(text), style) for text in texts.tolist()], dtype="datetime64[s]")
     found = pd.Series(days[codes], index=column.cells.index)
     unread = column.cells[found.isna()]
-    unread = unread[~unread.str.lower().isin(MISSING)]
+    unread = unread[~unread.str.lower().isin(MISSING) & ~unread.str.fullmatch(_NO_DATE)]
     column.refuse(
         unread.str.fullmatch(_SHORT_YEAR),
         "has a year of two digits, so its century is unknown.",

@@ -7,8 +7,9 @@ if TYPE_CHECKING:
     from mortflow.studies.estimator_simulation.figures import draw
     from mortflow.studies.estimator_simulation.parts import compute
     from mortflow.studies.estimator_simulation.settings import Population, Settings
+    from mortflow.studies.estimator_simulation.suitability import check
     from mortflow.studies.estimator_simulation.tables import summarise
 
     Contract[Settings, Population](
-        settings=Settings, compute=compute, summarise=summarise, draw=draw
+        settings=Settings, check=check, compute=compute, summarise=summarise, draw=draw
     )
