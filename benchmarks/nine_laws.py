@@ -9,9 +9,9 @@ from measuring import Comparison, cpu_time
 
 from mortflow.arrays import Array
 from mortflow.config.comparison import NINE_LAWS
+from mortflow.fitting.members import Members
 from mortflow.laws.registry import find_laws
 from mortflow.studies.model_selection.comparing import compare
-from mortflow.studies.model_selection.members import Members
 from mortflow.studies.model_selection.settings import Settings
 from mortflow.studies.study import Study
 from mortflow.tables.dataset import About, Dataset

@@ -9,12 +9,13 @@ import numpy as np
 import pandas as pd
 from scipy.integrate import quad
 
+from mortflow.fitting.dispersion import scatter
 from mortflow.fitting.observed import Observed
 from mortflow.fitting.simulation import draw_tables
 from mortflow.laws.registry import find_laws
 from mortflow.seeds import generator
 from mortflow.studies.deceleration import ageing, checks
-from mortflow.studies.deceleration.cohorts import Cohorts
+from mortflow.studies.deceleration.analysis import Analysis
 from mortflow.studies.deceleration.settings import Settings
 from mortflow.studies.study import Study
 
@@ -81,7 +82,7 @@ def study_of(datasets=None, **settings):
 
 def analyse(observed, **settings):
     keys = [{"population": "simulated", "cohort": index} for index in range(len(observed))]
-    return Cohorts(study_of(**settings), keys, observed)
+    return Analysis(study_of(**settings), keys, observed)
 
 
 def rejections(truth, lives, count, **settings):
@@ -97,7 +98,7 @@ def _covers(interval, truth):
 def coverage(truth, lives, count, winters=0.0):
     """The share of 95% intervals that hold the truth; for a curve, the mean over some ages."""
     cohorts = analyse(simulate(truth, lives, count, winters))
-    logistic, inflation = cohorts.fits["logistic"], cohorts.rough.inflation
+    logistic, inflation = cohorts.fits["logistic"], cohorts.scatter.inflation
     ages = np.array([80.0, 90, 100])
     rates = ageing.ageing_rates(logistic, ages, inflation, 0.95)
     found = {"ageing_rate": _covers(rates, true_ageing_rate(truth, ages)).mean()}
@@ -113,7 +114,7 @@ def coverage(truth, lives, count, winters=0.0):
 
 
 def flags(observed):
-    found = checks.check(observed, checks.roughness(observed), 0.05)
+    found = checks.check(observed, scatter(observed), 0.05)
     return {name: values.mean() for name, values in found.items() if name.endswith("flagged")}
 
 

@@ -13,7 +13,7 @@ from deceleration.calibration import (
 )
 from scipy.stats import chi2
 
-from mortflow.studies.deceleration import checks
+from mortflow.fitting.dispersion import scatter
 
 
 @pytest.mark.parametrize("lives", SIZES)
@@ -68,7 +68,7 @@ def test_dispersion_is_that_of_statsmodels():
     outcomes = np.column_stack([observed.deaths[0], observed.alive[0] - observed.deaths[0]])
     family = sm.families.Binomial(sm.families.links.CLogLog())
     fit = sm.GLM(outcomes, np.vander((AGE - 92) / 12, 7), family).fit()
-    dispersion = checks.roughness(observed).dispersion[0]
+    dispersion = scatter(observed).dispersion[0]
     assert dispersion == pytest.approx(fit.pearson_chi2 / fit.df_resid, rel=1e-3)
 
 

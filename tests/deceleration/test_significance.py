@@ -6,7 +6,7 @@ from scipy.stats import binomtest, chi2
 from statsmodels.stats.multitest import multipletests
 
 from mortflow.studies.deceleration.significance import BEARD, LOGISTIC, adjusted
-from mortflow.studies.deceleration.tables import with_verdicts
+from mortflow.studies.deceleration.verdicts import with_verdicts
 
 
 def agrees_with_five_per_cent(share, count, alternative="two-sided"):
@@ -73,5 +73,15 @@ def test_verdicts_follow_the_adjusted_p_values():
     tests = pd.DataFrame(
         {"p_value": [0.001, 1, 0.04, np.nan], "logistic_p_value": [0.5, 0.001, 0.5, np.nan]}
     )
+    tests = tests.assign(dispersed_p_value=np.nan, logistic_dispersed_p_value=np.nan)
     verdicts = with_verdicts(tests, 0.05)["verdict"]
     assert list(verdicts) == ["slows", "slows_late", "not_shown", "untested"]
+
+
+def test_a_verdict_allows_for_dispersion_and_for_the_other_schedules_together():
+    """The second row would pass either adjustment alone."""
+    tests = pd.DataFrame({"p_value": [1e-9, 0.001, 0.9], "dispersed_p_value": [1e-4, 0.04, 0.9]})
+    judged = with_verdicts(tests.assign(logistic_p_value=1, logistic_dispersed_p_value=1), 0.05)
+    assert list(judged["undispersed_verdict"]) == ["slows", "slows", "not_shown"]
+    assert list(judged["verdict"]) == ["slows", "not_shown", "not_shown"]
+    assert judged["dispersed_adjusted_p_value"][1] == pytest.approx(0.06)

@@ -10,7 +10,7 @@ from pydantic import ValidationError
 from reference import DATA, ROOT, needs_data
 
 from mortflow.fitting import back_test
-from mortflow.fitting.comparison import cohort_batches
+from mortflow.fitting.comparable import schedule_batches
 from mortflow.sources.builtin import reader as builtin
 from mortflow.sources.builtin import settings as builtin_settings
 from mortflow.sources.hmd import reader as hmd
@@ -18,8 +18,9 @@ from mortflow.sources.hmd import settings as hmd_settings
 from mortflow.studies.deceleration import extrapolation
 from mortflow.studies.deceleration import parts as part
 from mortflow.studies.deceleration import tables as summary
-from mortflow.studies.deceleration.cohorts import Cohorts
+from mortflow.studies.deceleration.analysis import Analysis
 from mortflow.studies.deceleration.significance import BEARD
+from mortflow.studies.deceleration.verdicts import with_verdicts
 from mortflow.tables.dataset import About, Dataset
 
 QUICK = {"repeats": 10, "simulations": 19, "overstatement_years": 10}
@@ -57,8 +58,8 @@ def feehan():
 
 
 def test_the_tests_disagree_on_the_1893_cohort(ssdi):
-    tests = Cohorts(ssdi, *next(cohort_batches(part.study_counts(ssdi)))).tests()
-    (row,) = summary.with_verdicts(tests, 0.05).to_dict("records")
+    tests = Analysis(ssdi, *next(schedule_batches(part.study_counts(ssdi)))).tests()
+    (row,) = with_verdicts(tests, 0.05).to_dict("records")
     assert (row["likelihood_ratio"], row["p_value"], row["verdict"]) == (0, 1, "slows_late")
     expected = 2 * (1777836.905 - 1777784.449)
     assert row["logistic_likelihood_ratio"] == pytest.approx(expected, abs=0.005)
@@ -68,13 +69,13 @@ def test_the_tests_disagree_on_the_1893_cohort(ssdi):
 def test_danish_males_born_1895_just_miss_significance(feehan):
     study, counts = feehan
     danish = counts.query("population == 'DNK' and sex == 'male' and cohort == 1895")
-    tests = Cohorts(study, *next(cohort_batches(danish))).tests()
+    tests = Analysis(study, *next(schedule_batches(danish))).tests()
     assert tests["p_value"][0] == pytest.approx(0.058, abs=0.0005)
 
 
 @needs_data
 def test_64_per_cent_of_feehans_cohorts_slow(feehan):
-    ratios = np.concatenate([BEARD.ratio_on(each) for _, each in cohort_batches(feehan[1])])
+    ratios = np.concatenate([BEARD.ratio_on(each) for _, each in schedule_batches(feehan[1])])
     assert len(ratios) == 360
     assert np.mean(BEARD.p_value(ratios) < 0.05) == pytest.approx(0.64, abs=0.005)
 
@@ -82,7 +83,7 @@ def test_64_per_cent_of_feehans_cohorts_slow(feehan):
 @needs_data
 def test_kannisto_extrapolates_feehans_cohorts_best(feehan):
     study, counts = feehan
-    batches = cohort_batches(counts[counts["cohort"] % 3 == 0])
+    batches = schedule_batches(counts[counts["cohort"] % 3 == 0])
     scores = [
         pd.DataFrame(extrapolation.deviances(study.laws, each, 95, 79)) for _, each in batches
     ]
@@ -144,7 +145,7 @@ def test_the_paper_on_a_small_cohort_does_not_take_silence_for_evidence(tmp_path
     text = paper_on(data, tmp_path, laws="kannisto")
     assert "finding none is no evidence" in text
     assert "With no slowdown shown, neither is established" in text
-    assert "may be an accident of the sample" in text
+    assert "cannot say whether mortality slows" in text
 
 
 @pytest.mark.slow
@@ -152,7 +153,7 @@ def test_the_paper_finds_no_plateau_in_deaths_that_follow_gompertz_exactly(tmp_p
     alive = 3000 * np.cumprod([1, *(1 - true_qx("gompertz"))])
     data = dataset_of(from_deaths(-np.diff(alive)[None], alive[-1:]))
     text = paper_on(data, tmp_path, laws="kannisto")
-    assert "a plateau is not identified" in text
+    assert "With no slowdown shown, neither is established" in text
     assert "may overstate survival" not in text
 
 

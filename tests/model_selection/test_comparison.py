@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import cohorts
 import numpy as np
 import pandas as pd
@@ -10,13 +8,13 @@ from hypothesis import strategies as st
 from reference import DATA, ROOT, needs_data
 
 from mortflow import MortflowError
-from mortflow.fitting.comparison import cohort_batches
+from mortflow.fitting.comparable import schedule_batches
 from mortflow.fitting.fits import fit_laws
+from mortflow.fitting.members import Members
 from mortflow.laws.registry import find_laws
 from mortflow.studies.model_selection import parts as part
 from mortflow.studies.model_selection import tables as summary
 from mortflow.studies.model_selection.comparing import compare
-from mortflow.studies.model_selection.members import Members
 from mortflow.studies.model_selection.padding import padded
 from mortflow.studies.model_selection.settings import Settings
 from mortflow.studies.study import Study
@@ -55,6 +53,7 @@ def test_the_1893_cohort_has_the_check_values(mortflow):
     assert table["status"]["beard"] == "at_bound"
     assert table["bic"]["gompertz"] == pytest.approx(2 * 1777848.393 + 2 * np.log(601059), abs=0.01)
     columns = "log_likelihood aic bic delta_aic delta_bic sse cv_error status"
+    columns += " objective dispersion delta_qaic"
     assert list(table.columns) == ["population", "sex", *columns.split()]
 
 
@@ -177,8 +176,8 @@ COUNTS = cohorts.frame(cohorts.simulated(1000, 1))
 @pytest.mark.parametrize(
     ("data", "given", "message"),
     [
-        (COUNTS.rename(columns={"alive": "exposure"}), {}, "these data hold person-years"),
-        (replace(cohorts.ssdi(), kind="life_table"), {}, "these data hold rates"),
+        (COUNTS, {"objective": "poisson"}, "needs deaths and person-years, but these data hold"),
+        (COUNTS.assign(deaths=0.0), {}, "deaths at none of the ages 80-104 for Invented females"),
         (COUNTS, {"ages": "40-60"}, "(?s)no data for ages 40-60.*from 80 to 104"),
         (COUNTS, {"ages": "70-81"}, "lives at 2 of the ages 70-81 for Invented females born 1900"),
         (COUNTS.assign(deaths=COUNTS["deaths"].mask(COUNTS["age"] == 90)), {}, "missing at age 90"),
@@ -218,7 +217,7 @@ def test_ages_after_a_cohort_has_died_out_change_no_fit():
     def losses(table):
         return {
             (key["cohort"], name): fit.loss[index]
-            for keys, observed in cohort_batches(table)
+            for keys, observed in schedule_batches(table)
             for name, fit in fit_laws(laws, observed, "binomial", 79).items()
             for index, key in enumerate(keys)
         }

@@ -1,6 +1,6 @@
-"""Settings shared by the studies that fit several laws to each cohort."""
+"""Settings shared by the studies that fit several laws to each schedule."""
 
-from typing import Annotated, ClassVar, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
@@ -27,7 +27,7 @@ def _distinct(names: list[str]) -> list[str]:
 
 
 class OneCohort(Model):
-    """Picks a cohort: the largest of those that match every key given."""
+    """Picks a cohort or year: the largest of those that match every key given."""
 
     population: Text | None = None
     """Its population."""
@@ -41,7 +41,10 @@ class OneCohort(Model):
 
 class ComparisonSettings(StudySettings):
     dataset: Name
-    """A data set of deaths and the number alive at each age."""
+    """A data set of deaths with the number alive or with person-years, or of rates."""
+    objective: Literal["binomial", "poisson", "log_squares"] | None = None
+    """What the laws are fitted by. If not given, the first of these that the data allow:
+    `binomial` needs the number alive, `poisson` person-years, and `log_squares` only rates."""
     ages: Span = Bounds(80, 104)
     """The ages to fit."""
     age_origin: float | None = None

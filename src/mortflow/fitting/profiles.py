@@ -26,11 +26,13 @@ class _Walks:
     deviance, which grows in step with it when the likelihood is quadratic.
     """
 
-    def __init__(self, fits: Fits, parameter: str, rows: Indices, side: Array) -> None:
+    def __init__(
+        self, fits: Fits, parameter: str, rows: Indices, side: Array, spread: Array
+    ) -> None:
         self.problem, self.points = _with_coordinate(fits, parameter, rows)
         problem = self.problem
         self.index = list(problem.domains).index(parameter)
-        self.rows, self.side, self.spread = rows, side, dispersion(fits)[rows]
+        self.rows, self.side, self.spread = rows, side, spread[rows]
         self.estimate = self.points[:, self.index].copy()
         self.by_factors = bool(problem.proportional[self.index] & ~problem.closed[self.index])
         self.unit = problem.scale(self.points)[:, self.index]
@@ -109,23 +111,28 @@ def _with_coordinate(fits: Fits, parameter: str, rows: Indices) -> tuple[Problem
 
 
 def profile_intervals(
-    fits: Fits, level: float = 0.95, only: Collection[str] | None = None
+    fits: Fits,
+    level: float = 0.95,
+    only: Collection[str] | None = None,
+    inflation: Array | float = 1.0,
 ) -> tuple[Array, Array]:
     """Lower and upper limits, each (schedules, parameters); NaN for unidentified or failed fits.
 
     Where the profile levels off under the threshold, the limit is the end of the parameter's
     domain. Where the search loses a ridge, it is NaN.
     `only` names the parameters to profile; the others get NaN.
+    `inflation` multiplies each schedule's variances; where it is NaN, so are the limits.
     """
     limits = np.full((2, len(fits.loss), len(fits.law.parameters)), np.nan)
-    usable = np.flatnonzero(fits.determined & (dispersion(fits) > 0))
+    spread = dispersion(fits) * inflation
+    usable = np.flatnonzero(fits.determined & (spread > 0))
     rows, side = np.tile(usable, 2), np.repeat([-1.0, 1.0], len(usable))
     threshold = normal_quantile(level)
     for place, (name, domain) in enumerate(fits.law.parameters.items() if len(usable) else ()):
         if only is not None and name not in only:
             continue
         with np.errstate(all="ignore"):
-            found = _crossings(_Walks(fits, name, rows, side), threshold)
+            found = _crossings(_Walks(fits, name, rows, side, spread), threshold)
         found = np.maximum(found, 0) if domain.proportional else found
         limits[:, usable, place] = found.reshape(2, -1)
     return limits[0], limits[1]
@@ -179,7 +186,8 @@ def profile_curve(
     """Values of `parameter` around and a little beyond `limits`, and the fall in log-likelihood."""
     both = np.arange(2)
     with np.errstate(all="ignore"):
-        walks = _Walks(fits, parameter, np.full(2, schedule), np.array([-1.0, 1.0]))
+        sides = np.array([-1.0, 1.0])
+        walks = _Walks(fits, parameter, np.full(2, schedule), sides, dispersion(fits))
         ends = np.array(limits)
         reach = np.abs(
             np.log(ends / walks.estimate)

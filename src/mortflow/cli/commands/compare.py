@@ -1,10 +1,12 @@
-"""Fit mortality laws to each cohort in a file, and compare them.
+"""Fit mortality laws to each cohort or year in a file, and compare them.
 
-The file holds deaths and the number alive at each age. The defaults are those of Feehan (2018):
-nine laws, ages 80-104, the age origin a year before the first age, and five folds.
+The file holds deaths with the number alive or with person-years, or rates alone. The defaults are
+those of Feehan (2018): nine laws, ages 80-104, the age origin a year before the first age, and
+five folds. Where `dispersion` is well above 1, read `delta_qaic` in place of `delta_aic`.
 
 examples:
   mortflow compare cohort.csv
+  mortflow compare Deaths_1x1.txt --years 2010 --ages 60-99
   mortflow compare Deaths_lexis.txt --cohorts 1895 --sex male
   mortflow compare deaths.xlsx --extinct --ages 85-109 --laws gompertz,kannisto > fits.csv
 """
@@ -25,6 +27,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="laws to compare; `mortflow laws` lists them",
     )
     add_law_file(options)
+    options.add_argument(
+        "--objective",
+        metavar="NAME",
+        help="binomial, poisson or log_squares; by default the first that the data allow",
+    )
     options.add_argument("--age-origin", type=float, metavar="AGE", help="the age at which z = 0")
     options.add_argument("--folds", type=int, metavar="N", help="folds; 0 for no cross-validation")
     options.add_argument("--seed", type=_seed, default=1, metavar="N", help="seed of the folds")
@@ -48,7 +55,7 @@ def main(arguments: argparse.Namespace) -> None:
     from mortflow.studies.model_selection.settings import Settings
     from mortflow.studies.study import Study
 
-    names = ("laws", "ages", "age_origin", "folds", "count_survivors_twice")
+    names = ("laws", "objective", "ages", "age_origin", "folds", "count_survivors_twice")
     given = {name: value for name in names if (value := getattr(arguments, name)) is not None}
     settings = checked(
         Settings,

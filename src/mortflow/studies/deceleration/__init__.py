@@ -8,8 +8,9 @@ if TYPE_CHECKING:
     from mortflow.studies.deceleration.figures.drawing import draw
     from mortflow.studies.deceleration.parts import compute
     from mortflow.studies.deceleration.settings import CloserLook, Settings
+    from mortflow.studies.deceleration.suitability import check
     from mortflow.studies.deceleration.tables import summarise
 
     Contract[Settings, Shard | CloserLook](
-        settings=Settings, compute=compute, summarise=summarise, draw=draw
+        settings=Settings, check=check, compute=compute, summarise=summarise, draw=draw
     )

@@ -2,7 +2,7 @@
 
 That law holds Gompertz, Makeham, Beard and Kannisto, so its intervals do not take the answer for
 granted. Each is a profile-likelihood interval, found by writing the law so that the quantity is one
-of its parameters. `inflation` is the factor by which variances exceed the binomial.
+of its parameters. `inflation` is the factor by which variances exceed those of chance.
 """
 
 from collections.abc import Mapping
@@ -10,8 +10,10 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from mortflow.arrays import Array, Mask
+from mortflow.fitting.data_kinds import counts_kind
 from mortflow.fitting.fits import Fits
 from mortflow.fitting.problem import Problem
 from mortflow.fitting.profiles import profile_intervals
@@ -19,9 +21,9 @@ from mortflow.fitting.solver import solve
 from mortflow.laws.domains import FREE, NON_NEGATIVE, POSITIVE
 from mortflow.laws.law import Law, law
 from mortflow.normal import normal_quantile
-from mortflow.studies.deceleration.lookalikes import counts_of
 
 _GRID_STEP = 0.5
+_LATE = 0.8
 
 
 class Interval(NamedTuple):
@@ -56,8 +58,14 @@ def _by_onset(z: Array, onset: Array, hazard: Array, beta: Array, bend: Array) -
     return hazard * (bend + growth) / (1 + bend * growth)
 
 
+def late_age(ages: ArrayLike) -> float:
+    """The age at which schedules' ageing rates are compared: 100 for ages 80 to 104."""
+    each = np.unique(ages)
+    return float(each[min(int(_LATE * len(each)), len(each) - 1)])
+
+
 def ageing_rates(logistic: Fits, ages: Array, inflation: Array, level: float) -> Interval:
-    """The slope of the log hazard at exact `ages`; each array is (cohorts, ages)."""
+    """The slope of the log hazard at exact `ages`; each array is (schedules, ages)."""
     alpha, beta, gamma, delta = _parameters(logistic)
     found = []
     for age in ages:
@@ -109,7 +117,7 @@ def onset(fits: Mapping[str, Fits], inflation: Array, level: float) -> Interval:
 
 
 def _onset_losses(fits: Mapping[str, Fits], grid: Array) -> Array:
-    """(cohorts, grid): the best loss with the peak held at each z, from a mild and a full bend."""
+    """(schedules, grid): the best loss with the peak held at each z, from two bends."""
     logistic, origin = fits["logistic"], fits["logistic"].age_origin
     problem = Problem(_by_onset, logistic.problem.objective, logistic.problem.observed, origin)
     alpha, beta, gamma, delta = (column[:, None] for column in logistic.estimates.T)
@@ -122,8 +130,8 @@ def _onset_losses(fits: Mapping[str, Fits], grid: Array) -> Array:
     points = starts.reshape(len(rows), -1)
     fixed: Mask = np.broadcast_to(np.arange(_by_onset.size) == 0, points.shape)
     paths = solve(problem, points, rows, fixed=fixed, tolerance=1e-5, iterations=100)
-    losses: Array = paths.loss.reshape(starts.shape[:-1]).min(axis=0)
-    return losses
+    losses = paths.loss.reshape(starts.shape[:-1]).min(axis=0)
+    return problem.objective.reported(losses.T, problem.value, problem.weight).T
 
 
 def _first_crossing(places: Array, heights: Array, threshold: float) -> float:
@@ -145,8 +153,8 @@ def _profile(
 ) -> Interval:
     """The interval of the first parameter of `form`, in which the logistic fit is `points`."""
     observed = logistic.problem.observed
-    deaths, alive = (cells / inflation[:, None] for cells in counts_of(observed))
-    fewer = replace(observed, deaths=deaths, alive=alive)
+    kind = counts_kind(observed)
+    fewer = kind.with_cells(observed, *(each / inflation[:, None] for each in kind.cells(observed)))
     problem = Problem(form, logistic.problem.objective, fewer, origin)
     fits = replace(logistic, problem=problem, age_origin=origin, points=np.column_stack(points))
     lower, upper = profile_intervals(fits, level, only=list(form.parameters)[:1])

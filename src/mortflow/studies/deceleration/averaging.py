@@ -9,7 +9,9 @@ from scipy.special import ndtr
 
 from mortflow.arrays import Array
 from mortflow.fitting.comparison import criteria
+from mortflow.fitting.data_kinds import SURVIVORS, counts_kind
 from mortflow.fitting.fits import Fits
+from mortflow.fitting.objectives import find_objective
 from mortflow.fitting.observed import Observed
 from mortflow.fitting.problem import Problem
 from mortflow.fitting.scoring_step import localise
@@ -29,16 +31,19 @@ def distinct(names: list[str]) -> list[str]:
 
 
 def akaike_weights(fits: Mapping[str, Fits]) -> Array:
-    """(cohorts, laws). A failed fit has no weight."""
+    """(schedules, laws). A failed fit has no weight."""
     support = np.nan_to_num(np.exp(-criteria(fits)["delta_aic"] / 2))
     with np.errstate(invalid="ignore"):
         weights: Array = support / support.sum(axis=1, keepdims=True)
     return weights
 
 
-def average_qx(fits: Mapping[str, Fits], age: Array, width: Array) -> Array:
-    """(cohorts, ages)"""
-    return _average(*_hazards_and_weights(fits, age, width))
+def average_prediction(fits: Mapping[str, Fits], held_out: Observed) -> Array:
+    """(schedules, ages): the laws' risks averaged, as the objective fits them."""
+    kind, age, width = counts_kind(held_out), held_out.age, held_out.width
+    _, weights = _hazards_and_weights(fits, age, width)
+    risks = np.stack([kind.risk(fit, age, width) for fit in fits.values()])
+    return kind.fitted_value((weights * np.where(weights > 0, risks, 0)).sum(axis=0))
 
 
 def _average(hazards: Array, weights: Array) -> Array:
@@ -72,7 +77,7 @@ def average_interval(
 
 
 def _hazards_and_weights(fits: Mapping[str, Fits], age: Array, width: Array) -> tuple[Array, Array]:
-    """Each (laws, cohorts, ages). A law has no weight at an age where it gives no probability."""
+    """Each (laws, schedules, ages). A law has no weight at an age where it gives no probability."""
     hazards = np.stack([fit.cumulative_hazard(age, width) for fit in fits.values()])
     possible = hazards >= 0
     weights = akaike_weights(fits).T[:, :, None] * possible
@@ -82,7 +87,7 @@ def _hazards_and_weights(fits: Mapping[str, Fits], age: Array, width: Array) -> 
 
 
 def _variance(fits: Fits, age: Array, width: Array) -> Array:
-    """Of the cumulative hazard (cohorts, ages), by the delta method.
+    """Of the cumulative hazard (schedules, ages), by the delta method.
 
     A parameter on its bound counts as free: the data do not show that it is exactly 0.
     """
@@ -90,7 +95,8 @@ def _variance(fits: Fits, age: Array, width: Array) -> Array:
     local, _, _ = localise(problem, points, rows, problem.evaluate(points, rows)[0])
     ones = np.ones((len(rows), len(age)))
     anywhere = Observed(age, width, deaths=ones / 2, alive=ones)
-    elsewhere = Problem(_keeping_span(problem), problem.objective, anywhere, fits.age_origin)
+    of_hazards = find_objective(SURVIVORS.objective)
+    elsewhere = Problem(_keeping_span(problem), of_hazards, anywhere, fits.age_origin)
     slopes, _, _ = elsewhere.linearise(points, rows, ones)
     variance: Array = np.abs((slopes * (inverse(local.information) @ slopes)).sum(axis=1))
     return variance

@@ -7,9 +7,10 @@ import pandas as pd
 
 from mortflow.arrays import Array
 from mortflow.fitting.back_test import deviance, fit_younger, predictions, ranking
+from mortflow.fitting.data_kinds import kind_of
 from mortflow.fitting.observed import Observed
 from mortflow.laws.law import Law
-from mortflow.studies.deceleration.averaging import akaike_weights, average_qx, distinct
+from mortflow.studies.deceleration.averaging import akaike_weights, average_prediction, distinct
 from mortflow.tables.schedules import keys_of
 
 AVERAGE, BEST_BY_AIC = "akaike_average", "best_by_aic"
@@ -25,23 +26,23 @@ def to_closing_age(observed: Observed) -> tuple[Array, Array]:
 def deviances(
     laws: Mapping[str, Law], observed: Observed, split: float, age_origin: float
 ) -> dict[str, Array]:
-    """By way of predicting; NaN for a cohort that has too few ages on either side of `split`.
+    """By way of predicting; NaN for a schedule that has too few ages on either side of `split`.
 
     A law on its own is measured from birth, as it is when it closes a life table. AIC chooses
     among the laws as the study fits them.
     """
-    alone = fit_younger(laws.values(), observed, "binomial", split)
+    objective = kind_of(observed).objective
+    alone = fit_younger(laws.values(), observed, objective, split)
     rivals = [laws[name] for name in distinct(list(laws))]
-    compared = fit_younger(rivals, observed, "binomial", split, age_origin)
+    compared = fit_younger(rivals, observed, objective, split, age_origin)
     if alone is None or compared is None:
         return dict.fromkeys([*laws, AVERAGE, BEST_BY_AIC], np.full(len(observed), np.nan))
     fits, held_out = compared
     predicted = {name: predictions(fit, held_out) for name, fit in alone[0].items()}
-    with np.errstate(divide="ignore"):
-        predicted[AVERAGE] = -np.log1p(-average_qx(fits, held_out.age, held_out.width).clip(0, 1))
+    predicted[AVERAGE] = average_prediction(fits, held_out)
     each = np.stack([predictions(fit, held_out) for fit in fits.values()], axis=1)
     predicted[BEST_BY_AIC] = each[np.arange(len(each)), akaike_weights(fits).argmax(axis=1)]
-    return {name: deviance(hazard, held_out, "binomial") for name, hazard in predicted.items()}
+    return {name: deviance(hazard, held_out, objective) for name, hazard in predicted.items()}
 
 
 def league(back_test: pd.DataFrame, laws: Mapping[str, Law]) -> pd.DataFrame:

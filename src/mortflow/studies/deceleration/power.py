@@ -21,27 +21,27 @@ the data, so that it is a yardstick.
 """
 
 
-def ratio_per_life(test: SlowdownTest, design: Lookalikes, qx: Array) -> Array:
-    """The ratio on expected counts, which is the test's non-centrality and grows with the lives."""
-    return test.ratio_on(design.expected(qx)) / design.lives
+def unit_ratio(test: SlowdownTest, design: Lookalikes, risk: Array) -> Array:
+    """The ratio on expected counts, which is the test's non-centrality, for one unit of size."""
+    return test.ratio_on(design.expected(risk)) / design.size
 
 
-def power(test: SlowdownTest, per_life: Array, lives: Array | float, significance: float) -> Array:
-    """The root of the ratio is about normal, with variance 1, around that of the non-centrality."""
-    chance: Array = ndtr(np.sqrt(per_life * lives) - np.sqrt(test.critical_ratio(significance)))
+def power(ratio: Array, critical: Array | float) -> Array:
+    """The root of a ratio is about normal, with variance 1, around that of its non-centrality."""
+    chance: Array = ndtr(np.sqrt(ratio) - np.sqrt(critical))
     return chance
 
 
-def lives_needed(test: SlowdownTest, per_life: Array, significance: float) -> Array:
+def size_needed(test: SlowdownTest, per_unit: Array, significance: float) -> Array:
     """For the wanted power; infinite where the law has no slowdown."""
     root = np.sqrt(test.critical_ratio(significance)) + NormalDist().inv_cdf(WANTED_POWER)
     with np.errstate(divide="ignore"):
-        needed: Array = np.ceil(root**2 / per_life)
+        needed: Array = np.ceil(root**2 / per_unit)
     return needed
 
 
 def picks(fits: Mapping[str, Fits], criterion: str) -> Array:
-    """The share of cohorts in which each law is best. Laws that tie share a cohort."""
+    """The share of schedules in which each law is best. Laws that tie share a schedule."""
     best = criteria(fits)[f"delta_{criterion}"] == 0
     shares: Array = (best / np.maximum(best.sum(axis=1, keepdims=True), 1)).mean(axis=0)
     return shares

@@ -9,13 +9,13 @@ from mortflow.config.comparison import ComparisonSettings, OneCohort
 from mortflow.config.fields import listed
 from mortflow.config.study import Part, Parts, shards
 
-_COHORTS_PER_SHARD = 120
+_SCHEDULES_PER_SHARD = 120
 _TESTED_LAWS = ["gompertz", "beard", "makeham", "logistic", "kannisto"]
 _FEWEST_AGES = 5
 
 
 class CloserLook(Part):
-    """The simulations on one cohort."""
+    """The simulations on one schedule."""
 
     example: OneCohort
     repeats: int
@@ -26,13 +26,16 @@ class Settings(ComparisonSettings):
 
     kind: Literal["deceleration"]
     """The tests always use the same laws; `laws` are those averaged and back-tested."""
+    objective: Literal["binomial", "poisson"] | None = None
+    """The likelihood. If not given, `binomial` where the data have the number alive, and
+    otherwise `poisson`, on person-years. Rates alone allow no test."""
     significance: Annotated[float, Field(ge=0.001, le=0.25)] = 0.05
-    """The level of the tests, the false discovery rate across cohorts, and the most often that
-    the checks of the data may flag a clean cohort."""
+    """The level of the tests, the false discovery rate across schedules, and the most often that
+    the checks of the data may flag a clean one."""
     simulate_below: Annotated[int, Field(ge=0)] = 1000
-    """Cohorts with fewer deaths than this get their p-values by simulation."""
+    """Schedules with fewer deaths than this get their p-values by simulation."""
     simulations: Annotated[int, Field(ge=19, le=100_000)] = 999
-    """The most cohorts simulated for one p-value."""
+    """The most schedules simulated for one p-value."""
     held_out_from: int | None = None
     """The first age that the back-test predicts. If not given, the last ten years are held out,
     or two fifths of the ages if that is less."""
@@ -43,9 +46,9 @@ class Settings(ComparisonSettings):
     ] = [5, 10]
     """By how many years ages are overstated, in the search for an error that mimics the data."""
     example: OneCohort = OneCohort()
-    """The cohort that the paper shows in full. The largest if not given."""
+    """The cohort or year that the paper shows in full. The largest if not given."""
     repeats: Annotated[int, Field(ge=10, le=10_000)] = 200
-    """Cohorts simulated for each figure on the example's power, recovery and overstatement."""
+    """Schedules simulated for each figure on the example's power, recovery and overstatement."""
 
     summary_only: ClassVar[frozenset[str]] = frozenset({"example", "repeats"})
 
@@ -71,23 +74,28 @@ class Settings(ComparisonSettings):
 
     def parts(self, schedules: int) -> Parts:
         chosen = CloserLook(example=self.example, repeats=self.repeats)
-        return {**shards(schedules, _COHORTS_PER_SHARD), "example": chosen}
+        return {**shards(schedules, _SCHEDULES_PER_SHARD), "example": chosen}
 
     def tables(self) -> Mapping[str, str]:
         return {
-            "tests.csv": "both tests of deceleration and the verdict, by cohort",
+            "tests.csv": "both tests of deceleration and the verdict, by schedule",
+            "age_ranges.csv": "the same with the first or the last age moved",
+            "age_range_summary.csv": "the share of schedules that slow, by range of ages",
+            "goodness_of_fit.csv": "tests of scatter, shape and runs, by schedule and law",
+            "overview.csv": "counts and medians over all the schedules",
+            "sexes.csv": "verdicts, power and ageing rates of females beside males",
             "populations.csv": "verdicts, power and flags, summed up by population and sex",
-            "ageing_rates.csv": "the ageing rate with its interval, by cohort and age",
+            "ageing_rates.csv": "the ageing rate with its interval, by schedule and age",
             "levelling.csv": "the age at which the ageing rate starts to fall, and the plateau",
-            "power.csv": "a test's power at a cohort's size, and the lives needed for 80%",
-            "weights.csv": "Akaike weights, by cohort and law",
+            "power.csv": "a test's power at a schedule's size, and the size needed for 80%",
+            "weights.csv": "Akaike weights, by schedule and law",
             "qx.csv": "q to age 120: observed, averaged over laws, and by the back-test's winner",
-            "back_test.csv": "the deviance at the held-out ages, by cohort and way of predicting",
+            "back_test.csv": "the deviance at the held-out ages, by schedule and way of predicting",
             "back_test_ranking.csv": "the ways of predicting, by median deviance",
-            "checks.csv": "age heaping, excess centenarians and dispersion, by cohort",
+            "checks.csv": "age heaping, excess centenarians and dispersion, by schedule",
             "overstatement.csv": "the share of overstated ages that would mimic a slowdown",
             "example_rates.csv": "the example's observed and fitted rates, and its residuals",
-            "example_power.csv": "simulated and calculated power, by size of cohort",
+            "example_power.csv": "simulated and calculated power, by size",
             "example_recovery.csv": "how often AIC and BIC pick each law, by true law",
-            "example_overstatement.csv": "the test on simulated cohorts with overstated ages",
+            "example_overstatement.csv": "the test on simulated data with overstated ages",
         }

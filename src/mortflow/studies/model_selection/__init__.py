@@ -8,8 +8,9 @@ if TYPE_CHECKING:
     from mortflow.studies.model_selection.figures.drawing import draw
     from mortflow.studies.model_selection.parts import compute
     from mortflow.studies.model_selection.settings import CloserLook, Settings
+    from mortflow.studies.model_selection.suitability import check
     from mortflow.studies.model_selection.tables import summarise
 
     Contract[Settings, Shard | CloserLook](
-        settings=Settings, compute=compute, summarise=summarise, draw=draw
+        settings=Settings, check=check, compute=compute, summarise=summarise, draw=draw
     )

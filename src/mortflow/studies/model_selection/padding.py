@@ -10,6 +10,8 @@ _STEP = 25
 
 def padded(counts: pd.DataFrame, last_age: int) -> pd.DataFrame:
     """With rows of no lives after a cohort's last death. They add nothing to a likelihood."""
+    if "alive" not in counts:
+        return counts
     cohorts = counts.groupby(keys_of(counts))
     ends = counts.assign(rows=cohorts["age"].transform("size")).loc[cohorts["age"].idxmax()]
     ends = ends[ends["alive"] - ends["deaths"] < 1e-6]

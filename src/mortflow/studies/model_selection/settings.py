@@ -9,7 +9,7 @@ from mortflow.config.comparison import ComparisonSettings, OneCohort
 from mortflow.config.fields import Model, listed
 from mortflow.config.study import Part, Parts, shards
 
-_COHORTS_PER_SHARD = 180
+_SCHEDULES_PER_SHARD = 180
 
 
 def _folds(count: int) -> int:
@@ -19,10 +19,10 @@ def _folds(count: int) -> int:
 
 
 class Downsampling(Model):
-    """Refit one cohort after keeping each of its members with a given probability."""
+    """Refit one schedule after keeping each of its people with a given probability."""
 
     cohort: OneCohort | None = None
-    """The cohort to thin. The example if not given."""
+    """The cohort or year to thin. The example if not given."""
     fractions: Annotated[
         list[Annotated[float, Field(gt=0, le=1)]], BeforeValidator(listed), Field(min_length=1)
     ] = [1, 0.7, 0.5, 0.3, 0.2, 0.1, 0.05, 0.02]
@@ -32,25 +32,25 @@ class Downsampling(Model):
 
 
 class CloserLook(Part):
-    """The rates, profiles and smaller samples of one cohort."""
+    """The rates, profiles and smaller samples of one schedule."""
 
     example: OneCohort
     downsampling: Downsampling
 
 
 class Settings(ComparisonSettings):
-    """Which law fits each cohort best, by likelihood and by cross-validation (Feehan 2018)."""
+    """Which law fits each cohort or year best, and whether it fits at all (Feehan 2018)."""
 
     kind: Literal["model_selection"]
-    """Fits by binomial likelihood."""
+    """Takes counts or rates. On rates the ranking is only a description."""
     folds: Annotated[int, Field(ge=0, le=100), AfterValidator(_folds)] = 5
     """Folds of cross-validation. 0 turns it off."""
     profile_intervals: bool = True
     """Give every parameter a profile-likelihood interval. This is most of the work."""
     example: OneCohort = OneCohort()
-    """The cohort that the paper shows in full. The largest if not given."""
+    """The cohort or year that the paper shows in full. The largest if not given."""
     downsampling: Downsampling = Downsampling()
-    """How the ranking changes with the size of a cohort."""
+    """How the ranking changes with the amount of data."""
     count_survivors_twice: bool = False
     """For replication only. Add the populations of both Lexis triangles, which reproduces the
     published fits and roughly halves every death rate."""
@@ -62,18 +62,22 @@ class Settings(ComparisonSettings):
 
     def parts(self, schedules: int) -> Parts:
         chosen = CloserLook(example=self.example, downsampling=self.downsampling)
-        return {**shards(schedules, _COHORTS_PER_SHARD), "example": chosen}
+        return {**shards(schedules, _SCHEDULES_PER_SHARD), "example": chosen}
 
     def tables(self) -> Mapping[str, str]:
         return {
-            "fits.csv": "criteria, ranks and status, by cohort and law",
+            "fits.csv": "criteria, ranks and status, by schedule and law",
+            "winners.csv": "each schedule's ages, size, dispersion and best law",
+            "goodness_of_fit.csv": "tests of scatter, shape and runs, by schedule and law",
+            "fit_summary.csv": "how many schedules each law fits or misses",
             "parameters.csv": "estimates, standard errors and profile intervals",
-            "support.csv": "shares of cohorts in which each law does well or badly",
-            "populations.csv": "the number and mean size of cohorts, by population",
+            "support.csv": "shares of schedules in which each law does well or badly",
+            "sexes.csv": "each law's support among females and males of the same place and time",
+            "populations.csv": "the number and mean size of schedules, by population",
             "clusters.csv": "the joins of the dendrogram of laws",
-            "variants.csv": "criteria with Weibull measured from birth, and with the other count "
-            "of survivors",
-            "example_rates.csv": "observed and fitted death rates of the example cohort",
-            "example_profiles.csv": "profile likelihoods of the example cohort",
+            "variants.csv": "criteria with Weibull measured from birth, with fewer ages, and with "
+            "the other count of survivors",
+            "example_rates.csv": "observed and fitted death rates of the example",
+            "example_profiles.csv": "profile likelihoods of the example",
             "downsampling.csv": "ΔAIC and ΔBIC of each thinned sample",
         }

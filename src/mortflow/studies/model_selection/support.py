@@ -1,8 +1,9 @@
-"""Ranks within cohorts, and how often each law does well or badly across them."""
+"""Ranks within schedules, and how often each law does well or badly across them."""
 
 import pandas as pd
 
 from mortflow.fitting.comparison import NO_SUPPORT, SUBSTANTIAL_SUPPORT
+from mortflow.studies.model_selection.winners import deciding
 from mortflow.tables.schedules import keys_of
 
 _SCOPES = {
@@ -21,24 +22,31 @@ def with_ranks(fits: pd.DataFrame) -> pd.DataFrame:
     return fits.assign(
         aic_rank=_rank(fits, fits["delta_aic"]),
         bic_rank=_rank(fits, fits["delta_bic"]),
-        sse_rank=_rank(fits, fits["sse"]),
+        sse_rank=_rank(fits, fits["sse"].fillna(fits["sse_deaths"]) * _resolution(fits)),
         cv_rank=_rank(fits, _cv_error(fits)),
+        qaic_rank=_rank(fits, fits["delta_qaic"]),
     )
 
 
 def _cv_error(fits: pd.DataFrame) -> "pd.Series[float]":
-    return fits["cv_error"].where((fits["law"] != _LEFT_OUT) & (fits["status"] != "failed"))
+    ranked = (fits["law"] != _LEFT_OUT) & (fits["status"] != "failed")
+    return fits["cv_error"].where(ranked) * _resolution(fits)
+
+
+def _resolution(fits: pd.DataFrame) -> float:
+    """Squared errors in ln m are so small that three decimals would tie them all."""
+    return 1e4 if (fits["objective"] == "log_squares").all() else 1.0
 
 
 def _rank(fits: pd.DataFrame, values: "pd.Series[float]") -> "pd.Series[int]":
-    cohorts = [fits[key] for key in keys_of(fits)]
-    return values.round(3).groupby(cohorts).rank(method="min").astype("Int64")
+    schedules = [fits[key] for key in keys_of(fits)]
+    return values.round(3).groupby(schedules).rank(method="min").astype("Int64")
 
 
 def support(fits: pd.DataFrame, variants: pd.DataFrame) -> pd.DataFrame:
-    """By criterion, scope and law: the shares of cohorts with a good and with a poor result.
+    """By criterion, scope and law: the shares of schedules with a good and with a poor result.
 
-    For AIC and BIC, good is a distance of at most 2 and poor one of over 10. For
+    For AIC, BIC and QAIC, good is a distance of at most 2 and poor one of over 10. For
     cross-validation they are the top two and the bottom two ranks.
     """
     scored = {"aic": _by_distance(fits, "delta_aic"), "bic": _by_distance(fits, "delta_bic")}
@@ -50,6 +58,9 @@ def support(fits: pd.DataFrame, variants: pd.DataFrame) -> pd.DataFrame:
     )
     for variant, rows in variants.groupby("variant"):
         scored[f"aic_{variant}"] = _by_distance(rows, "delta_aic")
+    scored["qaic"] = _by_distance(fits, "delta_qaic")
+    for variant, rows in variants.groupby("variant"):
+        scored[f"qaic_{variant}"] = _by_distance(rows, "delta_qaic")
     tables = [
         rows[rows["value"].notna()]
         .groupby([*groups, "law"], sort=False, as_index=False)
@@ -79,8 +90,20 @@ def _by_distance(fits: pd.DataFrame, column: str) -> pd.DataFrame:
     )
 
 
+def sexes(fits: pd.DataFrame) -> pd.DataFrame:
+    """By law, its support among females and among males of the same population and time."""
+    others = [key for key in keys_of(fits) if key != "sex"]
+    distances = fits.assign(distance=deciding(fits))
+    paired = distances.pivot(index=["law", *others], columns="sex", values="distance")
+    paired = paired.reindex(columns=["female", "male"]).dropna()
+    good, poor = paired <= SUBSTANTIAL_SUPPORT, paired > NO_SUPPORT
+    shares = good.add_prefix("share_good_").join(poor.add_prefix("share_poor_"))
+    by_law = shares.assign(share_good_both=good.all(axis=1)).groupby("law")
+    return pd.concat([by_law.size().rename("pairs"), by_law.mean()], axis=1).reset_index()
+
+
 def clusters(fits: pd.DataFrame) -> pd.DataFrame:
-    """Average linkage on the Euclidean distance between the laws' ΔAIC over cohorts.
+    """Average linkage on the Euclidean distance between the laws' ΔAIC over schedules.
 
     A row joins two groups of laws, each written as its laws' names with spaces between.
     """

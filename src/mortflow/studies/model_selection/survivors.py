@@ -3,7 +3,6 @@
 import pandas as pd
 
 from mortflow.errors import MortflowError
-from mortflow.fitting.comparison import cohort_counts
 from mortflow.studies.model_selection.settings import Settings
 from mortflow.studies.study import Study
 
@@ -16,15 +15,14 @@ def counted_twice(counts: pd.DataFrame) -> "pd.Series[float]":
     return 2 * counts["alive"] - counts.get("lower_deaths", counts["deaths"] / 2)
 
 
-def study_counts(study: Study[Settings]) -> pd.DataFrame:
-    """The counts to fit, with `other_alive` for the count that the settings did not choose."""
-    counts = cohort_counts(study.datasets["dataset"], study.settings.ages, study.place)
+def with_both_counts(rows: pd.DataFrame, study: Study[Settings]) -> pd.DataFrame:
+    """Survivors, if there are any, with `other_alive` for the count that was not chosen."""
     if not study.settings.count_survivors_twice:
-        return counts.assign(other_alive=counted_twice(counts))
-    if "lower_deaths" not in counts:
+        return rows.assign(other_alive=counted_twice(rows)) if "alive" in rows else rows
+    if "lower_deaths" not in rows or "alive" not in rows:
         raise MortflowError(
             "counting survivors twice needs deaths by Lexis triangle, and these data have none.",
             place=study.place,
             remedy="Use the HMD's Deaths_lexis or a Kannisto-Thatcher file, or drop the setting.",
         )
-    return counts.assign(alive=counted_twice(counts), other_alive=counts["alive"])
+    return rows.assign(alive=counted_twice(rows), other_alive=rows["alive"])

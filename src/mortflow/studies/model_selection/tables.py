@@ -1,4 +1,4 @@
-"""From each cohort's fits to the tables across cohorts."""
+"""From each schedule's fits to the tables across schedules."""
 
 import warnings
 
@@ -6,10 +6,14 @@ import numpy as np
 import pandas as pd
 
 from mortflow.errors import MortflowWarning
+from mortflow.fitting.comparable import extents
+from mortflow.fitting.data_kinds import kind_of
+from mortflow.fitting.goodness import VERDICTS
 from mortflow.studies.model_selection.comparing import in_order
 from mortflow.studies.model_selection.settings import Settings
-from mortflow.studies.model_selection.support import clusters, support, with_ranks
-from mortflow.studies.model_selection.survivors import study_counts
+from mortflow.studies.model_selection.suitability import study_rows
+from mortflow.studies.model_selection.support import clusters, sexes, support, with_ranks
+from mortflow.studies.model_selection.winners import BEST, winners
 from mortflow.studies.study import PartTables, Study, Tables, gather
 from mortflow.tables.schedules import keys_of
 
@@ -18,16 +22,21 @@ LATER = 15
 
 
 def summarise(study: Study[Settings], parts: PartTables) -> Tables:
-    fits = with_ranks(in_order(gather(parts, "fits")))
-    variants = in_order(gather(parts, "variants").sort_values("variant", kind="stable"))
+    rows, fits = study_rows(study), with_ranks(in_order(gather(parts, "fits")))
+    goodness, variants = in_order(gather(parts, "goodness_of_fit")), _variants(parts, fits)
+    best = winners(rows, fits, goodness, study.laws)
     if failed := (fits["status"] == "failed").sum():
         message = f"{study.place}: {failed} fits failed, and are left out of the summaries."
         warnings.warn(message, MortflowWarning, stacklevel=1)
     return {
         "fits": fits,
+        "winners": best,
+        "goodness_of_fit": goodness,
+        "fit_summary": _fit_summary(goodness, best),
         "parameters": in_order(gather(parts, "parameters")),
         "support": support(fits, variants),
-        "populations": _populations(study_counts(study), study.settings.ages.first),
+        "sexes": sexes(fits),
+        "populations": _populations(rows, best, study.settings.ages.first),
         "clusters": clusters(fits),
         "variants": variants,
         **{
@@ -37,28 +46,48 @@ def summarise(study: Study[Settings], parts: PartTables) -> Tables:
     }
 
 
-def _populations(counts: pd.DataFrame, first_age: int) -> pd.DataFrame:
-    keys = keys_of(counts)
-    late = counts["alive"].where(counts["age"] == first_age + LATER, 0)
-    each = (
-        counts.assign(late=late)
-        .groupby(keys, as_index=False)
-        .agg(
-            first=("alive", "first"),
-            late=("late", "sum"),
-            other=("other_alive", "first"),
-            deaths=("deaths", "sum"),
-        )
+def _variants(parts: PartTables, fits: pd.DataFrame) -> pd.DataFrame:
+    if not any("variants" in part for part in parts):
+        return pd.DataFrame(columns=[*keys_of(fits), "variant", "law", "delta_aic", "delta_qaic"])
+    return in_order(gather(parts, "variants").sort_values("variant", kind="stable"))
+
+
+def _fit_summary(goodness: pd.DataFrame, best: pd.DataFrame) -> pd.DataFrame:
+    """By law, how many schedules get each verdict."""
+    chosen = goodness.merge(best[keys_of(best)].assign(law=best["best_law"])).assign(law=BEST)
+    rows = pd.concat([goodness, chosen])
+    rows = rows.assign(
+        pearson_ratio=rows["pearson"] / rows["degrees_of_freedom"],
+        **{verdict: rows["verdict"] == verdict for verdict in VERDICTS},
     )
-    each["born"] = each.get("cohort", np.nan)
+    return rows.groupby("law", sort=False, as_index=False).agg(
+        schedules=("verdict", "size"),
+        **{verdict: (verdict, "sum") for verdict in VERDICTS},
+        median_pearson_ratio=("pearson_ratio", "median"),
+    )
+
+
+def _populations(rows: pd.DataFrame, best: pd.DataFrame, first_age: int) -> pd.DataFrame:
+    """A size is in the unit of the data's kind: lives at the first age, deaths, or ages."""
+    keys, size = keys_of(rows), kind_of(rows).unit
+    lives = rows.reindex(columns=[*keys, "age", "alive", "other_alive"])
+    lives["late"] = lives["alive"].where(lives["age"] == first_age + LATER, 0 * lives["alive"])
+    others = lives.groupby(keys, as_index=False).agg(
+        late=("late", "max"), other=("other_alive", "first")
+    )
+    each = extents(rows).merge(others).merge(best[[*keys, "dispersion"]])
+    each = each.assign(**{name: each.get(name, np.nan) for name in ("cohort", "year", "deaths")})
     return each.groupby("population", as_index=False).agg(
-        first_cohort=("born", "min"),
-        last_cohort=("born", "max"),
-        cohorts=("first", "size"),
-        mean_size=("first", "mean"),
+        first_cohort=("cohort", "min"),
+        last_cohort=("cohort", "max"),
+        cohorts=(size, "size"),
+        mean_size=(size, "mean"),
         mean_size_15_years_on=("late", "mean"),
         mean_size_by_other_count=("other", "mean"),
-        smallest=("first", "min"),
-        largest=("first", "max"),
-        deaths=("deaths", "sum"),
+        smallest=(size, "min"),
+        largest=(size, "max"),
+        deaths=("deaths", lambda deaths: deaths.sum(min_count=1)),
+        first_year=("year", "min"),
+        last_year=("year", "max"),
+        median_dispersion=("dispersion", "median"),
     )

@@ -1,4 +1,4 @@
-"""Many cohorts, over years of birth and populations."""
+"""Many schedules, over time and populations."""
 
 from collections.abc import Iterator
 
@@ -10,18 +10,18 @@ from matplotlib.figure import Figure
 from mortflow.figures.axes import percent_axis, whole_axis
 from mortflow.figures.figure import Drawn, legend, panels
 from mortflow.figures.style import Look, Options, sex_look
+from mortflow.studies.deceleration.ageing import late_age
+from mortflow.studies.terms import Terms
 from mortflow.tables.populations import population_name
 from mortflow.tables.schedules import UNNAMED
 from mortflow.wording import capital, percent
 
 _MOST_PANELS = 12
 _TIMES = {"cohort": "Year of birth", "year": "Calendar year"}
-_LATE = 0.8
-"""How far through the fitted ages the late ageing rate is read: 100 for ages 80 to 104."""
 
 
 def time_key(table: pd.DataFrame) -> str | None:
-    """The key that gives a time axis, if the cohorts differ in one."""
+    """The key that gives a time axis, if the schedules differ in one."""
     return next((key for key in _TIMES if key in table and table[key].nunique() > 1), None)
 
 
@@ -44,34 +44,29 @@ def _by_population(
             for sex, alike in rows.groupby("sex"):
                 yield axes, sex_look(str(sex)), capital(str(sex)), alike
 
-    shown = f" The {len(names)} populations with most cohorts are shown."
+    shown = f" The {len(names)} populations with the longest series are shown."
     return figure, series(), shown if len(sizes) > len(names) else ""
 
 
-def evidence(tests: pd.DataFrame, time: str) -> Drawn:
-    figure, series, note = _by_population(tests, time, "Square root of the likelihood ratio")
+def evidence(tests: pd.DataFrame, time: str, terms: Terms) -> Drawn:
+    figure, series, note = _by_population(tests, time, "Evidence (standard deviations)")
     for axes, look, sex, rows in series:
-        root, slows = np.sqrt(rows["likelihood_ratio"]), rows["verdict"] == "slows"
+        root = np.sqrt(rows["likelihood_ratio"] / np.fmax(rows["dispersion"], 1))
+        slows = rows["verdict"] == "slows"
         marks: Options = look.points | {"markersize": 3, "markeredgewidth": 0.6}
         axes.plot(rows[time][slows], root[slows], label=sex, **marks)
         axes.plot(rows[time][~slows], root[~slows], markerfacecolor="white", **marks)
     legend(figure)
     caption = (
-        "The evidence of the first test in each cohort, in about standard deviations. A mark is "
-        "filled where a slowdown is shown after control of the false discovery rate. Evidence "
-        f"grows with a cohort's size, so a high mark need not mean a strong slowdown.{note}"
+        f"The evidence of the first test in each {terms.noun}: the square root of its ratio over "
+        "the dispersion. A mark is filled where that test shows a slowdown. Evidence grows with "
+        f"the number of deaths, so a high mark need not mean a strong slowdown.{note}"
     )
     return Drawn("evidence", figure, caption)
 
 
-def late_age(ageing: pd.DataFrame) -> float:
-    """The age at which cohorts' ageing rates are compared."""
-    ages = np.unique(ageing["age"])
-    return float(ages[min(int(_LATE * len(ages)), len(ages) - 1)])
-
-
 def late_ageing(ageing: pd.DataFrame, time: str, level: float) -> Drawn:
-    age = late_age(ageing)
+    age = late_age(ageing["age"])
     late = ageing[ageing["age"] == age]
     figure, series, note = _by_population(late, time, f"Ageing rate at {age:g} (per year)")
     for axes, look, sex, rows in series:

@@ -1,4 +1,4 @@
-"""The example cohort by age."""
+"""The example by age."""
 
 import numpy as np
 import pandas as pd
@@ -19,8 +19,7 @@ def shape(rates: pd.DataFrame, who: str, level: float) -> Drawn:
     figure, (plain, relative) = panels(2, height=3)
     middle, line = rates["age"] + rates["width"] / 2, rates["gompertz"]
     seen = rates["hazard"].where(rates["hazard"].between(0, np.inf, inclusive="neither"))
-    odds = rates["deaths"] / (rates["alive"] - rates["deaths"])
-    error = normal_quantile(level) * np.sqrt(odds / rates["alive"]) / rates["width"]
+    error = normal_quantile(level) * rates["hazard_error"]
     plain.plot(middle, seen, label="Observed", **OBSERVED)
     relative.errorbar(middle, seen / line - 1, error / line, elinewidth=0.6, **OBSERVED)
     for law in _TESTED:
@@ -38,9 +37,9 @@ def shape(rates: pd.DataFrame, who: str, level: float) -> Drawn:
     legend(figure)
     caption = (
         f"The hazard of {who}, with the laws of the two tests. On the right Gompertz's straight "
-        f"line is taken out, and the bars are {percent(level)} binomial intervals. A slowdown "
-        "shows as a turn downwards at the highest ages. Laws with the same fit hide one another, "
-        "and an age at which none or all died is left out."
+        f"line is taken out, and the bars are {percent(level)} intervals, widened by any "
+        "dispersion. A slowdown shows as a turn downwards at the highest ages. Laws with the same "
+        "fit hide one another, and an age at which none or all died is left out."
     )
     return Drawn("shape", figure, caption)
 

@@ -5,15 +5,17 @@ from collections.abc import Iterator
 from mortflow.figures.figure import Drawn
 from mortflow.studies.deceleration.figures import across, curves, simulations
 from mortflow.studies.deceleration.settings import Settings
+from mortflow.studies.terms import Terms
 from mortflow.tables.results import Results
-from mortflow.tables.schedules import in_prose, rows_of
+from mortflow.tables.schedules import rows_of
 
 
 def draw(results: Results[Settings]) -> Iterator[Drawn]:
     settings, rates = results.settings, results.table("example_rates")
     key = {str(name): value for name, value in rates.iloc[0].items()}
-    who, tests = in_prose(key), results.table("tests")
-    ageing = results.table("ageing_rates")
+    tests, ageing = results.table("tests"), results.table("ageing_rates")
+    terms = Terms.of(tests)
+    who, own = terms.name(key), rows_of(tests, key)
     levelling = rows_of(results.table("levelling"), key).set_index("quantity")
 
     yield curves.shape(rates, who, settings.level)
@@ -22,11 +24,11 @@ def draw(results: Results[Settings]) -> Iterator[Drawn]:
     if rates["residual"].notna().any():
         yield curves.residuals(rates, who)
     if len(power := results.table("example_power")):
-        yield simulations.power(power, rates["alive"].iloc[0], who, settings.repeats)
+        yield simulations.power(power, own, who, settings.repeats)
     if (recovery := results.table("example_recovery"))["law"].nunique() > 1:
         yield simulations.recovery(recovery, who, settings.repeats)
     if len(overstated := results.table("example_overstatement")):
-        yield simulations.overstatement(overstated, rows_of(tests, key), who, settings.repeats)
+        yield simulations.overstatement(overstated, own, who, settings.repeats)
     if time := across.time_key(tests):
-        yield across.evidence(tests, time)
+        yield across.evidence(tests, time, terms)
         yield across.late_ageing(ageing, time, settings.level)

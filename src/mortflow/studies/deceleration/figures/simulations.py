@@ -1,4 +1,4 @@
-"""What happened in cohorts simulated to be like the example."""
+"""What happened in data simulated to be like the example."""
 
 import numpy as np
 import pandas as pd
@@ -9,28 +9,31 @@ from mortflow.figures.style import INK, REFERENCE, law_look, series_look
 from mortflow.laws.names import title
 from mortflow.studies.deceleration.power import WANTED_POWER
 from mortflow.studies.deceleration.significance import TESTS
+from mortflow.studies.terms import Terms
 
 _TEST_NAMES = {"beard": "first test", "logistic": "second test"}
+_SIZES = {"lives": "Lives at the first age", "deaths": "Deaths at all the ages"}
 
 
-def power(table: pd.DataFrame, lives: float, who: str, repeats: int) -> Drawn:
+def power(table: pd.DataFrame, tests: pd.DataFrame, who: str, repeats: int) -> Drawn:
+    unit = Terms.of(tests).kind.unit
     figure, axes = single(2.8)
     for (truth, test), rows in table.groupby(["truth", "test"], sort=False):
         look, share = law_look(str(truth)), rows["simulated_power"]
         label = f"{title(str(truth))} true, {_TEST_NAMES[str(test)]}"
-        axes.plot(rows["lives"], rows["calculated_power"], **look.line)
+        axes.plot(rows[unit], rows["calculated_power"], **look.line)
         error = 2 * np.sqrt(share * (1 - share) / repeats)
-        axes.errorbar(rows["lives"], share, error, elinewidth=0.6, label=label, **look.points)
+        axes.errorbar(rows[unit], share, error, elinewidth=0.6, label=label, **look.points)
     axes.axhline(WANTED_POWER, **REFERENCE)
-    axes.axvline(lives, color=INK, linewidth=0.8, label="This cohort")
-    axes.set(xlabel="Lives at the first age", ylabel="Power", ylim=(0, 1.03))
+    axes.axvline(tests[unit].iloc[0], color=INK, linewidth=0.8, label="These data")
+    axes.set(xlabel=_SIZES[unit], ylabel="Power", ylim=(0, 1.03))
     log_axis(axes, "x")
     percent_axis(axes)
     legend(figure)
     caption = (
-        f"How often a test finds the slowdown of a law fitted to {who}, by size of cohort. Each "
-        f"point is {repeats:,} simulated cohorts, give or take two standard errors; the lines join "
-        "the calculated values. A law whose fit has no slowdown is not drawn."
+        f"How often a test finds the slowdown of a law fitted to {who}, with no dispersion. Each "
+        f"point is {repeats:,} simulations, give or take two standard errors; the lines join the "
+        "calculated values. A law whose fit has no slowdown is not drawn."
     )
     return Drawn("power", figure, caption)
 
@@ -58,7 +61,7 @@ def recovery(table: pd.DataFrame, who: str, repeats: int) -> Drawn:
         axes.grid(visible=False)
     both[0].set_ylabel("True law")
     caption = (
-        f"The percentage of {repeats:,} cohorts, each the size of {who} and simulated from the law "
+        f"The percentage of {repeats:,} samples, each the size of {who} and simulated from the law "
         "of its row, in which a criterion picked the law of each column. Right answers are in bold."
     )
     return Drawn("recovery", figure, caption)
@@ -82,7 +85,7 @@ def overstatement(table: pd.DataFrame, tests: pd.DataFrame, who: str, repeats: i
     percent_axis(axes, "x")
     legend(figure)
     caption = (
-        f"The {_TEST_NAMES[table['test'].iloc[0]]} on cohorts like {who} that follow "
+        f"The {_TEST_NAMES[table['test'].iloc[0]]} on samples like {who} that follow "
         f"{title(test.null.name)}'s law, but have some ages overstated: the median and the middle "
         f"90% of {repeats:,} simulations. Where a curve reaches the observed line, that error "
         "alone would give the observed slowdown. The effect fades when the error is very common, "

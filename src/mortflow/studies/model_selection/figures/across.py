@@ -1,4 +1,4 @@
-"""Across cohorts: distances from the best law, ranks, and the dendrogram."""
+"""Across schedules: distances from the best law, ranks, and the dendrogram."""
 
 import numpy as np
 import pandas as pd
@@ -8,7 +8,8 @@ from mortflow.figures.axes import whole_axis
 from mortflow.figures.figure import Drawn, panels, single
 from mortflow.figures.style import GREY, INK, law_look
 from mortflow.laws.names import title
-from mortflow.studies.model_selection.figures.scales import GUIDES, SEXES, distance_axis
+from mortflow.studies.model_selection.figures.scales import GUIDES, SCALE, SEXES, distance_axis
+from mortflow.studies.terms import Terms
 
 _FEWEST_FOR_A_BOX = 5
 
@@ -24,7 +25,7 @@ def _by_sex(fits: pd.DataFrame, laws: list[str]) -> list[tuple[Axes, pd.DataFram
     return [(axes, rows) for axes, (_, rows) in zip(grid, groups, strict=True)]
 
 
-def distances(fits: pd.DataFrame, laws: list[str], criterion: str) -> Drawn:
+def distances(fits: pd.DataFrame, laws: list[str], criterion: str, terms: Terms) -> Drawn:
     column, name = f"delta_{criterion}", f"Δ{criterion.upper()}"
     order = list(
         fits.groupby("law")[column].median().reindex(laws).sort_values(kind="stable").index
@@ -50,19 +51,21 @@ def distances(fits: pd.DataFrame, laws: list[str], criterion: str) -> Drawn:
                 whiskerprops={"color": look.colour},
                 flierprops={"marker": ".", "markersize": 2, "markeredgecolor": look.colour},
             )
-        distance_axis(axes, "x", fits[column].max())
+        distance_axis(axes, "x", fits[column].max(), guides=terms.has_counts)
         axes.set_xlabel(name)
-    reading = (
-        " Boxes hold the middle half of the cohorts, with a bar at the median; whiskers reach at "
-        "most 1.5 box lengths further."
-    )
-    caption = f"{name} of each law; further left is better.{reading if boxes else ''} {GUIDES}"
+    caption = f"{name} of each law; further left is better."
+    if boxes:
+        caption += (
+            f" Boxes hold the middle half of the {terms.nouns}, with a bar at the median; whiskers "
+            "reach at most 1.5 box lengths further."
+        )
+    caption += f" {SCALE} {GUIDES}" if terms.has_counts else f" {SCALE}"
     figure = groups[0][0].get_figure(root=True)
     assert figure is not None
     return Drawn(column, figure, caption)
 
 
-def ranks(fits: pd.DataFrame, laws: list[str]) -> Drawn:
+def ranks(fits: pd.DataFrame, laws: list[str], terms: Terms) -> Drawn:
     ranked = fits.dropna(subset="cv_rank")
     order = list(ranked.groupby("law")["cv_rank"].mean().sort_values(kind="stable").index)
     groups = _by_sex(ranked, order)
@@ -79,15 +82,16 @@ def ranks(fits: pd.DataFrame, laws: list[str]) -> Drawn:
         whole_axis(axes)
     caption = (
         "How often each law takes each rank by cross-validation. A bar that fills its row would be "
-        "every cohort; triangles mark the median rank. Tied laws share the better rank"
-        + (", and Weibull is left out." if "weibull" in laws else ".")
+        f"every {terms.noun}; triangles mark the median rank. Tied laws share the better rank."
     )
+    if "weibull" in laws:
+        caption += " Weibull is left out."
     figure = groups[0][0].get_figure(root=True)
     assert figure is not None
     return Drawn("cv_ranks", figure, caption)
 
 
-def dendrogram(clusters: pd.DataFrame) -> Drawn:
+def dendrogram(clusters: pd.DataFrame, terms: Terms) -> Drawn:
     leaves = f"{clusters['left'].iloc[-1]} {clusters['right'].iloc[-1]}".split()
     tips = {law: (0.0, float(place)) for place, law in enumerate(leaves)}
     figure, axes = single(0.7 + 0.2 * len(leaves))
@@ -99,10 +103,10 @@ def dendrogram(clusters: pd.DataFrame) -> Drawn:
     for place, law in enumerate(leaves):
         axes.plot([0], [place], markersize=5, **law_look(law).points)
     axes.set_yticks(range(len(leaves)), [title(law) for law in leaves])
-    axes.set_xlabel("Distance between the laws' ΔAIC over all cohorts")
+    axes.set_xlabel(f"Distance between the laws' ΔAIC over all {terms.nouns}")
     axes.grid(False, axis="y")
     caption = (
-        "Laws grouped by how alike their ΔAIC are across cohorts (Euclidean distance, average "
-        "linkage, without Weibull). Laws that join further left succeed and fail together."
+        f"Laws grouped by how alike their ΔAIC are across {terms.nouns} (Euclidean distance, "
+        "average linkage, without Weibull). Laws that join further left succeed and fail together."
     )
     return Drawn("dendrogram", figure, caption)

@@ -1,4 +1,4 @@
-"""Everything that the study finds for each cohort of a batch."""
+"""Everything that the study finds for each schedule of a batch."""
 
 from collections.abc import Mapping
 from functools import cached_property
@@ -7,42 +7,47 @@ import numpy as np
 import pandas as pd
 
 from mortflow.arrays import Array
-from mortflow.fitting.comparison import criteria
-from mortflow.fitting.fits import Fits, fit_law, fit_laws
+from mortflow.fitting.comparison import criteria, fit_rivals
+from mortflow.fitting.data_kinds import counts_kind
+from mortflow.fitting.dispersion import Scatter, scatter
+from mortflow.fitting.fits import fit_law
+from mortflow.fitting.goodness import goodness_of_fit
 from mortflow.fitting.observed import Observed
 from mortflow.studies.deceleration import ageing, averaging, checks, extrapolation, power
-from mortflow.studies.deceleration.lookalikes import Lookalikes, counts_of
+from mortflow.studies.deceleration.age_ranges import AgeRanges
+from mortflow.studies.deceleration.lookalikes import Lookalikes
 from mortflow.studies.deceleration.overstatement import share_needed
 from mortflow.studies.deceleration.settings import Settings
-from mortflow.studies.deceleration.significance import TESTS, simulated_p_values
+from mortflow.studies.deceleration.significance import TESTED_LAWS, TESTS, simulated_p_values
 from mortflow.studies.study import Study
 from mortflow.tables.schedules import Key
 
 
-class Cohorts:
+class Analysis:
     """A batch with the same ages. A method that returns a table is named after it."""
 
     def __init__(self, study: Study[Settings], keys: list[Key], observed: Observed) -> None:
         self.study, self.settings, self.keys, self.observed = study, study.settings, keys, observed
-        self.fits = fit_laws(study.laws.values(), observed, "binomial", self.settings.origin)
+        self.kind = counts_kind(observed)
+        self.fits = fit_rivals(study.laws.values(), observed, self.settings.origin)
         self.rivals = {name: self.fits[name] for name in averaging.distinct(self.settings.laws)}
         self.design = Lookalikes.of(observed, self.settings.ages.last)
-        self.deaths = counts_of(observed)[0].sum(axis=1)
+        self.deaths = self.kind.cells(observed)[0].sum(axis=1)
         self.simulated = self.deaths < self.settings.simulate_below
         self.ratios = {name: test.ratio(self.fits) for name, test in TESTS.items()}
 
     @cached_property
-    def rough(self) -> checks.Roughness:
-        return checks.roughness(self.observed)
+    def scatter(self) -> Scatter:
+        return scatter(self.observed)
 
     def p_values_of(self, name: str) -> Array:
-        """Of one test. Small cohorts are simulated from Gompertz, the hardest null for either."""
+        """Of one test. Few deaths are simulated from Gompertz, the hardest null for either."""
         test, ratios, small = TESTS[name], self.ratios[name], np.flatnonzero(self.simulated)
-        design, null_qx = self.design.take(small), self.design.qx(self.fits["gompertz"])[small]
+        design, null_risk = self.design.take(small), self.design.risk(self.fits["gompertz"])[small]
         streams = [self.study.random("null", name, *self.keys[i].values()) for i in small]
         found = test.p_value(ratios)
         found[small] = simulated_p_values(
-            test, ratios[small], design, null_qx, streams, self.settings.simulations
+            test, ratios[small], design, null_risk, streams, self.settings.simulations
         )
         return found
 
@@ -52,27 +57,52 @@ class Cohorts:
 
     @cached_property
     def telling_test(self) -> np.ndarray:
-        """For each cohort the first test, unless only the second finds a slowdown."""
+        """For each schedule the first test, unless only the second finds a slowdown."""
         found = {name: p <= self.settings.significance for name, p in self.p_values.items()}
         return np.where(found["logistic"] & ~found["beard"], "logistic", "beard")
 
     def tests(self) -> pd.DataFrame:
-        columns: dict[str, np.ndarray] = {"lives": self.design.lives, "deaths": self.deaths}
-        scatter = (self.rough.dispersion, self.rough.spare_ages)
+        sizes = {self.kind.unit: self.design.size, "deaths": self.deaths}
+        about = {
+            "simulated": self.simulated,
+            "objective": np.full(len(self.keys), self.kind.objective),
+            "dispersion": self.scatter.dispersion,
+            "spare_ages": self.scatter.spare_ages,
+        }
+        return self._rows({**sizes, **self._both_tests(self.ratios, self.p_values), **about})
+
+    def age_ranges(self, ranges: AgeRanges) -> pd.DataFrame:
+        """Other ranges keep the schedule's own dispersion, and their p-values are not simulated."""
+        tables = {ranges.own: self._rows(self._both_tests(self.ratios, self.p_values))}
+        for ages, rows, observed in ranges.variants(self.keys, self.observed):
+            fits = fit_rivals(TESTED_LAWS, observed, observed.age[0] - 1)
+            ratios = {name: np.full(len(self.keys), np.nan) for name in TESTS}
+            for name, test in TESTS.items():
+                ratios[name][rows] = test.ratio(fits)
+            p_values = {name: test.p_value(ratios[name]) for name, test in TESTS.items()}
+            tables[ages] = self._rows(self._both_tests(ratios, p_values)).iloc[rows]
+        for (first, end), table in tables.items():
+            labels = {"first_age": first, "last_age": np.ceil(end) - 1}
+            for name, value in reversed((labels | {"own": (first, end) == ranges.own}).items()):
+                table.insert(len(self.keys[0]), name, value)
+        return pd.concat(tables.values())
+
+    def _both_tests(
+        self, ratios: Mapping[str, Array], p_values: Mapping[str, Array]
+    ) -> dict[str, Array]:
+        columns: dict[str, Array] = {}
         for name, test in TESTS.items():
-            columns |= {
-                f"{test.prefix}likelihood_ratio": self.ratios[name],
-                f"{test.prefix}p_value": self.p_values[name],
-                f"{test.prefix}dispersed_p_value": np.maximum(
-                    test.dispersed_p_value(self.ratios[name], *scatter), self.p_values[name]
-                ),
-            }
-        return self._rows(columns | {"simulated": self.simulated})
+            dispersion, spare = self.scatter.dispersion, self.scatter.spare_ages
+            columns |= test.columns(ratios[name], p_values[name], dispersion, spare)
+        return columns
+
+    def goodness_of_fit(self) -> pd.DataFrame:
+        return goodness_of_fit(self.keys, self.fits, self.scatter)
 
     def ageing_rates(self) -> pd.DataFrame:
         age = self.observed.age
         rate, lower, upper = ageing.ageing_rates(
-            self.fits["logistic"], age, self.rough.inflation, self.settings.level
+            self.fits["logistic"], age, self.scatter.inflation, self.settings.level
         )
         status = np.where(np.isfinite(lower + upper), "identified", "not_identified")
         columns = {"ageing_rate": rate, "lower": lower, "upper": upper, "status": status}
@@ -80,9 +110,9 @@ class Cohorts:
 
     def levelling(self) -> pd.DataFrame:
         found = {
-            "onset_age": ageing.onset(self.fits, self.rough.inflation, self.settings.level),
+            "onset_age": ageing.onset(self.fits, self.scatter.inflation, self.settings.level),
             "plateau": ageing.plateau(
-                self.fits["logistic"], self.rough.inflation, self.settings.level
+                self.fits["logistic"], self.scatter.inflation, self.settings.level
             ),
         }
         estimate, lower, upper = np.stack(list(found.values()), axis=-1)
@@ -96,16 +126,18 @@ class Cohorts:
         return self._rows(columns, quantity=list(found))
 
     def power(self) -> pd.DataFrame:
-        significance, lives, tables = self.settings.significance, self.design.lives, []
+        significance, size, unit = self.settings.significance, self.design.size, self.kind.unit
+        tables = []
         for truth, name in power.SLOWDOWNS.items():
             test = TESTS[name]
-            per_life = power.ratio_per_life(test, self.design, self.design.qx(self.fits[truth]))
+            per_unit = power.unit_ratio(test, self.design, self.design.risk(self.fits[truth]))
+            ratio = np.where(per_unit == 0, np.nan, per_unit * size)
+            critical = test.dispersed_critical_ratio(significance, self.scatter.spare_ages)
             columns = {
-                "lives": lives,
-                "power": np.where(
-                    per_life == 0, np.nan, power.power(test, per_life, lives, significance)
-                ),
-                "lives_needed": power.lives_needed(test, per_life, significance),
+                unit: size,
+                "power": power.power(ratio, test.critical_ratio(significance)),
+                f"{unit}_needed": power.size_needed(test, per_unit, significance),
+                "dispersed_power": power.power(ratio / self.scatter.inflation, critical),
             }
             tables.append(self._rows(columns, truth=[truth], test=[name]))
         return pd.concat(tables)
@@ -121,11 +153,20 @@ class Cohorts:
         age, width = extrapolation.to_closing_age(self.observed)
         beyond = len(age) - len(self.observed.age)
         average, lower, upper = averaging.average_interval(
-            self.rivals, age, width, self.rough.inflation, self.settings.level
+            self.rivals, age, width, self.scatter.inflation, self.settings.level
         )
-        seen = np.pad(self.observed.probabilities(), ((0, 0), (0, beyond)), constant_values=np.nan)
+        seen = np.pad(self._observed_qx(), ((0, 0), (0, beyond)), constant_values=np.nan)
         columns = {"observed_qx": seen, "average_qx": average, "lower": lower, "upper": upper}
         return self._rows(columns, age=age, width=width)
+
+    def _observed_qx(self) -> Array:
+        """A rate becomes a probability as it does under the logistic law."""
+        if self.observed.alive is not None:
+            return self.observed.probabilities()
+        law, age, width = self.fits["logistic"], self.observed.age, self.observed.width
+        return -np.expm1(
+            -self.observed.rates() * law.cumulative_hazard(age, width) / law.mx(age, width)
+        )
 
     def back_test(self, split: float) -> pd.DataFrame:
         laws = {name: self.study.laws[name] for name in self.settings.laws}
@@ -137,16 +178,15 @@ class Cohorts:
         return self._rows(columns, method=list(scores))
 
     def checks(self) -> pd.DataFrame:
-        return self._rows(checks.check(self.observed, self.rough, self.settings.significance))
+        return self._rows(checks.check(self.observed, self.scatter, self.settings.significance))
 
     def overstatement(self) -> pd.DataFrame:
         years = sorted(set(self.settings.overstatement_years))
         shares = np.empty((len(self.keys), len(years)))
         for name in np.unique(self.telling_test):
             test, rows = TESTS[name], np.flatnonzero(self.telling_test == name)
-            null: Fits = fit_law(
-                test.null, self.observed.take(rows), "binomial", self.settings.origin
-            )
+            chosen = self.observed.take(rows)
+            null = fit_law(test.null, chosen, self.kind.objective, self.settings.origin)
             design, ratios = self.design.take(rows), self.ratios[name][rows]
             shares[rows] = np.column_stack(
                 [share_needed(test, null, design, ratios, shift) for shift in years]
@@ -157,7 +197,7 @@ class Cohorts:
     def _rows(
         self, columns: Mapping[str, np.ndarray], **within: Array | list[str] | list[float]
     ) -> pd.DataFrame:
-        """From (cohorts,) arrays, or (cohorts, n) arrays and `within`, the labels of the n."""
+        """From (schedules,) arrays, or (schedules, n) arrays and `within`, the labels of the n."""
         each = len(next(iter(within.values()), [None]))
         table = pd.DataFrame(self.keys).loc[np.repeat(np.arange(len(self.keys)), each)]
         labels = {name: np.tile(values, len(self.keys)) for name, values in within.items()}

@@ -1,4 +1,4 @@
-"""Divide a cohort's people at random: into folds, or into those kept and those dropped."""
+"""Divide people at random: into folds, or into those kept and those dropped."""
 
 from dataclasses import dataclass
 
@@ -36,7 +36,7 @@ class Members:
 
     def split(self, folds: int, random: np.random.Generator) -> Array:
         """(folds, groups): folds of equal size. Fractions of a person are shared equally."""
-        left, fractions = self._whole_and_fractions()
+        left, fractions = _whole_and_fractions(self.sizes)
         drawn = []
         for remaining in range(folds, 0, -1):
             if left.sum() < _LARGEST_EXACT_DRAW:
@@ -46,11 +46,20 @@ class Members:
             left = left - drawn[-1]
         return np.array(drawn) + fractions / folds
 
-    def thin(self, fraction: float, repeats: int, random: np.random.Generator) -> Array:
-        """(repeats, groups): each person is kept with probability `fraction`."""
-        whole, fractions = self._whole_and_fractions()
-        return random.binomial(whole, fraction, (repeats, len(whole))) + fractions * fraction
 
-    def _whole_and_fractions(self) -> tuple[np.ndarray, Array]:
-        whole = np.floor(self.sizes + 1e-9)
-        return whole.astype(np.int64), np.maximum(self.sizes - whole, 0)
+def deal(sizes: Array, folds: int, random: np.random.Generator) -> Array:
+    """(folds, groups): each person falls into any fold alike, whatever the others do."""
+    whole, fractions = _whole_and_fractions(sizes)
+    dealt: Array = random.multinomial(whole, np.full(folds, 1 / folds)).T + fractions / folds
+    return dealt
+
+
+def thin(sizes: Array, fraction: float, repeats: int, random: np.random.Generator) -> Array:
+    """(repeats, groups): each person is kept with probability `fraction`."""
+    whole, fractions = _whole_and_fractions(sizes)
+    return random.binomial(whole, fraction, (repeats, len(whole))) + fractions * fraction
+
+
+def _whole_and_fractions(sizes: Array) -> tuple[np.ndarray, Array]:
+    whole = np.floor(sizes + 1e-9)
+    return whole.astype(np.int64), np.maximum(sizes - whole, 0)

@@ -1,0 +1,109 @@
+"""Whether a law fits at all, which being the best of several does not show."""
+
+from collections.abc import Mapping
+from functools import cache
+from math import comb
+
+import numpy as np
+import pandas as pd
+
+from mortflow.arrays import Array
+from mortflow.fitting.comparison import by_law
+from mortflow.fitting.data_kinds import counts_kind, kind_of
+from mortflow.fitting.dispersion import FEWEST_EXPECTED, Scatter
+from mortflow.fitting.fits import Fits
+from mortflow.tables.schedules import Key
+
+LEVEL = 0.01
+"""Of each test of fit."""
+VERDICTS = ("fits", "scattered", "misses", "untested")
+"""
+fits       the deaths lie as near the law as chance would put them
+scattered  they lie further off, but no further than from a smooth curve, and in no pattern
+misses     the law has the wrong shape: a smooth curve does clearly better, or residuals run
+untested   there are too few deaths or ages to tell, or only rates and no runs in them
+"""
+
+_MANY_DEATHS = 4 * FEWEST_EXPECTED
+"""So many deaths make an age count even if the law expects next to none."""
+_NO_RESIDUAL = 1e-6
+
+
+def goodness_of_fit(
+    keys: list[Key], fits: Mapping[str, Fits], scatter: Scatter | None
+) -> pd.DataFrame:
+    """A row per schedule and law. Rates have no `scatter`, and only their runs are tested."""
+    each = [_tests(fit, scatter) for fit in fits.values()]
+    columns = {name: np.stack([tests[name] for tests in each], axis=1) for name in each[0]}
+    return by_law(keys, list(fits), columns)
+
+
+def _tests(fits: Fits, scatter: Scatter | None) -> dict[str, np.ndarray]:
+    from scipy.special import chdtrc
+
+    residuals, unknown = _residuals(fits, scatter), np.full(len(fits.loss), np.nan)
+    ages = np.isfinite(residuals).sum(axis=1)
+    spare = np.where(ages > fits.law.size, ages - fits.law.size, np.nan)
+    pearson = unknown if scatter is None else np.where(ages, np.nansum(residuals**2, 1), np.nan)
+    p = chdtrc(spare, pearson)
+    shape_p = unknown if scatter is None else _against_smooth_curve(fits, scatter)
+    runs, runs_p = np.array([_runs(row) for row in residuals]).T
+    misses = (shape_p < LEVEL) | (runs_p < LEVEL) | ((p < LEVEL) & np.isnan(shape_p))
+    cases = [misses, p < LEVEL, p >= LEVEL]
+    return {
+        "ages": ages,
+        "pearson": pearson,
+        "degrees_of_freedom": spare,
+        "p_value": p,
+        "shape_p_value": shape_p,
+        "runs": runs,
+        "runs_p_value": runs_p,
+        "verdict": np.select(cases, ["misses", "scattered", "fits"], "untested"),
+    }
+
+
+def _residuals(fits: Fits, scatter: Scatter | None) -> Array:
+    """At the ages where they can be taken as normal."""
+    observed = fits.problem.observed
+    residuals = kind_of(observed).residuals(fits)
+    if scatter is None:
+        return residuals
+    kind = counts_kind(observed)
+    deaths, at_risk = kind.cells(observed)
+    with np.errstate(all="ignore"):
+        expected = at_risk * kind.rarer_outcome(kind.risk(fits, observed.age, observed.width))
+        seen = at_risk * kind.rarer_outcome(deaths / at_risk)
+    return np.where((expected >= FEWEST_EXPECTED) | (seen >= _MANY_DEATHS), residuals, np.nan)
+
+
+def _against_smooth_curve(fits: Fits, scatter: Scatter) -> Array:
+    """The F-test of what the polynomial gains on the law, against the scatter that it leaves."""
+    from scipy.special import fdtrc
+
+    residuals = kind_of(fits.problem.observed).residuals(fits)
+    gain = np.nansum(residuals**2 - scatter.residuals**2, axis=1)
+    further = scatter.degrees + 1.0 - fits.law.size
+    further[(further < 1) | np.isnan(fits.loss)] = np.nan
+    p: Array = fdtrc(further, scatter.spare_ages, np.maximum(gain, 0) / further / scatter.inflation)
+    return p
+
+
+def _runs(residuals: Array) -> tuple[float, float]:
+    """How many stretches lie on one side of the law, and the chance of as few."""
+    above = residuals[np.abs(residuals) > _NO_RESIDUAL] > 0
+    if above.all() or not above.any():
+        return np.nan, np.nan
+    runs = 1 + int((above[1:] != above[:-1]).sum())
+    return runs, chance_of_as_few_runs(runs, int(above.sum()), int((~above).sum()))
+
+
+@cache
+def chance_of_as_few_runs(runs: int, above: int, below: int) -> float:
+    """Wald and Wolfowitz's exact distribution, for signs in a random order."""
+
+    def orders(stretches: int) -> int:
+        more, fewer = (stretches + 1) // 2 - 1, stretches // 2 - 1
+        starting_above = comb(above - 1, more) * comb(below - 1, fewer)
+        return starting_above + comb(above - 1, fewer) * comb(below - 1, more)
+
+    return sum(map(orders, range(2, runs + 1))) / comb(above + below, above)

@@ -1,0 +1,269 @@
+"""The comparison's findings as plain sentences, each worded by the checks in its tables."""
+
+from collections.abc import Iterable
+
+import pandas as pd
+
+from mortflow.fitting.comparison import NO_SUPPORT, SUBSTANTIAL_SUPPORT
+from mortflow.laws.names import title
+from mortflow.studies.model_selection.settings import Settings
+from mortflow.studies.model_selection.winners import BEST, FEW_DEATHS, MANY_SCHEDULES, deciding
+from mortflow.studies.terms import Terms, p_is
+from mortflow.tables.results import Results
+from mortflow.tables.schedules import rows_of
+from mortflow.wording import listing, percent, plural
+
+AGE_VARIANTS = {"later_start": "youngest", "earlier_end": "oldest"}
+_GOMPERTZ = "Gompertz, whose death rate rises at a steady pace,"
+_NOTABLE_DISPERSION = 1.2
+
+
+def names(laws: Iterable[str]) -> str:
+    return listing(map(title, laws))
+
+
+def leaders(values: "pd.Series[float]") -> list[str]:
+    return list(values.index[values == values.max()])
+
+
+def _have(laws: list[str]) -> str:
+    return f"{names(laws)} {plural(len(laws), 'has', 'have')}"
+
+
+class Example:
+    """The schedule that the paper shows in full. A sentence that does not apply is empty."""
+
+    def __init__(self, results: Results[Settings]) -> None:
+        fits, self.key = results.table("fits"), dict(results.table("example_rates").iloc[0])
+        self.terms = Terms.of(fits)
+        self.name = self.terms.name(self.key)
+        self.summary = rows_of(results.table("winners"), self.key).iloc[0]
+        own = rows_of(fits, self.key)
+        ranked = own.assign(distance=deciding(own)).sort_values("distance", kind="stable")
+        self.fits = ranked.set_index("law", drop=False)
+        self.goodness = rows_of(results.table("goodness_of_fit"), self.key).set_index("law")
+        self.variants = rows_of(results.table("variants"), self.key)
+        self.criterion = "QAIC" if self.summary["dispersion"] > 1 else "AIC"
+        self.best = self._within(0, 0)
+        self.near = self._within(0, SUBSTANTIAL_SUPPORT)
+
+    def _within(self, least: float, most: float) -> list[str]:
+        return list(self.fits.index[self.fits["distance"].between(least, most)])
+
+    def ranking(self) -> str:
+        if len(self.fits) == 1:
+            return f"Only {names(self.best)} was fitted, so there is no ranking."
+        if not self.terms.has_counts:
+            describe = plural(len(self.best), "describes", "describe")
+            return f"{names(self.best)} {describe} the rates best, with parameters charged for."
+        have = plural(len(self.best), "has", "share")
+        first = f"{names(self.best)} {have} the lowest {self.criterion}"
+        if others := self.near[len(self.best) :]:
+            return f"{first}, and {_have(others)} substantial support as well."
+        behind = self.fits["distance"].iloc[len(self.best) :].dropna()
+        if behind.empty:
+            return f"{first}."
+        return f"{first}; the next law, {title(behind.index[0])}, is {behind.iloc[0]:,.1f} behind."
+
+    def dispersion(self) -> str:
+        dispersion = self.summary["dispersion"]
+        behind = self.fits[self.fits["delta_aic"] > NO_SUPPORT]
+        if not dispersion >= _NOTABLE_DISPERSION or behind.empty:
+            return ""
+        law = behind.iloc[0]
+        return (
+            f"The variance of the deaths is {dispersion:,.1f} times what chance gives, so AIC "
+            f"overstates the differences: it puts {title(law['law'])} {law['delta_aic']:,.1f} "
+            f"behind the best law, and QAIC {law['delta_qaic']:,.1f}."
+        )
+
+    def gompertz(self) -> str:
+        behind = self.fits["distance"].get("gompertz", 0)
+        if not self.terms.has_counts or not behind > SUBSTANTIAL_SUPPORT:
+            return ""
+        support = "essentially no" if behind > NO_SUPPORT else "clearly less"
+        return f"{_GOMPERTZ} has {support} support (Δ{self.criterion} = {behind:,.1f})."
+
+    def fit(self) -> str:
+        law, tests = title(self.summary["best_law"]), self.goodness.loc[self.summary["best_law"]]
+        if not self.terms.has_counts:
+            if tests["verdict"] != "misses":
+                return "With no counts behind the rates, this is a description and no test."
+            return (
+                f"The residuals of {law} run in waves ({p_is(tests['runs_p_value'])}), as those of "
+                "a graduated table do, so this is a description and no test."
+            )
+        return {
+            "fits": f"{law} fits as closely as chance allows ({p_is(tests['p_value'])}).",
+            "scattered": f"{law} follows the shape of the rates, but the deaths lie further from "
+            "it than chance would put them, so its parameters describe a curve and not the people.",
+            "misses": f"{law} misses the shape of the rates all the same, so its parameters "
+            "describe a curve and not the people.",
+            "untested": f"There are too few deaths or ages to test whether {law} fits.",
+        }[tests["verdict"]]
+
+    def size(self) -> str:
+        if not self.summary.get("deaths", FEW_DEATHS) < FEW_DEATHS:
+            return ""
+        return f"With only {self.summary['deaths']:,.0f} deaths, the laws can hardly be told apart."
+
+    def ages(self) -> str:
+        """Whether the best law keeps its place when some of the ages are left out."""
+        tried, changes = [], []
+        for variant, end in AGE_VARIANTS.items():
+            rows = self.variants[self.variants["variant"] == variant].set_index("law")
+            if rows.empty:
+                continue
+            distance = deciding(rows)
+            tried.append(end)
+            if not distance[self.summary["best_law"]] <= SUBSTANTIAL_SUPPORT:
+                changes.append(f"to {names(leaders(-distance))} without the {end} fifth of them")
+        if changes:
+            return f"The ranking depends on the ages: the lead passes {listing(changes)}."
+        if not tried:
+            return ""
+        return (
+            f"{title(self.summary['best_law'])} stays at or near the top without the "
+            f"{listing(tried, joiner='or')} fifth of the ages."
+        )
+
+    def findings(self) -> list[str]:
+        said = [self.ranking(), self.size(), self.dispersion(), self.gompertz(), self.fit()]
+        return [sentence for sentence in (*said, self.ages()) if sentence]
+
+    def conclusion(self) -> str:
+        if len(self.fits) == 1:
+            return self.fit()
+        if not self.terms.has_counts:
+            choice = f"As a summary of the rates of {self.name}, {names(self.best)} will do best."
+        elif len(self.near) == len(self.fits):
+            choice = f"The data on {self.name} do not choose among these laws."
+        elif self.near == self.best:
+            choice = f"Of the laws tried, the data on {self.name} favour {names(self.best)}."
+        else:
+            choice = f"The data on {self.name} narrow the choice to {names(self.near)}."
+        said = (choice, self.size(), self.gompertz(), self.fit(), self.ages())
+        return " ".join(filter(None, said))
+
+
+class Across:
+    """All the schedules together. Counts are judged by QAIC, and rates by which law is best."""
+
+    def __init__(self, results: Results[Settings]) -> None:
+        self.winners, self.support = results.table("winners"), results.table("support")
+        self.sexes = results.table("sexes").set_index("law")
+        self.fit_summary = results.table("fit_summary").set_index("law", drop=False)
+        self.terms = Terms.of(self.winners)
+        self.many = len(self.winners) >= MANY_SCHEDULES and len(results.settings.laws) > 1
+        self.criterion, self.share = ("qaic", "share_good")
+        if not self.terms.has_counts:
+            self.criterion, self.share = ("aic", "share_best")
+        self.first = self.leaders(self.criterion)
+
+    def shares(self, criterion: str) -> pd.DataFrame:
+        """Each law's shares over all the schedules, the most often supported first."""
+        rows = self.support.query("criterion == @criterion and scope == 'all'")
+        ordered = rows.sort_values([self.share, "share_poor"], ascending=[False, True])
+        return ordered.set_index("law", drop=False)
+
+    def leaders(self, criterion: str) -> list[str]:
+        return leaders(self.shares(criterion)[self.share])
+
+    def ranking(self) -> str:
+        shares, everywhere = self.shares(self.criterion)[self.share], len(self.winners)
+        where = f"in {percent(shares.max())} of {self.terms.count(everywhere)}"
+        if second := leaders(shares.drop(self.first)):
+            where += f", followed by {names(second)} with {percent(shares[second[0]])}"
+        if self.terms.has_counts:
+            return f"By QAIC, {_have(self.first)} substantial support most often, {where}."
+        return f"{_have(self.first)} the best description of the rates most often, {where}."
+
+    def dispersion(self) -> str:
+        if not (self.winners["dispersion"] > 1).any():
+            return ""
+        shares, first = self.shares("aic")["share_good"], self.leaders("aic")
+        return (
+            "By AIC, which takes no account of scatter beyond chance, the lead is with "
+            f"{names(first)} ({percent(shares.max())})."
+        )
+
+    def gompertz(self) -> str:
+        allowed, plain = (self.shares(each)["share_poor"] for each in ("qaic", "aic"))
+        if "gompertz" not in allowed:
+            return ""
+        return (
+            f"{_GOMPERTZ} has essentially no support in {percent(allowed['gompertz'])} of the "
+            f"{self.terms.nouns} by QAIC, and in {percent(plain['gompertz'])} by AIC."
+        )
+
+    def fit(self) -> str:
+        best = self.fit_summary.loc[BEST]
+        fits, misses = (percent(best[name] / best["schedules"]) for name in ("fits", "misses"))
+        if not self.terms.has_counts:
+            return (
+                "With no counts behind the rates, this is a description and no test; the best "
+                f"law's residuals run in waves in {misses} of the {self.terms.nouns}."
+            )
+        if best["untested"] == best["schedules"]:
+            return "There are too few deaths or ages to test whether any law fits."
+        return (
+            f"The best law fits as closely as chance allows in {fits} of the {self.terms.nouns}, "
+            f"and misses the shape of the rates in {misses}."
+        )
+
+    def size(self) -> str:
+        few = (self.winners.reindex(columns=["deaths"])["deaths"] < FEW_DEATHS).sum()
+        if not few:
+            return ""
+        return (
+            f"With under {FEW_DEATHS} deaths, as in {self.terms.count(few)}, the laws can hardly "
+            "be told apart."
+        )
+
+    def ages(self) -> str:
+        led = {end: self.leaders(f"{self.criterion}_{name}") for name, end in AGE_VARIANTS.items()}
+        tried = [end for end, laws in led.items() if laws]
+        changes = [
+            f"to {names(led[end])} without the {end} fifth of them"
+            for end in tried
+            if not set(led[end]) & set(self.first)
+        ]
+        if changes:
+            return f"The ranking depends on the ages: the lead passes {listing(changes)}."
+        if not tried:
+            return ""
+        return f"The lead is the same without the {listing(tried, joiner='or')} fifth of the ages."
+
+    def by_sex(self) -> str:
+        if self.sexes.empty or not self.terms.has_counts:
+            return ""
+        female, male = (self.sexes[f"share_good_{sex}"] for sex in ("female", "male"))
+        if leaders(female) == leaders(male):
+            return (
+                f"{_have(leaders(male))} support most often in both sexes: for females in "
+                f"{percent(female.max())}, and for males in {percent(male.max())}."
+            )
+        return (
+            f"For females {_have(leaders(female))} support most often ({percent(female.max())}), "
+            f"and for males {names(leaders(male))} ({percent(male.max())})."
+        )
+
+    def findings(self) -> list[str]:
+        said = [self.ranking(), self.size(), self.gompertz(), self.fit(), self.ages()]
+        return [sentence for sentence in said if sentence]
+
+    def conclusion(self) -> str:
+        shares, nouns = self.shares(self.criterion), self.terms.nouns
+        safest = leaders(-shares["share_poor"])
+        if not self.terms.has_counts:
+            choice = self.ranking()
+        elif shares["share_good"].max() == 1:
+            choice = f"{_have(self.first)} substantial support in all the {nouns}."
+        else:
+            choice = (
+                f"No law has substantial support in all the {nouns}. {_have(self.first)} it most "
+                f"often ({percent(shares['share_good'].max())}), and {_have(safest)} essentially "
+                f"none least often ({percent(shares['share_poor'].min())})."
+            )
+        said = (choice, self.size(), self.by_sex(), self.gompertz(), self.fit(), self.ages())
+        return " ".join(filter(None, said))

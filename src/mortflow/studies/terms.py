@@ -1,0 +1,71 @@
+"""The words in which a comparison of laws speaks of its data: cohorts or years, lives or deaths."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from mortflow.fitting.data_kinds import KINDS, SURVIVORS, Counts, DataKind
+from mortflow.tables.schedules import SERIES, in_prose, label
+from mortflow.wording import count, p_value, span
+
+
+@dataclass(frozen=True)
+class Terms:
+    kind: DataKind
+    noun: str
+    """What one schedule is called."""
+    period: bool
+    """Whether the ages of a schedule are different cohorts."""
+
+    @classmethod
+    def of(cls, table: pd.DataFrame) -> "Terms":
+        """From any table with the schedules' keys and their `objective`."""
+        kind = KINDS[table["objective"].iloc[0]]
+        if "year" in table:
+            one_series = len(table[SERIES].drop_duplicates()) == 1
+            return cls(kind, "year" if one_series else "population-year", period=True)
+        by_cohort = "cohort" in table or kind is SURVIVORS
+        return cls(kind, "cohort" if by_cohort else "schedule", period=False)
+
+    @property
+    def nouns(self) -> str:
+        return f"{self.noun}s"
+
+    @property
+    def has_counts(self) -> bool:
+        return isinstance(self.kind, Counts)
+
+    @property
+    def distribution(self) -> str:
+        assert isinstance(self.kind, Counts)
+        return self.kind.distribution
+
+    def count(self, amount: float) -> str:
+        return count(amount, self.noun)
+
+    def name(self, key: Mapping[Any, Any]) -> str:
+        """One schedule, for use in a sentence."""
+        return in_prose(key) if self.noun == "cohort" else label(key)
+
+    def size(self, amount: float) -> str:
+        return f"{amount:,.0f} {self.kind.unit}"
+
+
+def ages_present(schedules: pd.DataFrame) -> str:
+    """The ages that were fitted, from each schedule's `first_age` and `last_age`."""
+    return span([schedules["first_age"].min(), schedules["last_age"].max()])
+
+
+def shorter_schedules(schedules: pd.DataFrame, terms: Terms) -> str:
+    """A sentence on the schedules that lack some of those ages, or nothing if none does."""
+    late = schedules["first_age"] > schedules["first_age"].min()
+    short = late | (schedules["last_age"] < schedules["last_age"].max())
+    if not short.any():
+        return ""
+    return f"The youngest or oldest of these ages are missing in {terms.count(short.sum())}."
+
+
+def p_is(p: float) -> str:
+    return "p\xa0<\xa00.001" if p < 0.001 else f"p\xa0=\xa0{p_value(p)}"
