@@ -20,6 +20,15 @@ def add_law_file(parser: argparse._ActionsContainer) -> None:
     )
 
 
+def add_covariates(parser: argparse._ActionsContainer) -> None:
+    parser.add_argument(
+        "--covariates",
+        type=lambda text: [name.strip() for name in text.split(",") if name.strip()],
+        metavar="A,B",
+        help="columns of records that multiply the hazard; each gets a log hazard ratio",
+    )
+
+
 def chosen_laws(names: Iterable[str], arguments: argparse.Namespace, flag: str) -> "dict[str, Law]":
     """The named laws, from the built-in ones and any --law-file."""
     from mortflow.laws.registry import find_laws

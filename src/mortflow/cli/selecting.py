@@ -119,8 +119,9 @@ def add_file_arguments(parser: argparse.ArgumentParser, *, records_only: bool = 
 def read_selected(arguments: argparse.Namespace) -> "Dataset":
     """The data set that the arguments name, with its notes and warnings on standard error.
 
-    Records are summed to counts, unless the command takes records only.
+    Records are summed to counts, unless the command takes records only or fits single lives.
     """
+    from mortflow.fitting.lives.choice import takes_lives
     from mortflow.sources.any_file import read_any
     from mortflow.sources.records.reader import as_counts
 
@@ -128,8 +129,16 @@ def read_selected(arguments: argparse.Namespace) -> "Dataset":
     options = {name: value for name, value in given.items() if value is not None}
     paired = ("columns", "sex_codes", "status_codes")
     options |= {name: dict(options[name]) for name in paired if name in options}
-    dataset = read_any(arguments.file, options, records_only=arguments.records_only)
-    if dataset.kind == "records" and not arguments.records_only:
+    if covariates := getattr(arguments, "covariates", None):
+        options["keep_columns"] = [*options.get("keep_columns", ()), *covariates]
+    dataset = read_any(
+        arguments.file, options, records_only=arguments.records_only or bool(covariates)
+    )
+    as_lives = arguments.records_only or (
+        "covariates" in arguments
+        and takes_lives(dataset, arguments.objective, covariates or (), str(arguments.file))
+    )
+    if dataset.kind == "records" and not as_lives:
         dataset = as_counts(dataset)
     for kind, sentences in (("note", dataset.about.notes), ("warning", dataset.about.warnings)):
         for sentence in sentences:

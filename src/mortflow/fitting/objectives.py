@@ -1,7 +1,8 @@
-"""The five objectives, each as a loss with its score and information in the fitted value.
+"""The objectives, each as a loss with its score and information in the fitted value.
 
 The fitted value of a cell is the law's cumulative hazard H, or its death rate m. Every function
 works cell by cell on (fits, ages) arrays. Cells that take no part have weight 0.
+The cells of `exact` are not ages, but the terms of `lives.likelihood`.
 """
 
 from collections.abc import Callable
@@ -12,14 +13,17 @@ import numpy as np
 
 from mortflow.arrays import Array, Mask
 from mortflow.errors import MortflowError
+from mortflow.fitting.lives.lifetimes import Lifetimes
 from mortflow.fitting.observed import Observed
 from mortflow.suggestions import suggest
+
+EXACT = "exact"
 
 
 @dataclass(frozen=True)
 class Objective:
     name: str
-    fits: Literal["cumulative_hazard", "death_rate"]
+    fits: Literal["cumulative_hazard", "death_rate", "terms"]
     likelihood: bool
     cells: Callable[[Observed], tuple[Array, Array]]
     """The observed value and weight of each cell."""
@@ -33,7 +37,8 @@ class Objective:
         with np.errstate(all="ignore"):
             value, weight = self.cells(observed)
             used = np.isfinite(value) & np.isfinite(weight) & (weight > 0)
-        used &= np.isfinite(observed.width)
+        if self.fits != "terms":
+            used &= np.isfinite(observed.width)
         return np.where(used, value, 0.0), np.where(used, weight, 0.0)
 
     def used(self, observed: Observed) -> Mask:
@@ -60,6 +65,15 @@ def _counts(observed: Observed, objective: str, at_risk: str) -> tuple[Array, Ar
             remedy=f'The objective "{best_objective(observed)}" suits these data.',
         )
     return observed.deaths / lives, lives
+
+
+def _lives(observed: Observed) -> tuple[Array, Array]:
+    if not isinstance(observed, Lifetimes):
+        raise MortflowError(
+            f'the objective "{EXACT}" needs individual records, but this is a table by age.',
+            remedy=f'The objective "{best_objective(observed)}" suits these data.',
+        )
+    return observed.cells()
 
 
 def _binomial_loss(hazard: Array, q: Array, alive: Array) -> Array:
@@ -125,6 +139,14 @@ _ALL = (
         cells=lambda observed: _evenly(np.log(observed.rates())),
         loss=lambda m, seen, weight: weight / 2 * (seen - np.log(m)) ** 2,
         slopes=lambda m, seen, weight: (weight * (seen - np.log(m)) / m, weight / m**2),
+    ),
+    Objective(
+        EXACT,
+        "terms",
+        likelihood=True,
+        cells=_lives,
+        loss=lambda term, is_total, _: np.where(is_total, term, 0.0),
+        slopes=lambda _, is_total, deaths: (-is_total, deaths * (1 - is_total)),
     ),
 )
 OBJECTIVES = {objective.name: objective for objective in _ALL}

@@ -7,6 +7,8 @@ import numpy as np
 
 from mortflow.arrays import Array, Indices, Mask
 from mortflow.errors import MortflowError
+from mortflow.fitting.lives.lifetimes import Lifetimes
+from mortflow.fitting.lives.likelihood import LogLikelihood
 from mortflow.fitting.objectives import Objective
 from mortflow.fitting.observed import Observed
 from mortflow.laws.dual import Dual
@@ -32,7 +34,11 @@ class Problem:
             raise MortflowError("there is no closed age group to fit.")
         self.law, self.objective, self.observed = law, objective, observed.at(closed)
         self.value, self.weight = objective.prepare(self.observed)
-        self.intervals = Intervals(law, self.observed.age, self.observed.width, age_origin)
+        self.intervals = (
+            LogLikelihood(law, observed, age_origin)
+            if isinstance(observed, Lifetimes)
+            else Intervals(law, self.observed.age, self.observed.width, age_origin)
+        )
         z, width = self.intervals.z, self.intervals.width
         self.span = (float(z[0]), float(z[-1] + width[-1]))
         self.domains = (

@@ -1,11 +1,16 @@
-"""Wald standard errors, from the expected information."""
+"""Wald standard errors, from the expected information, or for single lives the observed."""
 
 import numpy as np
 
-from mortflow.arrays import Array
+from mortflow.arrays import Array, Indices
 from mortflow.fitting.fits import Fits
+from mortflow.fitting.objectives import EXACT
+from mortflow.fitting.problem import Problem
 from mortflow.fitting.scoring_step import localise
 from mortflow.laws.dual import Dual
+
+_NUDGE = 1e-3
+"""In standard errors."""
 
 
 def dispersion(fits: Fits) -> Array:
@@ -36,16 +41,35 @@ def covariance(fits: Fits) -> Array:
         return result
     points = fits.points[rows]
     with np.errstate(all="ignore"):
-        local, _, _ = localise(problem, points, rows, problem.evaluate(points, rows)[0])
+        information = _information(problem, points, rows)
         scale = problem.scale(points)
         duals = [Dual(points[:, i], {i: scale[:, i]}) for i in range(points.shape[1])]
         change = np.zeros((len(rows), size, points.shape[1]))
         for place, parameter in enumerate(problem.parameters(duals)):
             for index, slope in getattr(parameter, "partials", {}).items():
                 change[:, place, index] = slope
-        result[rows] = change @ inverse(local.information) @ change.transpose(0, 2, 1)
+        result[rows] = change @ inverse(information) @ change.transpose(0, 2, 1)
     result *= dispersion(fits)[:, None, None]
     return result
+
+
+def _information(problem: Problem, points: Array, rows: Indices) -> Array:
+    """What `exact` gives the solver is rough, so there it is taken from changes in the score."""
+    local, _, _ = localise(problem, points, rows, problem.evaluate(points, rows)[0])
+    if problem.objective.name != EXACT:
+        return local.information
+    sizes = _NUDGE / np.sqrt(np.diagonal(local.information, axis1=1, axis2=2))
+    columns = []
+    for axis, size in zip(np.eye(points.shape[1]), sizes.T, strict=True):
+        sides = (local.after(sign * axis * size[:, None]) for sign in (-1, 1))
+        below, above = (localise(problem, side, rows, problem.value[rows])[0] for side in sides)
+        columns.append((below.gradient - above.gradient) / (2 * size[:, None]))
+    curvature = np.stack(columns, axis=1)
+    curvature = (curvature + curvature.transpose(0, 2, 1)) / 2
+    scaled = np.nan_to_num(curvature * sizes[:, :, None] * sizes[:, None, :])
+    # So near a ridge that differences cannot see the curvature, the rough value is the safer.
+    is_peak = np.linalg.eigvalsh(scaled)[:, 0] > 0
+    return np.where(is_peak[:, None, None], curvature, local.information)
 
 
 def standard_errors(fits: Fits) -> Array:

@@ -4,6 +4,7 @@ examples:
   mortflow fit deaths.csv --law gompertz --ages 60-90
   mortflow fit fltper_5x1.txt --law siler --years 2000 --ages 0-99
   mortflow fit Mx_1x1.txt --law heterogeneous_gompertz --groups 3 --years 2007
+  mortflow fit members.csv --law gompertz --covariates sex,smoker --age-origin 60
   mortflow fit rates.xlsx --law my_law --law-file my_laws.py
 """
 
@@ -11,7 +12,7 @@ import argparse
 import sys
 from typing import TYPE_CHECKING, get_args
 
-from mortflow.cli.law_options import add_law_file, chosen_laws
+from mortflow.cli.law_options import add_covariates, add_law_file, chosen_laws
 from mortflow.cli.selecting import add_file_arguments, read_selected
 from mortflow.config.fields import ObjectiveName
 from mortflow.errors import MortflowError
@@ -27,10 +28,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--law", required=True, metavar="NAME", help="see `mortflow laws`")
     parser.add_argument(
         "--objective",
-        choices=get_args(ObjectiveName),
+        choices=(*get_args(ObjectiveName), "exact"),
         metavar="NAME",
-        help=f"{', '.join(get_args(ObjectiveName))} (default: the best that the data allow)",
+        help=f"{', '.join(get_args(ObjectiveName))} (default: the best that the data allow); or "
+        "exact, for records at their exact ages (default with `latest_exit` or covariates)",
     )
+    add_covariates(parser)
     parser.add_argument(
         "--groups",
         type=int,
@@ -51,15 +54,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def main(arguments: argparse.Namespace) -> None:
     from mortflow.cli.printing import print_table
     from mortflow.fitting.estimates import estimate, with_groups
+    from mortflow.fitting.lives.estimates import estimate_lives
     from mortflow.laws import formulas
 
     (law,) = chosen_laws([arguments.law], arguments, "--law").values()
     law = with_groups(law, arguments.groups, "--groups")
-    table = read_selected(arguments).table
+    dataset, origin, file = read_selected(arguments), arguments.age_origin, str(arguments.file)
     try:
-        found = estimate(table, law, arguments.objective, arguments.age_origin)
+        if dataset.kind == "records":
+            found = estimate_lives(dataset.table, law, origin, arguments.covariates or (), file)
+        else:
+            found = estimate(dataset.table, law, arguments.objective, origin)
     except MortflowError as error:
-        raise MortflowError(error.cause, place=str(arguments.file), remedy=error.remedy) from None
+        raise MortflowError(error.cause, place=error.place or file, remedy=error.remedy) from None
     if sys.stdout.isatty():
         shift = f" {'-' if arguments.age_origin > 0 else '+'} {abs(arguments.age_origin):g}"
         where = f"z = age{shift if arguments.age_origin else ''}"
