@@ -79,6 +79,8 @@ _FLAGS: dict[str, dict[str, Any]] = {
         "values": _choice("mx qx lx deaths", "what a sheet with years or sexes across holds"),
         "across": _choice("year cohort", "what the years across are (default: year)"),
         "per": _value("N", "1000 if rates are per thousand", float),
+        "exposure_scale": _value("N", "1000 if the population is in thousands", float),
+        "any_rates": _switch("accept death rates that no people have"),
         "uneven_ages": _switch("each age starts a group that runs to the next one"),
         "sum_repeats": _switch("add up the counts of rows with the same age"),
         "restore_bands": _switch("read back age bands that became dates"),
@@ -87,8 +89,12 @@ _FLAGS: dict[str, dict[str, Any]] = {
         "start": _value("DATE", "the first day of the study, as 2019-01-01", _day),
         "end": _value("DATE", "the last day of the study", _day),
         "unit": _choice("years months days", "the unit of ages (default: years)"),
+        "duration_unit": _choice("years months days", "the unit of the time followed"),
+        "whole_ages": _choice("exact last_birthday", "what ages without fractions mean"),
+        "status_codes": _value("CODE=STATE", "as in 1=died,2=alive", _pairs, action="extend"),
+        "keep_columns": _value("A,B", "columns to keep although most rows differ", _list),
         "dates": _choice("day_first month_first serial", "how dates are written"),
-        "drop_invalid": _switch("leave out rows that leave before they enter"),
+        "drop_invalid": _switch("leave out rows that leave before they enter, or lack ages"),
     },
 }
 
@@ -113,16 +119,26 @@ def add_file_arguments(parser: argparse.ArgumentParser, *, records_only: bool = 
 def read_selected(arguments: argparse.Namespace) -> "Dataset":
     """The data set that the arguments name, with its notes and warnings on standard error.
 
-    Records are summed to counts, unless the command takes records only.
+    Records are summed to counts, unless the command takes records only or fits single lives.
     """
+    from mortflow.fitting.lives.choice import takes_lives
     from mortflow.sources.any_file import read_any
     from mortflow.sources.records.reader import as_counts
 
     given = {name: getattr(arguments, name, None) for flags in _FLAGS.values() for name in flags}
     options = {name: value for name, value in given.items() if value is not None}
-    options |= {name: dict(options[name]) for name in ("columns", "sex_codes") if name in options}
-    dataset = read_any(arguments.file, options, records_only=arguments.records_only)
-    if dataset.kind == "records" and not arguments.records_only:
+    paired = ("columns", "sex_codes", "status_codes")
+    options |= {name: dict(options[name]) for name in paired if name in options}
+    if covariates := getattr(arguments, "covariates", None):
+        options["keep_columns"] = [*options.get("keep_columns", ()), *covariates]
+    dataset = read_any(
+        arguments.file, options, records_only=arguments.records_only or bool(covariates)
+    )
+    as_lives = arguments.records_only or (
+        "covariates" in arguments
+        and takes_lives(dataset, arguments.objective, covariates or (), str(arguments.file))
+    )
+    if dataset.kind == "records" and not as_lives:
         dataset = as_counts(dataset)
     for kind, sentences in (("note", dataset.about.notes), ("warning", dataset.about.warnings)):
         for sentence in sentences:
