@@ -3,6 +3,9 @@ import json
 import pytest
 from workflows import contents, differing, edit, jobs, run, write_project
 
+from mortflow.runs.jobs import plan_jobs
+from mortflow.runs.plan import make_plan
+
 pytestmark = pytest.mark.xdist_group("workflow")
 
 
@@ -34,6 +37,30 @@ def test_more_histories_add_a_job_and_repeat_none(project):
     }
 
 
+@pytest.mark.parametrize(
+    ("file", "old", "new", "param", "expected"),
+    [
+        ("config.yaml", "radixes: own", "radixes: 900", "settings", {"drawn"}),
+        ("config.yaml", "run: small", "run: small\nseed: 2", "seed", {"compared", "drawn"}),
+        ("own.py", "level + slope", "level + 2 * slope", "code", {"compared"}),
+        ("north.csv", "\n", "\r\n", "hashes", {"data"}),
+    ],
+)
+def test_snakemake_is_told_of_each_change_by_a_param(
+    tmp_path, monkeypatch, file, old, new, param, expected
+):
+    def params():
+        return {
+            name: job.param(param) for name, job in plan_jobs(make_plan(["config.yaml"])).items()
+        }
+
+    monkeypatch.chdir(write_project(tmp_path))
+    before = params()
+    edit(tmp_path / file, old, new)
+    changed = [name for name, value in params().items() if value != before[name]]
+    assert {name.partition("/")[0] for name in changed if "/" in name} == expected
+
+
 def test_a_misspelt_key_stops_the_run_before_any_job(tmp_path):
     edit(write_project(tmp_path) / "config.yaml", "histories", "historys")
     printed = run(tmp_path, fails=True)
@@ -55,7 +82,8 @@ def test_unsuitable_data_are_refused_before_any_job(tmp_path, mortflow, monkeypa
 
 def test_bad_data_end_the_run_with_their_place_and_leave_no_artefact(tmp_path):
     (write_project(tmp_path) / "north.csv").write_text("age,deaths,alive\n80,5,9\n81,7,4\n")
-    printed = run(tmp_path, "results/small/data/north.parquet", fails=True)
+    targets = [f"results/small/data/{name}.parquet" for name in ("north", "south")]
+    printed = run(tmp_path, *targets, fails=True)
     assert "north.csv, line 3: 7 deaths but only 4 alive" in printed
     assert "Traceback" not in printed
     assert contents(tmp_path / "results") == {}

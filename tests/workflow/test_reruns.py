@@ -65,16 +65,6 @@ def test_without_snakemakes_records_no_stale_result_passes_as_current(project):
     assert set(pd.read_csv("results/small/drawn/tables/by_age.csv")["radix"]) == {900}
 
 
-def test_snakemake_sees_a_changed_setting_seed_or_file_in_the_params(project):
-    edit(project / "config.yaml", "radixes: own", "radixes: 900")
-    edit(project / "north.csv", "\n", "\r\n")
-    listed = run(project, "--list-params-changes")
-    assert {"results/small/data/north.parquet", "results/small/drawn/report.pdf"} <= set(
-        listed.split()
-    )
-    assert "south" not in listed
-
-
 def test_a_result_edited_by_hand_is_made_again(project):
     edit(project / "results/small/compared/tables/fits.csv", "gompertz", "makeham")
     assert "(compared/tables/fits.csv was altered)" in run(project, "--dry-run")

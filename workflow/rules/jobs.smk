@@ -9,6 +9,8 @@ from mortflow.runs.stale_results import StaleResults
 
 STALE = StaleResults(Path(RUN), JOBS)
 describe_jobs(STALE)
+with exit_on_bad_input():
+    STALE.make_stamps()
 
 
 def one_of(names):

@@ -32,6 +32,13 @@ class StaleResults:
         self.folder, self.jobs = folder, jobs
         self._verdicts: dict[str, Verdict] = {}
 
+    def make_stamps(self) -> None:
+        """All at once, since Snakemake lists a folder only the first time that it looks there."""
+        for file in map(self._stamp_file, [*self.jobs, "manifest"]):
+            if not file.exists():
+                file.parent.mkdir(parents=True, exist_ok=True)
+                file.touch()
+
     def verdict(self, name: str) -> Verdict:
         if name not in self._verdicts:
             job = self.jobs.get(name)
@@ -40,12 +47,13 @@ class StaleResults:
 
     def stamp(self, name: str) -> tuple[str, bool]:
         """A file for the job's inputs, just changed if the job is stale; and whether it is."""
-        file = STATE / "receipt-checks" / self.folder.name / f"{name}.txt"
-        stale = self.verdict(name).stale
-        if stale or not file.exists():
-            file.parent.mkdir(parents=True, exist_ok=True)
+        file, stale = self._stamp_file(name), self.verdict(name).stale
+        if stale:
             file.write_text(f"{time.time_ns()}\n")
         return file.as_posix(), stale
+
+    def _stamp_file(self, name: str) -> Path:
+        return STATE / "receipt-checks" / self.folder.name / f"{name}.txt"
 
     def _of_the_manifest(self) -> Verdict:
         receipts = read_receipts(self.folder)
