@@ -113,8 +113,14 @@ def rates(
 def _read(source: Source, settings: dict[str, Any], records_only: bool) -> Dataset:
     if isinstance(source, pd.DataFrame):
         dataset = read_frame(source, settings, records_only)
-    else:
+    elif isinstance(source, str | PathLike):
         dataset = read_any(Path(source).expanduser(), settings, records_only=records_only)
+    else:
+        raise MortflowError(
+            f"a {type(source).__name__} cannot be read.",
+            remedy="Give the path of a file, or a data frame with named columns, such as "
+            '`pd.DataFrame({"age": ages, "qx": values})`.',
+        )
     _warn(dataset.about.warnings)
     return dataset
 

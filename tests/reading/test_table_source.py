@@ -3,6 +3,7 @@ from math import inf
 import pytest
 
 from mortflow.bundle import PUBLISHED
+from mortflow.cli.main import main
 from mortflow.errors import MortflowError
 from mortflow.sources.table import reader as source
 from mortflow.sources.table.settings import Settings
@@ -140,8 +141,9 @@ def test_widths_follow_from_the_labels_or_the_steps(read, ages, widths):
         ("80-84,90-94", 85),
     ],
 )
-def test_a_missing_age_is_not_taken_for_a_wider_group(refusal, ages, missing):
-    assert f"age {missing} is missing" in refusal(by_age(ages))
+def test_a_missing_age_is_not_taken_for_a_wider_group(save, capsys, ages, missing):
+    assert main(["lifetable", str(save(by_age(ages)))]) == 2
+    assert f"age {missing} is missing" in capsys.readouterr().err
 
 
 def test_irregular_groups_are_read_when_declared(read, refusal):

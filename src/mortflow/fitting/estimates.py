@@ -11,7 +11,7 @@ from mortflow.fitting.cautions import cautions
 from mortflow.fitting.fits import Fits, fit_law
 from mortflow.fitting.mixtures import fit_mixtures
 from mortflow.fitting.objectives import best_objective
-from mortflow.fitting.observed import Observed, batches
+from mortflow.fitting.observed import CLOSING_Q, Observed, batches
 from mortflow.fitting.wald import standard_errors
 from mortflow.laws.law import Law
 from mortflow.laws.mixture_formulas import Form
@@ -82,10 +82,9 @@ def with_groups(law: Law, groups: int | None, place: str) -> Law:
 
 
 def observations(table: pd.DataFrame) -> Iterator[tuple[list[Key], Observed]]:
-    """`batches`, with a published table's last q of 1 read as the open group that it is."""
+    """`batches`, with a published table's closing q read as the open group that it is."""
     if "qx" in table and "deaths" not in table:
-        last = table["age"] == table.groupby(keys_of(table))["age"].transform("max")
-        table = table.assign(width=table["width"].mask(last & (table["qx"] == 1), np.inf))
+        table = table.assign(width=table["width"].mask(table["qx"] >= CLOSING_Q, np.inf))
     return batches(table)
 
 

@@ -10,6 +10,9 @@ import pandas as pd
 from mortflow.arrays import Array
 from mortflow.tables.schedules import Key, keys_of
 
+CLOSING_Q = 0.9999
+"""A published q this near 1 only closes its table, and says nothing about mortality."""
+
 _COLUMNS = ("deaths", "alive", "exposure", "qx", "mx")
 
 

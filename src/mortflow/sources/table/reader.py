@@ -8,9 +8,11 @@ import numpy as np
 import pandas as pd
 
 from mortflow.errors import MortflowError
+from mortflow.fitting.observed import CLOSING_Q
 from mortflow.lifetables.extinct import count_survivors
 from mortflow.sources.detection import detect
 from mortflow.sources.files import plain_name
+from mortflow.sources.table import repeats
 from mortflow.sources.table.settings import Settings
 from mortflow.sources.tabular.headings import is_header
 from mortflow.sources.tabular.layout import Layout, layout_of
@@ -19,7 +21,7 @@ from mortflow.sources.tabular.remedies import column_setting, setting
 from mortflow.sources.tabular.roles import note_unused
 from mortflow.sources.tabular.sheet import Sheet
 from mortflow.sources.tabular.stacking import stacked
-from mortflow.sources.tabular.widths import with_widths
+from mortflow.sources.tabular.widths import with_absent_ages, with_widths
 from mortflow.tables.checks import COUNTS, LIFE_TABLE, Locate, check_counts, check_life_table
 from mortflow.tables.dataset import About, Dataset
 from mortflow.tables.schedules import keys_of, label
@@ -49,6 +51,8 @@ def read(settings: Settings) -> Dataset:
 
     table = _without_repeats(table, sheet, layout, locate, settings)
     table = with_widths(table, locate, sheet.notes, uneven=settings.uneven_ages)
+    table = _closed(with_absent_ages(table, sheet.warnings), sheet.notes)
+    origins = table[["line", "position"]]
     if settings.exposure_scale != 1:
         table = _scaled(table, sheet, settings.exposure_scale)
     table = _with_alive(table, sheet, locate, settings)
@@ -59,9 +63,10 @@ def read(settings: Settings) -> Dataset:
     used = [
         at for block in layout.blocks.values() for name, at in block.items() if name in measures
     ]
-    note_unused(sheet, {*layout.shared.values(), *used})
+    note_unused(sheet, {*layout.shared.values(), *layout.population, *used})
     check = check_counts if counted else check_life_table
-    table = check(table[[*keys_of(table), "age", "width", *measures]], locate)
+    kept = [*keys_of(table), "age", "width", *measures, *{"absent"} & set(table)]
+    table = check(table[kept], locate)
     about = About(
         settings.title or plain_name(settings.path),
         notes=tuple(dict.fromkeys(sheet.notes)),
@@ -75,35 +80,32 @@ def read(settings: Settings) -> Dataset:
 def _without_repeats(
     table: pd.DataFrame, sheet: Sheet, layout: Layout, locate: Locate, settings: Settings
 ) -> pd.DataFrame:
-    cell = [*keys_of(table), "age"]
-    counts = [name for name in COUNTS if name in table]
-    if settings.sum_repeats and "deaths" in counts:
-        groups = table.groupby([*cell, "width"], dropna=False)
-        table = table.assign(
-            **{name: groups[name].transform("sum", skipna=False) for name in counts}
-        )
-        table = table.drop_duplicates([*cell, "width"]).drop(columns=[*LIFE_TABLE], errors="ignore")
-        sheet.notes.append("The counts of rows with the same age and schedule were added up.")
-    repeats = table[table.duplicated(cell)]
-    if repeats.empty:
+    summed = settings.sum_repeats and "deaths" in table
+    if not (summed or repeats.repeated(table).any()):
         return table
-    row = repeats.iloc[0]
-    first = table[(table[cell] == row[cell]).all(axis=1)].iloc[0]
-    differing = sheet.cells.loc[first["line"]] != sheet.cells.loc[row["line"]]
-    used = {*layout.shared.values(), *(at for b in layout.blocks.values() for at in b.values())}
-    hints = [
-        name for at, name in enumerate(sheet.names) if differing[at] and name and at not in used
-    ]
-    remedy = (
-        "Remove one of the rows. If a column tells schedules apart, "
-        f"{column_setting('population', hints[0] if hints else 'NAME')}."
-    )
-    raise MortflowError(
-        f"age {row['age']:g} appears twice for {label(dict(row[cell]))}, here and in "
-        f"{sheet.row_name(first['line'])}.",
-        place=locate(row.name),
-        remedy=f"{remedy} To add such rows up, {setting('sum_repeats')}." if counts else remedy,
-    )
+    used = {*layout.shared.values(), *layout.population}
+    used |= {at for block in layout.blocks.values() for at in block.values()}
+    others = {sheet.reference(at): sheet.cells[at] for at in sheet.cells if at not in used}
+    labels = pd.DataFrame(others, index=sheet.cells.index).loc[table["line"]].set_axis(table.index)
+    if summed:
+        table = repeats.added_up(table, labels, locate, sheet.notes)
+    if repeats.repeated(table).any():
+        table.attrs["population"] = "+".join(map(sheet.reference, layout.population))
+        raise repeats.refusal(
+            table, labels.loc[table.index], locate, lambda row: sheet.row_name(table["line"][row])
+        )
+    return table
+
+
+def _closed(table: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """Some publishers end a table with a q of 0.999999, where they mean 1."""
+    if "qx" not in table:
+        return table
+    closing = table["qx"].between(CLOSING_Q, 1, inclusive="left")
+    closing &= ~table.duplicated(keys_of(table), keep="last")
+    if closing.any():
+        notes.append(f"A last qx of {table['qx'][closing].iloc[0]:.10g} was read as 1.")
+    return table.assign(qx=table["qx"].mask(closing, 1.0))
 
 
 def _scaled(table: pd.DataFrame, sheet: Sheet, scale: float) -> pd.DataFrame:
@@ -195,7 +197,7 @@ def _without_empty_ends(table: pd.DataFrame, measures: list[str], sheet: Sheet) 
 def _warn_of_gaps(table: pd.DataFrame, measures: list[str], sheet: Sheet, layout: Layout) -> None:
     blocks = {min(block.values()): block for block in layout.blocks.values()}
     for name in measures:
-        gaps = table[table[name].isna()]
+        gaps = table[table[name].isna() & ~table.get("absent", pd.Series(False, table.index))]
         if len(gaps) and name in (*COUNTS, "mx", "qx", "lx"):
             line, position = gaps[["line", "position"]].iloc[0]
             column = sheet.column(blocks[position].get(name, position))

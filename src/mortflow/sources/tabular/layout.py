@@ -2,13 +2,19 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
+from itertools import chain
 
 from mortflow.errors import MortflowError
 from mortflow.sources.table.settings import Settings
-from mortflow.sources.tabular import roles
+from mortflow.sources.tabular import advice, roles
 from mortflow.sources.tabular.headings import AGE_NAMES, KEY_NAMES, Block, heading_of, is_matrix
-from mortflow.sources.tabular.measures import measures_of, note_readings, require_mortality
-from mortflow.sources.tabular.remedies import quoted, setting
+from mortflow.sources.tabular.measures import (
+    measures_of,
+    note_readings,
+    refuse_rates_as_deaths,
+    require_mortality,
+)
+from mortflow.sources.tabular.remedies import quoted
 from mortflow.sources.tabular.sheet import Sheet
 from mortflow.tables.checks import COUNTS, LIFE_TABLE
 
@@ -16,31 +22,43 @@ from mortflow.tables.checks import COUNTS, LIFE_TABLE
 @dataclass(frozen=True)
 class Layout:
     shared: dict[str, int]
-    """The positions of age, width and keys."""
+    """The positions of age, width, sex, and cohort or year."""
+    population: list[int]
+    """The columns that together name a population."""
     blocks: dict[Block, dict[str, int]]
     """The positions of deaths, exposure, qx and so on. A long table has one block."""
 
 
 def layout_of(sheet: Sheet, settings: Settings) -> Layout:
     keys = {*AGE_NAMES.values(), *KEY_NAMES.values()}
-    declared = roles.declared_roles(sheet, settings.columns, {*keys, *COUNTS, *LIFE_TABLE})
-    taken = {*declared.values(), *roles.left_out(sheet, settings.columns)}
+    several = roles.declared_columns(sheet, settings.columns, {*keys, *COUNTS, *LIFE_TABLE})
+    taken = {*chain(*several.values()), *roles.left_out(sheet, settings.columns)}
+    population = several.get("population", [])
+    declared = {
+        role: at[0] if role == "population" else roles.single(sheet, role, at)
+        for role, at in several.items()
+    }
     free = [position for position in range(len(sheet.names)) if position not in taken]
     shared = _shared(sheet, free, {role: at for role, at in declared.items() if role in keys})
     given = {role: at for role, at in declared.items() if role not in keys}
     free = [position for position in free if position not in shared.values()]
+    ages_at = shared["age"]
     blocks = {
         block: measures_of(sheet, candidates, given)
-        for block, candidates in _blocks(sheet, free, settings, bool(given)).items()
+        for block, candidates in _blocks(sheet, free, settings, bool(given), ages_at).items()
     }
     for block, measures in blocks.items():
-        require_mortality(sheet, measures, free, settings)
-        note_readings(sheet, {role: at for role, at in measures.items() if role not in given})
+        if "deaths" in given:
+            refuse_rates_as_deaths(sheet, measures, ages_at)
+        require_mortality(sheet, measures, free, ages_at, extinct=settings.extinct)
+        note_readings(sheet, {r: at for r, at in measures.items() if r not in given}, ages_at)
         for key, value in (("sex", block.sex), (settings.across, block.year)):
             if value is not None and key in shared:
                 cause = f"the {key} is given both in a column and in the headings."
                 raise MortflowError(cause, place=sheet.place, remedy="Remove one of the two.")
-    return Layout(shared, blocks)
+    if "population" in shared:
+        population = [shared.pop("population"), *population[1:]]
+    return Layout(shared, population, blocks)
 
 
 def _shared(sheet: Sheet, free: list[int], declared: dict[str, int]) -> dict[str, int]:
@@ -69,7 +87,7 @@ def _counts(sheet: Sheet, position: int, ages: int) -> bool:
 
 
 def _blocks(
-    sheet: Sheet, free: list[int], settings: Settings, any_declared: bool
+    sheet: Sheet, free: list[int], settings: Settings, any_declared: bool, ages_at: int
 ) -> dict[Block, dict[str, list[int]]]:
     headings = {at: heading for at in free if (heading := heading_of(sheet.names[at]))}
     if [block for _, block in headings.values() if block.sex] == [Block("male")]:
@@ -84,7 +102,7 @@ def _blocks(
                 Block(block.sex or over.sex, block.year or over.year),
             )
     if headings and not any_declared and not any(measure for measure, _ in headings.values()):
-        values = _declared_values(sheet, list(headings), settings)
+        values = _declared_values(sheet, list(headings), settings, ages_at)
         headings = {at: (values, block) for at, (_, block) in headings.items()}
     named = {at: (measure, block) for at, (measure, block) in headings.items() if measure}
     labelled = {block for _, block in named.values() if any(block)}
@@ -100,12 +118,12 @@ def _blocks(
     return blocks or {Block(): {}}
 
 
-def _declared_values(sheet: Sheet, positions: list[int], settings: Settings) -> str:
+def _declared_values(sheet: Sheet, positions: list[int], settings: Settings, ages_at: int) -> str:
     if settings.values is None:
         raise MortflowError(
             f"the columns {quoted([sheet.names[at] for at in positions], 3)} do not say what "
             "their cells hold.",
             place=sheet.place,
-            remedy=f"For death rates, {setting('values', 'mx')}; or give qx, lx or deaths.",
+            remedy=advice.values_advice(advice.by_age(sheet, positions[0], ages_at)),
         )
     return settings.values

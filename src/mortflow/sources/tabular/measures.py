@@ -4,8 +4,7 @@ import re
 from collections import defaultdict
 
 from mortflow.errors import MortflowError
-from mortflow.sources.table.settings import Settings
-from mortflow.sources.tabular import roles
+from mortflow.sources.tabular import advice, roles
 from mortflow.sources.tabular.names import normal
 from mortflow.sources.tabular.remedies import column_setting, setting
 from mortflow.sources.tabular.sheet import Sheet
@@ -54,14 +53,14 @@ def measures_of(sheet: Sheet, found: dict[str, list[int]], given: dict[str, int]
     return {role: roles.only_one(sheet, role, at) for role, at in chosen.items()} | given
 
 
-def note_readings(sheet: Sheet, measures: dict[str, int]) -> None:
+def note_readings(sheet: Sheet, measures: dict[str, int], ages_at: int) -> None:
     """Say how a symbol was read where books differ on its meaning."""
     names = {role: sheet.names[position] for role, position in measures.items()}
     if normal(names.get("alive", "")) == "nx" and "exposure" not in names:
-        sheet.notes.append(
-            f'"{names["alive"]}" was read as the number who reach each exact age. For a mid-year '
-            f"population, {column_setting('exposure', names['alive'])}."
-        )
+        said = f'"{names["alive"]}" was read as the number who reach each exact age.'
+        if "exposure" in _base_kinds(sheet, measures.get("deaths"), measures["alive"], ages_at):
+            said += f" For a mid-year population, {column_setting('exposure', names['alive'])}."
+        sheet.notes.append(said)
     if names.get("lx") == "Lx" and "Lx" not in names:
         sheet.notes.append('"Lx" was read as the survivors lx, not as the years that they live.')
     if set(names) == {"lx", "dx"}:
@@ -72,29 +71,66 @@ def note_readings(sheet: Sheet, measures: dict[str, int]) -> None:
 
 
 def require_mortality(
-    sheet: Sheet, measures: dict[str, int], free: list[int], settings: Settings
+    sheet: Sheet, measures: dict[str, int], free: list[int], ages_at: int, *, extinct: bool
 ) -> None:
-    counted = "deaths" in measures and (settings.extinct or {"alive", "exposure"} & set(measures))
+    """Refuse a block that gives no mortality, with the readings that its numbers allow."""
+    counted = "deaths" in measures and (extinct or {"alive", "exposure"} & set(measures))
     if counted or {"mx", "qx", "lx"} & set(measures):
         return
-    names = [sheet.names[at] for at in free if at not in measures.values()]
-    base = next((name for name in names if roles.plain(name) in _LIVES_OR_YEARS), None)
-    rate = next((name for name in names if roles.plain(name) in _RATES), None)
-    if "deaths" in measures and base:
-        cause = f'the column "{base}" may count lives at exact ages or person-years.'
-        remedy = (
-            f"For person-years or a mid-year population, {column_setting('exposure', base)}. "
-            f"For those who reach each age, {column_setting('alive', base)}."
-        )
-    elif rate:
+    others = [at for at in free if at not in measures.values()]
+    columns = advice.columns_by_age(sheet, others, ages_at)
+    base = next((at for at in others if roles.plain(sheet.names[at]) in _LIVES_OR_YEARS), None)
+    rate = next((name for name in columns if roles.plain(name) in _RATES), None)
+    if "deaths" in measures and base is not None:
+        cause = f'the column "{sheet.names[base]}" may count lives at exact ages or person-years.'
+        kinds = _base_kinds(sheet, measures["deaths"], base, ages_at)
+        ways = advice.base_advice(sheet.reference(base), kinds)
+    elif rate and (ways := advice.rate_advice(rate, columns[rate], list(columns.values()))):
         cause = f'the column "{rate}" may hold death rates or probabilities of dying.'
-        remedy = f"Either {column_setting('mx', rate)} or {column_setting('qx', rate)}."
     elif "deaths" in measures:
         cause = f"there are deaths, but no lives or exposure, among {roles.names_of(sheet)}."
-        remedy = (
-            f'Add a column "alive" or "exposure", or {column_setting("exposure")}. If these are '
-            f"all the deaths of a cohort that has died out, {setting('extinct')}."
-        )
+        ways = _ways_to_a_base(advice.by_age(sheet, measures["deaths"], ages_at), columns)
     else:
-        raise roles.missing_role(sheet, "deaths", "deaths, qx, mx or lx")
-    raise MortflowError(cause, place=sheet.place, remedy=remedy)
+        known = advice.columns_by_age(sheet, list(measures.values()), ages_at)
+        ways = advice.mortality_advice(columns | known) or [
+            f"Say which holds what: {column_setting('PART')}, where PART is qx, mx, lx, deaths, "
+            "exposure or alive."
+        ]
+        raise roles.missing_role(sheet, "deaths", "deaths, qx, mx or lx", " ".join(ways))
+    raise MortflowError(cause, place=sheet.place, remedy=" ".join(ways))
+
+
+def refuse_rates_as_deaths(sheet: Sheet, measures: dict[str, int], ages_at: int) -> None:
+    deaths = advice.by_age(sheet, measures["deaths"], ages_at)
+    if deaths is None or len(deaths) < 3 or not advice.are_rates(deaths):
+        return
+    others = [at for at in range(len(sheet.names)) if at not in (ages_at, measures["deaths"])]
+    for role in {"alive", "exposure"} & set(measures):
+        base = advice.by_age(sheet, measures[role], ages_at)
+        if base is not None and advice.give_human_rates(deaths, base):
+            return  # weighted lives, or a life table with a radix of 1
+    beside = list(advice.columns_by_age(sheet, others, ages_at).values())
+    name = sheet.reference(measures["deaths"])
+    raise MortflowError(
+        f'the column "{name}" holds fractions that rise with age, which are not counts of deaths.',
+        place=sheet.place,
+        remedy=" ".join(advice.rate_advice(name, deaths, beside)),
+    )
+
+
+def _base_kinds(sheet: Sheet, deaths_at: int | None, base_at: int, ages_at: int) -> list[str]:
+    deaths = None if deaths_at is None else advice.by_age(sheet, deaths_at, ages_at)
+    base = advice.by_age(sheet, base_at, ages_at)
+    if deaths is None or base is None:
+        return ["exposure", "alive"]
+    return advice.base_kinds(deaths, base)
+
+
+def _ways_to_a_base(deaths: "advice.ByAge | None", columns: dict[str, advice.ByAge]) -> list[str]:
+    for name, base in columns.items():
+        if deaths is not None and advice.give_human_rates(deaths, base):
+            return advice.base_advice(name, advice.base_kinds(deaths, base))
+    ways = ['Add a column "alive" or "exposure".']
+    if deaths is None or deaths.iloc[-1] < max(20, deaths.max() / 2):
+        ways.append(f"If these are all the deaths of a cohort that died out, {setting('extinct')}.")
+    return ways

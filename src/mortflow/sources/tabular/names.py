@@ -5,6 +5,7 @@ import unicodedata
 
 import pandas as pd
 
+from mortflow.sources.tabular.remedies import setting
 from mortflow.sources.tabular.sheet import Cells, Column
 
 MISSING = (
@@ -41,8 +42,8 @@ def sexes(column: Column) -> Cells:
     column.refuse(
         found.isna(),
         "is not a sex that is recognised.",
-        "Write female, male or total, or say what the codes mean, as in "
-        "`sex_codes: {1: male, 2: female}` (--sex-codes 1=male,2=female).",
+        "Write female, male or total, or look up what the codes mean and "
+        f"{setting('sex_codes', {'CODE': 'male', 'OTHER_CODE': 'female'})}.",
     )
     return found.astype("str")
 

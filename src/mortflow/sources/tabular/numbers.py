@@ -41,10 +41,13 @@ def numbers(column: Column, *, small: bool = False) -> "pd.Series[float]":
     stored = _stored_as_numbers(column.sheet, texts, fits)
     fits = {decimal: fit & ~stored for decimal, fit in fits.items()}
     decimal = column.sheet.decimal or _decimal_mark(column, texts, fits, small)
+    remedy = "Write all numbers in one way."
+    if (fits[_OTHER[decimal]] | stored | ~readable).all():
+        remedy = f"For a decimal {_OTHER[decimal]}, {setting('decimal', _OTHER[decimal])}."
     column.refuse(
         readable & ~stored & ~fits[decimal],
         f"is not a number with a decimal {decimal}, as the others are taken to be.",
-        f"Write all numbers in one way, or {setting('decimal', _OTHER[decimal])}.",
+        remedy,
     )
     digits = texts.where(readable).str.replace(f"[{_MARKS[_OTHER[decimal]]} '+]", "", regex=True)
     floats = pa.array(digits.mask(stored, texts).str.replace(",", ".")).cast(pa.float64())
@@ -93,8 +96,8 @@ def _decimal_mark(column: Column, texts: Cells, fits: dict[str, Flags], small: b
         column.refuse(
             doubtful,
             f"may have a decimal {seen} or a thousands {seen}; nothing in the file shows which.",
-            f"For decimals, {setting('decimal', seen)}; "
-            f"for thousands, {setting('decimal', _OTHER[seen])}.",
+            f"For decimals, {setting('decimal', seen)}. "
+            f"For thousands, {setting('decimal', _OTHER[seen])}.",
         )
     column.sheet.notes.append(
         f'In column "{column.name}", {example} was read as {example.replace(",", "")}, with a '

@@ -1,22 +1,55 @@
-"""Name the setting that settles an ambiguity, both as a config key and as a command flag."""
+"""Name the setting that settles an ambiguity, both as a config key and as a command flag.
+
+A remedy gives one way out in each sentence, so that `mortflow inspect` can try each in turn.
+"""
 
 import json
 import re
 import shlex
+from collections.abc import Mapping
+from typing import Any
+
+# Text that YAML would take for something else: a truth value, nothing, or a number not as typed.
+_MISTAKEN = re.compile(r"(?i)null|true|false|yes|no|on|off|0\d+|[-.].*|\d[\d_]*[._e-].*")
 
 
-def setting(key: str, value: str | None = None) -> str:
+def setting(key: str, value: str | Mapping[str, Any] | None = None) -> str:
     """As in "set `decimal: comma` (--decimal comma)". Without a value, a switch."""
-    flag = "--" + key.replace("_", "-")
-    if value is None:
-        return f"set `{key}: true` ({flag})"
-    return f"set `{key}: {_yaml(value)}` ({flag} {shlex.quote(value)})"
+    given = True if value is None else value
+    return f"set `{key}: {as_yaml(given)}` ({as_flag(key, given)})"
 
 
 def column_setting(role: str, name: str = "NAME") -> str:
     """As in "set `columns: {deaths: Tote}` (--columns deaths=Tote)"."""
-    name = shortened(name)
-    return f"set `columns: {{{role}: {_yaml(name)}}}` (--columns {shlex.quote(f'{role}={name}')})"
+    return setting("columns", {role: shortened(name)})
+
+
+def as_flag(key: str, value: Any) -> str:
+    """A setting as it is typed after a command."""
+    flag = "--" + key.replace("_", "-")
+    if value is True:
+        return flag
+    if key == "blocks":
+        return " ".join(f"{flag} {shlex.quote(as_yaml(block))}" for block in value)
+    if key == "codes":
+        value = {f"{role}:{code}": new for role in value for code, new in value[role].items()}
+    if isinstance(value, Mapping):
+        value = ",".join(f"{name}={_as_word(given)}" for name, given in value.items())
+    return f"{flag} {shlex.quote(_as_word(value))}"
+
+
+def as_yaml(value: Any) -> str:
+    """A setting's value on one line of a config."""
+    if isinstance(value, Mapping):
+        pairs = (f"{as_yaml(key)}: {as_yaml(item)}" for key, item in value.items())
+        return "{" + ", ".join(pairs) + "}"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(as_yaml, value)) + "]"
+    if value is None or isinstance(value, bool):
+        return json.dumps(value)
+    text = _as_word(value)
+    plain = re.fullmatch(r"[\w./+-]+", text) and not _MISTAKEN.fullmatch(text)
+    return text if plain or isinstance(value, float) else json.dumps(text, ensure_ascii=False)
 
 
 def shortened(text: str, length: int = 60) -> str:
@@ -30,5 +63,9 @@ def quoted(texts: list[str], most: int = 12) -> str:
     return shown + (f" and {len(texts) - most:,} more" if len(texts) > most else "")
 
 
-def _yaml(text: str) -> str:
-    return text if re.fullmatch(r"[\w.-]+", text) else json.dumps(text, ensure_ascii=False)
+def _as_word(value: Any) -> str:
+    if isinstance(value, list):
+        return ",".join(map(_as_word, value))
+    if isinstance(value, float):
+        return repr(value).removesuffix(".0")
+    return "" if value is None else str(value)

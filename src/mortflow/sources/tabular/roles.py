@@ -5,13 +5,16 @@ from collections.abc import Collection, Mapping
 
 from mortflow.errors import MortflowError
 from mortflow.sources.tabular.framing import SCALE
+from mortflow.sources.tabular.grid import column_number
 from mortflow.sources.tabular.names import normal
-from mortflow.sources.tabular.remedies import column_setting, quoted
+from mortflow.sources.tabular.remedies import column_setting, quoted, shortened
 from mortflow.sources.tabular.sheet import Sheet
 from mortflow.suggestions import suggest
+from mortflow.wording import listing
 
 Declared = Mapping[str, str | None]
 
+LETTERS = re.compile(r"([A-Z]{1,3})(?::([A-Z]{1,3}))?")
 _BRACKETS = re.compile(r"\s*[(\[]([^()\[\]]{2,})[)\]]\s*$")
 
 
@@ -36,8 +39,16 @@ def mentions(declared: Declared) -> set[str]:
 
 
 def declared_roles(sheet: Sheet, declared: Declared, roles: Collection[str]) -> dict[str, int]:
-    """{role: position} for the `columns` setting, which may be written either way round."""
-    positions: dict[str, int] = {}
+    """{role: position} for the `columns` setting, where each role has one column."""
+    found = declared_columns(sheet, declared, roles)
+    return {role: single(sheet, role, positions) for role, positions in found.items()}
+
+
+def declared_columns(
+    sheet: Sheet, declared: Declared, roles: Collection[str]
+) -> dict[str, list[int]]:
+    """{role: positions} for the `columns` setting, which may be written either way round."""
+    found: dict[str, list[int]] = {}
     for role, name in declared.items():
         if not name:
             continue
@@ -50,26 +61,55 @@ def declared_roles(sheet: Sheet, declared: Declared, roles: Collection[str]) -> 
                 place=sheet.place,
                 remedy=suggest(role, roles),
             )
-        positions[role] = position_of(sheet, name)
-    if len(set(positions.values())) < len(positions):
+        found[role] = positions_of(sheet, name)
+    taken = [position for positions in found.values() for position in positions]
+    if len(set(taken)) < len(taken):
         raise MortflowError("`columns` gives one column two parts.", place=sheet.place)
-    return positions
+    return found
 
 
 def left_out(sheet: Sheet, declared: Declared) -> set[int]:
     """The columns that the setting maps to nothing."""
-    return {position_of(sheet, name) for name, role in declared.items() if not role}
+    return {at for name, role in declared.items() if not role for at in positions_of(sheet, name)}
 
 
-def position_of(sheet: Sheet, name: str) -> int:
-    found = _matches(sheet, name)
-    if len(found) == 1:
-        return found[0]
-    if found:
-        cause, remedy = f'{len(found)} columns are named "{name}".', "Rename all but one of them."
-    else:
-        cause, remedy = f'there is no column "{name}".', f"The columns are {names_of(sheet)}."
-    raise MortflowError(cause, place=sheet.place, remedy=remedy)
+def single(sheet: Sheet, role: str, positions: list[int]) -> int:
+    if len(positions) > 1:
+        cause = f"`{role}` is given {len(positions)} columns, but takes one."
+        raise MortflowError(cause, place=sheet.place, remedy="Name one of them.")
+    return positions[0]
+
+
+def positions_of(sheet: Sheet, text: str) -> list[int]:
+    """The columns meant by a name, a letter, a run such as B:E, or several joined by "+"."""
+    if found := _located(sheet, text):
+        return found
+    parts = [_located(sheet, part.strip()) for part in re.split("[+,]", text)]
+    if not all(parts):
+        last = sheet.letter(len(sheet.names) - 1)
+        raise MortflowError(
+            f'there is no column "{shortened(text)}".',
+            place=sheet.place,
+            remedy=f"The columns are {names_of(sheet)}, or by letter {sheet.letter(0)} to {last}.",
+        )
+    return [position for part in parts for position in part]
+
+
+def _located(sheet: Sheet, text: str) -> list[int]:
+    """A name comes before a letter, so that "D" may be the deaths. D:D is the letter alone."""
+    lettered = LETTERS.fullmatch(text)
+    named = [] if lettered and lettered[2] else _matches(sheet, text)
+    if len(named) > 1:
+        raise MortflowError(
+            f'{len(named)} columns are named "{shortened(text)}".',
+            place=sheet.place,
+            remedy=f"Give the letter of one: {listing(map(sheet.reference, named), joiner='or')}.",
+        )
+    if named or not lettered:
+        return named
+    first, last = (column_number(end or lettered[1]) for end in lettered.groups())
+    run = range(first - sheet.first_column, last - sheet.first_column + 1)
+    return list(run) if run and run[0] >= 0 and run[-1] < len(sheet.names) else []
 
 
 def only_one(sheet: Sheet, role: str, positions: list[int]) -> int:
@@ -78,19 +118,18 @@ def only_one(sheet: Sheet, role: str, positions: list[int]) -> int:
     if len(exact or positions) == 1:
         return (exact or positions)[0]
     names = [sheet.names[position] for position in positions]
-    distinct = len(set(names)) == len(names)
     raise MortflowError(
         f"the columns {quoted(names)} could each be `{role}`.",
         place=sheet.place,
-        remedy=f"To choose, {column_setting(role, names[0])}." if distinct else "Rename one.",
+        remedy=f"To take the first, {column_setting(role, sheet.reference(positions[0]))}.",
     )
 
 
-def missing_role(sheet: Sheet, role: str, meaning: str) -> MortflowError:
+def missing_role(sheet: Sheet, role: str, meaning: str, remedy: str = "") -> MortflowError:
     return MortflowError(
         f"no column was recognised as {meaning}. The columns are {names_of(sheet)}.",
         place=sheet.place,
-        remedy=f'Name it "{role}", or {column_setting(role)}.',
+        remedy=remedy or f'Name it "{role}", or {column_setting(role)}.',
     )
 
 

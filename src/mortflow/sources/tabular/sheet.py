@@ -7,6 +7,7 @@ from typing import Any, Literal, TypeAlias
 import pandas as pd
 
 from mortflow.errors import MortflowError
+from mortflow.sources.tabular.grid import letters
 from mortflow.sources.tabular.remedies import shortened
 
 Cells: TypeAlias = "pd.Series[str]"
@@ -25,6 +26,8 @@ class Sheet:
     """The heading over each name, where the header has two rows."""
     title: str = ""
     """The text above the header."""
+    first_column: int = 0
+    """The columns of the file that lie left of the table."""
     decimal: str | None = None
     sex_codes: Mapping[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
@@ -33,6 +36,16 @@ class Sheet:
 
     def column(self, position: int) -> "Column":
         return Column(self, position, self.cells[position])
+
+    def letter(self, position: int) -> str:
+        return letters(self.first_column + position)
+
+    def reference(self, position: int) -> str:
+        """How `columns` can name a column: by its name if that serves, or else by its letter."""
+        name, letter = self.names[position], self.letter(position)
+        if name and self.names.count(name) == 1 and shortened(name) == name and "=" not in name:
+            return name
+        return f"{letter}:{letter}" if letter in map(str.upper, self.names) else letter
 
     def row_name(self, line: Any) -> str:
         return f"{'line' if self.form == 'text' else 'row'} {line}"
@@ -57,14 +70,12 @@ class Column:
 
     @property
     def name(self) -> str:
-        return shortened(self.sheet.names[self.position])
+        return shortened(self.sheet.names[self.position]) or self.sheet.letter(self.position)
 
     def cell_name(self, line: Any) -> str:
         if self.sheet.form != "workbook":
             return f'{self.sheet.row_name(line)}, column "{self.name}"'
-        from openpyxl.utils import get_column_letter
-
-        return f'cell {get_column_letter(self.position + 1)}{line} (column "{self.name}")'
+        return f'cell {self.sheet.letter(self.position)}{line} (column "{self.name}")'
 
     def locate(self, line: Any) -> str:
         return f"{self.sheet.place}, {self.cell_name(line)}"

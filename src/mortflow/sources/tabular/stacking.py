@@ -1,6 +1,7 @@
 """From a sheet and its layout to one row for each schedule and age."""
 
 import re
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -8,16 +9,18 @@ import pandas as pd
 
 from mortflow.errors import MortflowError
 from mortflow.sources.table.settings import Settings
+from mortflow.sources.tabular import advice
 from mortflow.sources.tabular.ages import age_labels
 from mortflow.sources.tabular.keys import key_values
 from mortflow.sources.tabular.layout import Layout
 from mortflow.sources.tabular.names import are_totals, is_total, normal
 from mortflow.sources.tabular.numbers import numbers
-from mortflow.sources.tabular.remedies import setting
+from mortflow.sources.tabular.remedies import column_setting, setting
 from mortflow.sources.tabular.sheet import Column, Sheet
 from mortflow.tables.checks import OLDEST_AGE
 from mortflow.tables.schedules import KEYS, UNNAMED
 
+_HIGHEST_RATE = 10
 _UNKNOWN = {"unknown", "unk", "notstated", "agenotstated", "ageunknown", "unspecified", "ns"}
 _SCALED = re.compile(
     r"per (10*[ ,.]?000|thousand|mille|cent)\b|thousands|millions|'000|\b000s|‰", re.IGNORECASE
@@ -34,28 +37,34 @@ def stacked(sheet: Sheet, layout: Layout, settings: Settings) -> pd.DataFrame:
         if key in layout.shared:
             column = _filled_down(sheet.column(layout.shared[key]), shared["age"])
             shared[key] = key_values(column, key)
-    if settings.per is None and (scale := _SCALED.search(sheet.title)):
-        sheet.warnings.append(
-            f'The title says "{scale[0]}", but numbers were read as they stand. Give counts in '
-            f"full; for rates per thousand, {setting('per', '1000')}."
-        )
+    names = [
+        key_values(_filled_down(sheet.column(at), shared["age"]), "population")
+        for at in layout.population
+    ]
+    if names:
+        shared["population"] = reduce(lambda left, right: left + ", " + right, names)
     parts = []
     for block, measures in layout.blocks.items():
         values: dict[str, Any] = {
-            name: _measure(sheet.column(position), name, settings.per)
+            name: _measure(sheet.column(position), name, settings.per, shared["age"])
             for name, position in measures.items()
         }
         heading = {"sex": block.sex, settings.across: block.year}
         keys = {key: value for key, value in heading.items() if value is not None}
         parts.append(shared.assign(**values, **keys, position=min(measures.values())))
     table = pd.concat(parts).rename_axis("line").reset_index()
+    if settings.per is None and (scale := _SCALED.search(sheet.title)):
+        sheet.warnings.append(
+            f'The title says "{scale[0]}", but numbers were read as they stand.'
+            + _advice_on_scale(table)
+        )
     if any(block.year for block in layout.blocks) and settings.across == "year":
         sheet.notes.append(
             "The years across were read as calendar years, and a period as its first year. For "
             f"years of birth, {setting('across', 'cohort')}."
         )
     table = table.assign(population=table.get("population", UNNAMED), sex=table.get("sex", "total"))
-    return _one_time_key(table, sheet)
+    return _one_time_key(table, sheet, layout)
 
 
 def _drop_rows_without_age(sheet: Sheet, layout: Layout) -> None:
@@ -91,37 +100,56 @@ def _widths(column: Column) -> "pd.Series[float]":
     return numbers(finite, small=True).mask(is_open, np.inf)
 
 
-def _measure(column: Column, name: str, per: float | None) -> "pd.Series[float]":
+def _measure(
+    column: Column, name: str, per: float | None, ages: "pd.Series[float]"
+) -> "pd.Series[float]":
     if name not in ("mx", "qx"):
         return numbers(column, small=name in ("ax", "ex"))
     bare = Column(column.sheet, column.position, column.cells.str.replace(" ?%$", "", regex=True))
-    values = numbers(bare, small=True)
-    values = (values / (per or 1)).where(bare.cells == column.cells, values / 100)
-    if name == "qx":
-        column.refuse(
-            values > 1,
-            "is above 1, and so not a probability.",
-            f"For rates per thousand, {setting('per', '1000')}; for per cent, 100. "
-            'If these are death rates, name the column "mx".',
-        )
+    written = numbers(bare, small=True)
+    values = (written / (per or 1)).where(bare.cells == column.cells, written / 100)
+    if name == "qx" and (values > 1).any():
+        remedy = _remedy_for_high(column, advice.first_schedule(written, ages))
+        column.refuse(values > 1, "is above 1, and so not a probability.", remedy)
     return values
 
 
-def _one_time_key(table: pd.DataFrame, sheet: Sheet) -> pd.DataFrame:
+def _remedy_for_high(column: Column, values: advice.ByAge) -> str:
+    if scales := [per for per in advice.scales(values, "qx") if per > 1]:
+        return advice.scale_advice(scales)
+    if values.max() < _HIGHEST_RATE and 1 in advice.scales(values, "mx"):
+        declared = column_setting("mx", column.sheet.reference(column.position))
+        return f"Correct the cell. If the column holds death rates, {declared}."
+    return "Correct the cell, or check that this is the right column."
+
+
+def _advice_on_scale(table: pd.DataFrame) -> str:
+    for name in ("qx", "mx"):
+        if name in table and table[name].notna().any():
+            scales = advice.scales(advice.first_schedule(table[name], table["age"]), name)
+            return f" {advice.scale_advice([per for per in scales if per > 1])}".rstrip()
+    return " Give counts in full."
+
+
+def _one_time_key(table: pd.DataFrame, sheet: Sheet, layout: Layout) -> pd.DataFrame:
     """With both a cohort and a year on each row, one of them only restates the age."""
     if "cohort" not in table or "year" not in table:
         return table
     cohorts, years = table["cohort"].nunique(), table["year"].nunique()
+
+    def leave_out(key: str) -> str:
+        name = sheet.reference(layout.shared[key]) if key in layout.shared else key
+        return setting("columns", {name: None})
+
     if cohorts == years > 1:
         raise MortflowError(
             "the rows have both a cohort and a year, and could be arranged by either.",
             place=sheet.place,
-            remedy="To follow cohorts, set `columns: {year: null}` (--columns year=); "
-            "to follow years, leave the cohort out in the same way.",
+            remedy=f"To follow cohorts, {leave_out('year')}. "
+            f"To follow years, {leave_out('cohort')}.",
         )
     kept, dropped = ("cohort", "year") if cohorts <= years else ("year", "cohort")
     sheet.notes.append(
-        f"The rows were arranged by {kept}. To arrange them by {dropped}, set "
-        f"`columns: {{{kept}: null}}` (--columns {kept}=)."
+        f"The rows were arranged by {kept}. To arrange them by {dropped}, {leave_out(kept)}."
     )
     return table.drop(columns=dropped)

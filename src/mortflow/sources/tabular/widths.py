@@ -1,12 +1,14 @@
 """The width of each age group, where labels leave it open."""
 
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 
 from mortflow.arrays import Array
 from mortflow.errors import MortflowError
 from mortflow.sources.tabular.remedies import setting
-from mortflow.tables.checks import Locate
+from mortflow.tables.checks import COUNTS, LIFE_TABLE, Locate
 from mortflow.tables.schedules import keys_of, label
 
 
@@ -30,15 +32,13 @@ def with_widths(
         if (own[np.isfinite(own)] > 1).any() and not uneven:  # among bands, 5 is a single year
             own[:-1][bare], bare = 1.0, np.zeros_like(bare)
         gap = None if uneven else _first_gap(age[first:end], steps, bare)
-        if gap is not None:
-            row = table.iloc[first + gap[0] + 1]
-            raise MortflowError(
-                f"age {gap[1]:g} is missing for {label(dict(row[keys]))}; the next age given "
-                f"is {row['age']:g}.",
-                place=locate(row.name),
-                remedy="Add a row for every age, with 0 deaths where there were none. If each age "
-                f"starts a group that runs to the next, {setting('uneven_ages')}.",
-            )
+        if gap is not None and (steps == 1).mean() > 0.5 and steps[-1] == 1:
+            own[:-1][bare], bare = (
+                1.0,
+                np.zeros_like(bare),
+            )  # single years, of which some are absent
+        elif gap is not None:
+            raise _missing_age(table.iloc[first:end], *gap, locate)
         own[:-1][bare] = steps[bare]
         grouped = bool((steps[bare] > 1).any())
         if grouped:
@@ -50,6 +50,61 @@ def with_widths(
                 said["The last age group was read as open; label it as a band if not."] = None
     notes.extend(said)
     return table.assign(width=width)
+
+
+def with_absent_ages(table: pd.DataFrame, warnings: list[str]) -> pd.DataFrame:
+    """Each gap between a schedule's ages as rows with no numbers, which are marked `absent`.
+
+    A law can be fitted without them, but a life table cannot be built.
+    """
+    keys = keys_of(table)
+    before = table.groupby(keys)[["age", "width"]].shift()
+    start = (before["age"] + before["width"]).round(9)
+    after = table[table["age"].round(9) > start]
+    if after.empty:
+        return table
+    rows = []
+    for row, end in after["age"].items():
+        # A gap is cut into intervals like the one before it, unless those would not fit.
+        steps = (end - start[row]) / before["width"][row]
+        edges = np.linspace(start[row], end, int(steps if steps % 1 == 0 else 1) + 1)
+        rows += [(row, age, later - age) for age, later in pairwise(edges)]
+    origins, ages, widths = zip(*rows, strict=True)
+    absent = table.loc[list(origins)].drop(columns=[*COUNTS, *LIFE_TABLE], errors="ignore")
+    absent = absent.assign(age=ages, width=widths, absent=True)
+    absent.index = pd.RangeIndex(len(absent)) + table.index.max() + 1
+    others = f", as are {len(absent) - 1:,} more" if len(absent) > 1 else ""
+    advice = " Write 0 deaths where there were none." if "deaths" in table else ""
+    warnings.append(
+        f"The row of age {ages[0]:g} is missing for {label(dict(after.iloc[0][keys]))}{others}. "
+        f"A law can be fitted, but a life table needs every age.{advice}"
+    )
+    return pd.concat([table.assign(absent=False), absent]).sort_values([*keys, "age"])
+
+
+def _missing_age(rows: pd.DataFrame, before: int, age: float, locate: Locate) -> MortflowError:
+    row = rows.iloc[before + 1]
+    ways = ["Add a row for every age."]
+    if "deaths" in rows:
+        ways = ["Add a row for every age, with 0 deaths where there were none."]
+    if _may_span_the_gap(rows, before):
+        ways.append(f"If each age starts a group that runs to the next, {setting('uneven_ages')}.")
+    return MortflowError(
+        f"age {age:g} is missing for {label(dict(row[keys_of(rows)]))}; the next age given is "
+        f"{row['age']:g}.",
+        place=locate(row.name),
+        remedy=" ".join(ways),
+    )
+
+
+def _may_span_the_gap(rows: pd.DataFrame, at: int) -> bool:
+    """A probability over a wider group is higher than the one before it; a rate need not be."""
+    found = rows.reindex(columns=["qx", "deaths", "alive"])
+    qx = (found["deaths"] / found["alive"]).fillna(found["qx"]).to_numpy()
+    steps = np.diff(rows["age"].to_numpy())
+    if at == 0 or rows["age"].iloc[at] < 15 or not 0 < qx[at - 1] < 0.5:
+        return True
+    return not qx[at] / qx[at - 1] < (1 + steps[at] / steps[at - 1]) / 2
 
 
 def _leaves_survivors(table: pd.DataFrame) -> np.ndarray:

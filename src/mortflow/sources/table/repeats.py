@@ -1,0 +1,199 @@
+"""Rows that share a schedule and an age: refused, or added up with nobody counted twice."""
+
+import re
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from mortflow.errors import MortflowError
+from mortflow.sources.tabular.names import is_total, normal
+from mortflow.sources.tabular.remedies import quoted, setting
+from mortflow.tables.checks import COUNTS, LIFE_TABLE, Locate
+from mortflow.tables.schedules import keys_of, label
+
+_BASES = ("alive", "exposure")
+_EVERYONE = re.compile(r"all(causes?|deaths|regions|areas|races|groups|persons)|bothsexes")
+_ICD_CODES = re.compile(r"\(((?:\*?[A-Z]\d\d(?:\.\d)?[-, ]*)+)\)$")
+_MOST_LABELS = 5000
+
+
+def repeated(table: pd.DataFrame) -> "pd.Series[bool]":
+    return table.duplicated([*keys_of(table), "age"])
+
+
+def added_up(
+    table: pd.DataFrame, labels: pd.DataFrame, locate: Locate, notes: list[str]
+) -> pd.DataFrame:
+    """One row for each age. `labels` has the rows' other cells, such as a cause or a region."""
+    cell = table.groupby([*keys_of(table), "age", "width"], dropna=False).ngroup()
+    labels = _telling(labels, cell)
+    for name in labels:
+        kept = _without_double_counts(table, cell, labels[name], notes)
+        table, cell, labels = table[kept], cell[kept], labels[kept]
+    sums = {}
+    for name in (name for name in COUNTS if name in table):
+        once = pd.Series(True, index=table.index)
+        if name in _BASES and "deaths" in table:
+            once = _counted_once(table, name, cell, labels, locate)
+        sums[name] = table[name].where(once, 0).groupby(cell).transform("sum", skipna=False)
+        if not once.all():
+            notes.append(
+                f"Rows of one age repeat the same {name}, as causes of death do, so it was counted "
+                "once. The rates are those of the listed causes alone."
+            )
+    if cell.duplicated().any():
+        notes.append("The counts of rows with the same age and schedule were added up.")
+    return table.assign(**sums)[~cell.duplicated()].drop(columns=[*LIFE_TABLE], errors="ignore")
+
+
+def refusal(
+    table: pd.DataFrame, labels: pd.DataFrame, locate: Locate, row_name: Callable[[int], str]
+) -> MortflowError:
+    """Names the first repeated age, and those ways out that suit the rows."""
+    keys = [*keys_of(table), "age"]
+    cell = table.groupby(keys).ngroup()
+    row = int(cell.duplicated().idxmax())
+    first = int((cell == cell[row]).idxmax())
+    return MortflowError(
+        f"age {table['age'][row]:g} appears twice for {label(dict(table.loc[row, keys]))}, here "
+        f"and in {row_name(first)}.",
+        place=locate(row),
+        remedy=_ways_out(table, cell, _telling(labels, cell)),
+    )
+
+
+def _ways_out(table: pd.DataFrame, cell: "pd.Series[int]", labels: pd.DataFrame) -> str:
+    names = _fewest(labels, lambda rest: not rest.assign(_cell=cell).duplicated().any())
+    if not names or labels.assign(_cell=cell).duplicated().any():
+        return "No column tells all such rows apart. Remove or correct one of them."
+    bases = [name for name in _BASES if name in table]
+    if "deaths" in table and bases:
+        shared = set(names) - set(_dividing(table[bases[0]], cell, labels[names]))
+        if shared:
+            return (
+                f"The rows of {quoted(sorted(shared))} share one {bases[0]}, as causes of death "
+                f"do. To add their deaths and count the {bases[0]} once, {setting('sum_repeats')}."
+            )
+    if "population" in table and table["population"].nunique() > 1:
+        names = [table.attrs.get("population", "population"), *names]
+    apart = f"To keep them apart, {setting('columns', {'population': '+'.join(names)})}."
+    countable = any(name in table for name in COUNTS)
+    return f"{apart} To add such rows up, {setting('sum_repeats')}." if countable else apart
+
+
+def _telling(labels: pd.DataFrame, cell: "pd.Series[int]") -> pd.DataFrame:
+    """The columns that differ within an age, broadest first. Figures such as rates are no label."""
+    differing = [
+        name
+        for name in labels
+        if labels[name].groupby(cell).nunique().max() > 1
+        and not (labels[name].nunique() > cell.value_counts().max() and _are_figures(labels[name]))
+    ]
+    return labels[sorted(differing, key=lambda name: labels[name].nunique())]
+
+
+def _are_figures(texts: "pd.Series[str]") -> bool:
+    return bool(texts.str.fullmatch(r"[\d.,%eE+ -]*").mean() > 0.5)
+
+
+def _fewest(labels: pd.DataFrame, suffice: Callable[[pd.DataFrame], bool]) -> list[str]:
+    names = list(labels)
+    for name in reversed(labels.columns):
+        if suffice(labels[[other for other in names if other != name]]):
+            names.remove(name)
+    return [str(name) for name in names]
+
+
+def _dividing(base: "pd.Series[float]", cell: "pd.Series[int]", labels: pd.DataFrame) -> list[str]:
+    """The columns that divide the people, and not only their deaths."""
+    return _fewest(labels, lambda rest: _is_fixed(base, cell, rest))
+
+
+def _is_fixed(base: "pd.Series[float]", cell: "pd.Series[int]", labels: pd.DataFrame) -> bool:
+    groups = base.groupby([cell, *(labels[name] for name in labels)])
+    return bool(groups.nunique(dropna=False).max() == 1)
+
+
+def _counted_once(
+    table: pd.DataFrame, name: str, cell: "pd.Series[int]", labels: pd.DataFrame, locate: Locate
+) -> "pd.Series[bool]":
+    """The rows whose exposure, or number alive, is not a repeat of another row's."""
+    base = table[name]
+    if labels.columns.empty and _is_fixed(table["deaths"], cell, labels):
+        return pd.Series(True, index=table.index)  # whole rows recur, which leaves the rates alone
+    once = pd.Series(True, index=table.index)
+    if _is_fixed(base, cell, labels):
+        once = ~labels[_dividing(base, cell, labels)].assign(_cell=cell).duplicated()
+    counted = once & (base > 0)
+    rows = pd.DataFrame({"cell": cell, "base": base})[counted]
+    further, alike = rows.duplicated("cell"), rows.duplicated()
+    if alike.sum() > max(further.sum() / 2, 1) and rows["base"][alike].median() > 20:
+        raise MortflowError(
+            f"most rows of one age repeat the same {name}, but not all, so it is not clear "
+            "whether they are the same people.",
+            place=locate((further & ~alike).idxmax()),
+            remedy=f"Give the causes of one age the same {name}, or add up the rows yourself.",
+        )
+    return once
+
+
+def _without_double_counts(
+    table: pd.DataFrame, cell: "pd.Series[int]", texts: "pd.Series[str]", notes: list[str]
+) -> "pd.Series[bool]":
+    """Which rows to keep, so that a total is not added to its parts."""
+    everything = pd.Series(True, index=table.index)
+    if not 1 < texts.nunique() <= _MOST_LABELS:
+        return everything
+    counts = table[next(name for name in COUNTS if name in table)]
+    sums = counts.groupby([cell, texts]).sum().unstack()
+    named = [text for text in sums if is_total(str(text)) or _EVERYONE.fullmatch(normal(str(text)))]
+    whole = sums[named or list(sums)].sum().idxmax()
+    if named:
+        given = sums.dropna(subset=[whole])
+        covers = (given[whole] >= 0.99 * given.drop(columns=named).sum(axis=1)).all()
+        alone = len(named) == 1 and not pd.concat([cell, texts], axis=1).duplicated().any()
+        if not (covers or alone):
+            notes.append(f"Left out as subtotals: the rows of {quoted(list(map(str, named)))}.")
+            return ~texts.isin(named)
+    elif not _sums_the_rest(sums, whole):
+        return _without_nested_causes(cell, texts, sums.notna(), notes)
+    notes.append(f"The rows of {quoted([str(whole)])} are totals, and were used without the parts.")
+    return (texts == whole) | ~(texts == whole).groupby(cell).transform("any")
+
+
+def _sums_the_rest(sums: pd.DataFrame, whole: object) -> bool:
+    """A nation beside its regions is half of the sum; beside regions and districts, a third."""
+    total = sums[whole].sum()
+    levels = round(sums.sum().sum() / total) if total > 0 else 0
+    exact = np.allclose(sums.sum(axis=1), levels * sums[whole].fillna(0), rtol=1e-3)
+    parts = (sums.sum() > 0).sum()
+    return bool(1 < levels < parts and exact and (sums[whole] > 0).sum() > 1)
+
+
+def _without_nested_causes(
+    cell: "pd.Series[int]", texts: "pd.Series[str]", present: pd.DataFrame, notes: list[str]
+) -> "pd.Series[bool]":
+    """Lists of causes hold "Malignant neoplasms (C00-C97)" beside those "of stomach (C16)"."""
+    ranges = {str(text): found for text in present if (found := _icd_ranges(str(text)))}
+    parts = pd.Series(False, index=texts.index)
+    for wide in (text for text, spans in ranges.items() if "-" in text or len(spans) > 1):
+        inner = [
+            text
+            for text, spans in ranges.items()
+            if spans != ranges[wide]
+            and all(any(a <= low and high <= b for a, b in ranges[wide]) for low, high in spans)
+        ]
+        if inner:
+            parts |= texts.isin(inner) & cell.map(present[wide])
+    if parts.any():
+        inside = quoted(texts[parts].unique().tolist(), 2)
+        notes.append(f"Left out, as their ICD codes lie within another listed cause: {inside}.")
+    return ~parts
+
+
+def _icd_ranges(text: str) -> list[tuple[str, str]]:
+    """The first and last code of each range. "~" sorts after every subdivision of a code."""
+    listed = _ICD_CODES.search(text[-300:])
+    spans = re.sub("[* ]", "", listed[1]).split(",") if listed else []
+    return [(span.split("-")[0], span.split("-")[-1] + "~") for span in spans if span]
