@@ -8,7 +8,7 @@ from math import inf
 
 import pandas as pd
 import pytest
-from hypothesis import HealthCheck, given, settings
+from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
 
 from mortflow.errors import MortflowError
@@ -22,7 +22,11 @@ from mortflow.sources.tabular.names import labels, sexes
 from mortflow.sources.tabular.numbers import numbers
 from mortflow.sources.tabular.sheet import Sheet
 
-with_files = settings(suppress_health_check=[HealthCheck.function_scoped_fixture], max_examples=5)
+with_files = settings(
+    suppress_health_check=[HealthCheck.function_scoped_fixture],
+    max_examples=5,
+    phases=[Phase.generate],  # shrinking a file takes minutes
+)
 
 
 def column(texts, decimal=None):
@@ -118,7 +122,7 @@ def test_counts_round_trip_in_any_row_order(read, form, rows, data):
     shuffled = table.iloc[data.draw(st.permutations(range(len(rows))))]
     if form == "aligned":
         shuffled = shuffled.astype(str)
-    found = read(WRITERS[form](shuffled)).table
+    found = read(WRITERS[form](shuffled), any_rates=True).table
     assert found[list(table)].to_numpy().tolist() == table.to_numpy().tolist()
 
 

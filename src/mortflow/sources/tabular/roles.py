@@ -80,6 +80,10 @@ def single(sheet: Sheet, role: str, positions: list[int]) -> int:
     return positions[0]
 
 
+def position_of(sheet: Sheet, name: str) -> int:
+    return single(sheet, name, positions_of(sheet, name))
+
+
 def positions_of(sheet: Sheet, text: str) -> list[int]:
     """The columns meant by a name, a letter, a run such as B:E, or several joined by "+"."""
     if found := _located(sheet, text):
