@@ -1,6 +1,6 @@
 # %%
 from mortflow.fitting.data_kinds import PERSON_YEARS, SURVIVORS
-from mortflow.fitting.goodness import LEVEL
+from mortflow.fitting.goodness import LEVEL, VERDICTS
 from mortflow.laws.names import latex_symbol, title
 from mortflow.reports.markup import maths, md
 from mortflow.reports.paper import open_paper
@@ -19,7 +19,7 @@ terms, winners, many, own = across.terms, across.winners, across.many, example.f
 populations, aic, unit = results.table("populations"), across.shares("aic"), terms.kind.unit
 several, ranked = len(winners) > 1, len(settings.laws) > 1
 laws, ages = count(len(settings.laws), "law"), ages_present(winners)
-FITS = {"fits": "fits", "scattered": "scattered", "misses": "misses", "untested": "not tested"}
+FITS = {verdict: verdict.replace("_", " ") for verdict in VERDICTS}
 
 
 def show(*figures: str) -> None:
@@ -174,7 +174,8 @@ if terms.has_counts:
 
         A law *fits* if it passes three tests at the {level} level: Pearson's, an $F$-test of its
         shape against the polynomial, and a test for too few runs of residuals on one side. It is
-        *scattered* if it fails the first alone, and otherwise it *misses*.
+        *scattered* if it fails the first alone, and otherwise it *misses*. Deaths that scatter far
+        less than chance would are *too smooth* for any test.
         """,
         unit=unit,
         noun=terms.noun,

@@ -55,6 +55,31 @@ def simulate(truth, lives, count, winters=0.0):
     return draw_tables(AGE, np.ones(len(AGE)), qx, lives, count, random)
 
 
+def person_years(truth, deaths, count, shocks=0.0, ages=AGE, width=1):
+    """Years of a stationary population with about `deaths` deaths, in groups of `width` years.
+
+    `shocks` is the standard deviation of a random factor on each single age's rate.
+    """
+    random = generator(3, truth, deaths, shocks, ages[0])
+    qx = true_qx(truth, ages)
+    rates, dying = -np.log1p(-qx), qx * np.cumprod([1, *(1 - qx[:-1])])
+    exposure = np.tile(deaths * dying / dying.sum() / rates, (count, 1))
+    drawn = random.poisson(
+        exposure * rates * np.exp(shocks * random.standard_normal(exposure.shape))
+    )
+    died, lived = (cells.reshape(count, -1, width).sum(axis=2) for cells in (drawn, exposure))
+    starts = ages[::width]
+    return Observed(starts, np.full(len(starts), float(width)), deaths=died, exposure=lived)
+
+
+def rejections_in_years(deaths, count, shocks=0.0, ages=AGE, width=1):
+    """How often each test rejects a true Gompertz law at 5%, without and with dispersion."""
+    observed = person_years("gompertz", deaths, count, shocks, ages, width)
+    span = f"{ages[0]:g}-{ages[-1]:g}"
+    tests = analyse(observed, laws="gompertz", ages=span, simulations=99).tests()
+    return dict((tests.filter(like="p_value") <= 0.05).mean())
+
+
 def from_deaths(deaths, survivors):
     alive = deaths[:, ::-1].cumsum(axis=1)[:, ::-1] + survivors[:, None]
     return Observed(AGE, np.ones(len(AGE)), deaths=deaths, alive=alive)
@@ -124,13 +149,23 @@ def _print(measure, cases):
 
 
 if __name__ == "__main__":
-    wanted = sys.argv[1:] or ["sizes", "coverage", "checks"]
+    wanted = sys.argv[1:] or ["sizes", "years", "coverage", "checks"]
     if "sizes" in wanted:
         _print(
             lambda truth, lives: rejections(
                 truth, lives, 1000 if lives < 1000 else 10_000, simulations=99
             ),
             [("gompertz", lives) for lives in SIZES],
+        )
+    if "years" in wanted:
+        cases = [(deaths, 0, 80, 1) for deaths in SIZES]
+        cases += [(deaths, shocks, 80, 1) for shocks in (0.02, 0.05) for deaths in SIZES[1:]]
+        cases += [(500_000, shocks, 60, width) for shocks in (0, 0.05) for width in (1, 5)]
+        _print(
+            lambda deaths, shocks, first, width: rejections_in_years(
+                deaths, 500 if deaths < 1000 else 2000, shocks, np.arange(first, 105.0), width
+            ),
+            cases,
         )
     if "coverage" in wanted:
         cases = [(truth, lives, 0) for truth in HAZARDS for lives in SIZES]

@@ -16,17 +16,20 @@ from mortflow.tables.schedules import Key
 
 LEVEL = 0.01
 """Of each test of fit."""
-VERDICTS = ("fits", "scattered", "misses", "untested")
+VERDICTS = ("fits", "scattered", "misses", "too_smooth", "untested")
 """
-fits       the deaths lie as near the law as chance would put them
-scattered  they lie further off, but no further than from a smooth curve, and in no pattern
-misses     the law has the wrong shape: a smooth curve does clearly better, or residuals run
-untested   there are too few deaths or ages to tell, or only rates and no runs in them
+fits        the deaths lie as near the law as chance would put them
+scattered   they lie further off, but no further than from a smooth curve, and in no pattern
+misses      the law has the wrong shape: a smooth curve does clearly better, or residuals run
+too_smooth  the deaths scatter far less than chance would, as graduated ones do: no test applies
+untested    there are too few deaths or ages to tell, or only rates and no runs in them
 """
 
 _MANY_DEATHS = 4 * FEWEST_EXPECTED
 """So many deaths make an age count even if the law expects next to none."""
 _NO_RESIDUAL = 1e-6
+_TOO_SMOOTH = 0.999
+"""The p-value of a dispersion beyond which it is too low to be chance."""
 
 
 def goodness_of_fit(
@@ -49,7 +52,8 @@ def _tests(fits: Fits, scatter: Scatter | None) -> dict[str, np.ndarray]:
     shape_p = unknown if scatter is None else _against_smooth_curve(fits, scatter)
     runs, runs_p = np.array([_runs(row) for row in residuals]).T
     misses = (shape_p < LEVEL) | (runs_p < LEVEL) | ((p < LEVEL) & np.isnan(shape_p))
-    cases = [misses, p < LEVEL, p >= LEVEL]
+    too_smooth = (unknown if scatter is None else scatter.p_value) > _TOO_SMOOTH
+    cases = [too_smooth, misses, p < LEVEL, p >= LEVEL]
     return {
         "ages": ages,
         "pearson": pearson,
@@ -58,7 +62,7 @@ def _tests(fits: Fits, scatter: Scatter | None) -> dict[str, np.ndarray]:
         "shape_p_value": shape_p,
         "runs": runs,
         "runs_p_value": runs_p,
-        "verdict": np.select(cases, ["misses", "scattered", "fits"], "untested"),
+        "verdict": np.select(cases, ["too_smooth", "misses", "scattered", "fits"], "untested"),
     }
 
 

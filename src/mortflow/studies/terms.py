@@ -67,5 +67,15 @@ def shorter_schedules(schedules: pd.DataFrame, terms: Terms) -> str:
     return f"The youngest or oldest of these ages are missing in {terms.count(short.sum())}."
 
 
+def too_smooth(schedules: float, terms: Terms) -> str:
+    """A sentence on the schedules whose deaths are too smooth to be raw, if there are any."""
+    if not schedules:
+        return ""
+    return (
+        f"In {terms.count(schedules)} the deaths scatter far less than chance would, as if they "
+        "were graduated or derived, so no test applies there."
+    )
+
+
 def p_is(p: float) -> str:
     return "p\xa0<\xa00.001" if p < 0.001 else f"p\xa0=\xa0{p_value(p)}"

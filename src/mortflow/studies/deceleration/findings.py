@@ -8,7 +8,7 @@ from mortflow.studies.deceleration.checks import CHECKS
 from mortflow.studies.deceleration.power import WANTED_POWER
 from mortflow.studies.deceleration.settings import Settings
 from mortflow.studies.deceleration.verdicts import SHOWN
-from mortflow.studies.terms import Terms, p_is
+from mortflow.studies.terms import Terms, p_is, too_smooth
 from mortflow.tables.results import Results
 from mortflow.tables.schedules import rows_of
 from mortflow.wording import count, listing, number, percent
@@ -21,6 +21,10 @@ FAULTS = {
 PERIOD = (
     "In a calendar year the ages are different cohorts, so a slowdown there is weaker evidence on "
     "ageing than one in a cohort."
+)
+_TOO_SMOOTH = (
+    "The deaths scatter far less than chance would, as if they were graduated or derived, so the "
+    "tests describe that curve and prove nothing of the people."
 )
 _WANTED = percent(WANTED_POWER)
 
@@ -123,7 +127,7 @@ class Example:
         found = f"{self._onset()}, and {self._plateau()}"
         if self.law_fits:
             return f"By the logistic law, {found}."
-        if self.tests["logistic_fit"] == "untested":
+        if self.tests["logistic_fit"] in ("untested", "too_smooth"):
             return f"By the logistic law, whose fit could not be tested, {found}."
         return (
             "The logistic law does not fit these deaths as closely as chance allows, so neither is "
@@ -176,6 +180,8 @@ class Example:
 
     def findings(self) -> list[str]:
         said = [self.verdict(), self.ages()]
+        if self.tests["logistic_fit"] == "too_smooth":
+            return [*said, _TOO_SMOOTH]
         if not self.shown:
             return [*said, self.could_tell()]
         if self.law_fits:
@@ -186,6 +192,8 @@ class Example:
         verdict, tests = self.tests["verdict"], self.tests
         if verdict == "untested":
             return self.verdict()
+        if tests["logistic_fit"] == "too_smooth":
+            return _TOO_SMOOTH
         steady = tests["other_ranges_slowing"] == (tests["other_ranges"] if self.shown else 0)
         if not steady:
             return f"Whether mortality slows in {self.name} is not settled. {self.ages()}"
@@ -212,10 +220,12 @@ class Across:
 
     def verdict(self) -> str:
         slows, late = self.all["slows"], self.all["slows_late"]
+        allowing = f"allowing for dispersion and at a false discovery rate of {self.alpha}"
+        if not self.shown:
+            return f"No slowdown is shown in any of the {self.terms.count(self.total)}, {allowing}."
         said = (
             f"The rise in mortality is shown to slow in {slows:,.0f} of {self.total:,.0f} "
-            f"{self.terms.nouns} ({percent(slows / self.total)}), allowing for dispersion and at a "
-            f"false discovery rate of {self.alpha}."
+            f"{self.terms.nouns} ({percent(slows / self.total)}), {allowing}."
         )
         if not late:
             return said
@@ -227,6 +237,8 @@ class Across:
             return "There are too few ages to try another range of them."
         ordered = comparable.sort_values("share_shown", kind="stable")
         least, most = ordered.iloc[0], ordered.iloc[-1]
+        if not most["share_shown"]:
+            return "None is shown in any other range of ages either."
         if percent(least["share_shown"]) == percent(most["share_shown"]):
             return (
                 f"In every range of ages tried, one test or the other shows a slowdown in "
@@ -243,9 +255,8 @@ class Across:
         if not silent:
             return ""
         return (
-            f"Where none is shown ({self.terms.count(silent)}), the data are too few or too "
-            f"scattered in {percent(weak / silent)} to find one like Kannisto's {_WANTED} of the "
-            "time."
+            f"Of the {self.terms.count(silent)} with no slowdown shown, {percent(weak / silent)} "
+            f"had under {_WANTED} power to find one like Kannisto's."
         )
 
     def by_sex(self) -> str:
@@ -279,7 +290,8 @@ class Across:
         return said
 
     def findings(self) -> list[str]:
-        return list(filter(None, [self.verdict(), self.could_tell(), self.ages()]))
+        smooth = too_smooth(self.all["too_smooth"], self.terms)
+        return list(filter(None, [self.verdict(), self.could_tell(), self.ages(), smooth]))
 
     def conclusion(self) -> str:
         nouns, share = self.terms.nouns, self.shown / self.total

@@ -101,6 +101,7 @@ def _tallies(each: pd.DataFrame, significance: float) -> dict[str, float]:
         "not_shown_with_low_power": (each["verdict"] == "not_shown")
         & ~(each["dispersed_power"] >= WANTED_POWER),
         "dispersion_unknown": each["dispersion"].isna(),
+        "too_smooth": each["logistic_fit"] == "too_smooth",
         "logistic_does_not_fit": each["logistic_fit"].isin(["scattered", "misses"]),
         **{f"{name}_flagged": each[f"{name}_flagged"] for name in CHECKS},
     }

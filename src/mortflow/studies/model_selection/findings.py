@@ -8,7 +8,7 @@ from mortflow.fitting.comparison import NO_SUPPORT, SUBSTANTIAL_SUPPORT
 from mortflow.laws.names import title
 from mortflow.studies.model_selection.settings import Settings
 from mortflow.studies.model_selection.winners import BEST, FEW_DEATHS, MANY_SCHEDULES, deciding
-from mortflow.studies.terms import Terms, p_is
+from mortflow.studies.terms import Terms, p_is, too_smooth
 from mortflow.tables.results import Results
 from mortflow.tables.schedules import rows_of
 from mortflow.wording import listing, percent, plural
@@ -99,6 +99,8 @@ class Example:
             "it than chance would put them, so its parameters describe a curve and not the people.",
             "misses": f"{law} misses the shape of the rates all the same, so its parameters "
             "describe a curve and not the people.",
+            "too_smooth": "The deaths scatter far less than chance would, as if they were "
+            "graduated or derived, so this is a description and no test.",
             "untested": f"There are too few deaths or ages to test whether {law} fits.",
         }[tests["verdict"]]
 
@@ -206,10 +208,11 @@ class Across:
             )
         if best["untested"] == best["schedules"]:
             return "There are too few deaths or ages to test whether any law fits."
-        return (
+        said = (
             f"The best law fits as closely as chance allows in {fits} of the {self.terms.nouns}, "
             f"and misses the shape of the rates in {misses}."
         )
+        return " ".join(filter(None, [said, too_smooth(best["too_smooth"], self.terms)]))
 
     def size(self) -> str:
         few = (self.winners.reindex(columns=["deaths"])["deaths"] < FEW_DEATHS).sum()

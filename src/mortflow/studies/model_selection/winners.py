@@ -52,13 +52,15 @@ def cautions(table: pd.DataFrame) -> list[str]:
     dispersed = table["dispersion"] >= HIGH_DISPERSION
     times = span(table.loc[dispersed, "dispersion"], ".1f")
     cases = {
-        "rates without counts have no likelihood, so the ranking describes and tests nothing.": (
+        "rates without counts have no likelihood, so the ranking is only a description.": (
             table["objective"] == "log_squares"
         ),
         f"the variance of deaths is {times} times what chance gives. delta_aic overstates the "
         "differences between laws; read delta_qaic.": dispersed,
         "even the best law misses the shape of the rates, so its parameters describe a curve and "
         "not the people.": table["fit"] == "misses",
+        "the deaths scatter far less than chance would, as if they were graduated or derived, so "
+        "the ranking is only a description.": table["fit"] == "too_smooth",
         "the data do not determine the parameters of the best law.": (
             table["status"] == "unidentified"
         ),
