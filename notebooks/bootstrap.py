@@ -5,9 +5,9 @@ from mortflow.laws.names import latex_symbol, title
 from mortflow.reports.markup import Markup, maths, md
 from mortflow.reports.paper import open_paper
 from mortflow.studies.bootstrap.figures.example import MEASURES, Example, short_labels
-from mortflow.studies.bootstrap.settings import NEGLIGIBLE_BIAS, PRECISE_CV, Settings
+from mortflow.studies.bootstrap.settings import EXTRAPOLATED, NEGLIGIBLE_BIAS, PRECISE_CV, Settings
 from mortflow.tables.schedules import keys_of, label
-from mortflow.wording import capital, count, listing, number, percent, span
+from mortflow.wording import capital, count, listing, number, p_value, percent, plural, span
 
 paper = open_paper(Settings)
 settings, results = paper.settings, paper.results
@@ -42,39 +42,69 @@ def which(flagged: pd.DataFrame) -> str:
 
 
 # %% The findings, which the abstract and the run's index share.
-measured = parameters.dropna(subset="cv")
+size = {
+    "cohort": f"of {span(fits['radix'], ',.0f')} lives",
+    "alive": "with the observed numbers at risk",
+    "exposure": "with the observed exposures",
+}[own_fit["scheme"]]
+measured = parameters[parameters["determined"]].dropna(subset="cv")
 biased = measured[measured["relative_bias"].abs() > NEGLIGIBLE_BIAS]
 loose = measured[measured["cv"] > PRECISE_CV]
+unsettled = parameters[~parameters["determined"]].drop_duplicates(keys_of(parameters))
+misfits = fits[~fits["law_fits"]]
 paper.headline("tables", len(fits), "Tables bootstrapped")
 paper.headline("imprecise", len(loose), "Estimates with a coefficient of variation above 0.10")
+
+
+def some_tables(rows: pd.DataFrame) -> str:
+    if not many:
+        return subject
+    return (
+        f"each of the {count(len(fits), 'table')}"
+        if len(rows) == len(fits)
+        else f"{count(len(rows), 'table')} of the {len(fits):,}"
+    )
+
+
 findings = []
 if measured["relative_bias"].notna().any():
     worst = paper.headline(
         "largest_bias", measured["relative_bias"].abs().max(), "The largest relative bias", ".1%"
     )
     findings += [
-        f"The bias exceeds {percent(NEGLIGIBLE_BIAS)} for {which(biased)}."
+        f"In tables {size}, the bias of the {law} fit exceeds {percent(NEGLIGIBLE_BIAS)} for {which(biased)}."
         if len(biased)
-        else f"No parameter is biased by more than {worst}.",
-        f"The coefficient of variation exceeds {PRECISE_CV:.2f} for {which(loose)}."
+        else f"In tables {size}, no {law} parameter is biased by more than {worst}.",
+        f"The coefficient of variation of the {law} fit exceeds {PRECISE_CV:.2f} for {which(loose)}."
         if len(loose)
-        else f"No parameter has a coefficient of variation above {number(measured['cv'].max(), '.2g')}.",
+        else f"No {law} parameter has a coefficient of variation above {number(measured['cv'].max(), '.2g')}.",
     ]
-else:
-    findings.append("The drawn tables do not determine the law’s parameters.")
-life = own.loc["life_expectancy"]
-if life[["estimate", "lower", "upper"]].notna().all():
-    years = paper.headline(
-        "life_expectancy", life["estimate"], f"{expectancy} for {subject}", ".2f"
-    )
+if len(unsettled):
     findings.append(
-        f"{expectancy} for {subject} is {years} years under the law ({level} interval {life['lower']:.2f} to {life['upper']:.2f})."
+        f"For {some_tables(unsettled)}, ages {ages} do not determine the {law} parameters, so their bias and precision mean nothing."
     )
-size = {
-    "cohort": f"of {span(fits['radix'], ',.0f')} lives",
-    "alive": "with the observed numbers at risk",
-    "exposure": "with the observed exposures",
-}[own_fit["scheme"]]
+if len(misfits):
+    findings.append(
+        f"The {law} curve misses {some_tables(misfits)} systematically, so its parameters describe the curve and not the people."
+    )
+
+life = own.loc["life_expectancy"]
+if life["possible"]:
+    years = paper.headline(
+        "life_expectancy", life["estimate"], f"{expectancy} for {subject}", ".1f"
+    )
+    limits = span(life[["widened_lower", "widened_upper"]], ".1f")
+    if own_fit["size_chosen"]:
+        sentence = f"{expectancy} for {subject} is {years} years under the law. A cohort of {own_fit['radix']:,.0f} lives, a size that we chose, would give {limits} in {level} of draws; that is not the uncertainty of the table itself."
+    elif own_fit["overdispersed"]:
+        sentence = f"{expectancy} for {subject} is {years} years under the law ({level} interval {limits}, widened for a dispersion of {own_fit['dispersion']:.1f})."
+    else:
+        sentence = f"{expectancy} for {subject} is {years} years under the law ({level} interval {limits})."
+    if own_fit["years_extrapolated"] > EXTRAPOLATED * life["estimate"]:
+        sentence += f" Of the {years} years, {own_fit['years_extrapolated']:.1f} lie beyond the fitted ages and rest on the law alone."
+else:
+    sentence = f"{expectancy} for {subject} is withheld: under the law, it or its interval is not humanly possible. Look at the fitted ages, {ages}, and at how few deaths they hold."
+findings.append(sentence)
 
 paper.title(
     f"A bootstrap of the {law} law for {count(len(fits), 'life table') if many else subject}".replace(
@@ -82,13 +112,16 @@ paper.title(
     )
 )
 paper.abstract(
-    "We {start} {what} at ages {ages}, draw {draws} {size} from {each}, and refit. {findings}",
+    "We {start} {what} at ages {ages}, draw {draws} {size} from {each}, and refit. {rates}{findings}",
     start=f"take given {law} parameters for" if given else f"fit {law} to",
     what=count(len(fits), "life table") if many else subject,
     ages=ages,
     draws=count(settings.histories, "table"),
     size=size,
     each="each" if many else "it",
+    rates=""
+    if given or example.counted
+    else "The data are finished rates, which may be smoothed or projected, and not counts. ",
     findings=" ".join(map(paper.finding, findings)),
 )
 
@@ -147,6 +180,10 @@ paper.say(
     Like @octavo2016, we call a bias within {bias} negligible, and a coefficient of variation (CV) above
     {cv:.2f} imprecise. Intervals run between percentiles of the refits. Life expectancy is the
     area under the law's survival curve up to age 130.
+
+    The law is said to miss a table when its residuals run in too few stretches of one sign, or when
+    Pearson's statistic shows more scatter than the counts allow, each at the 1% level. In the second
+    case intervals are widened by the square root of the *dispersion*, that statistic per degree of freedom.
     """,
     source=md(" of @siler1979") if settings.law == "siler" else "",
     formula=Markup(f"$$ {results.formulas[settings.law]} $$"),
@@ -168,23 +205,27 @@ if not given:
         if own_fit["objective"] in ("binomial", "poisson")
         else "the sum of squares"
     )
-    miss = (rates["observed"] / rates["estimate"] - 1).abs().dropna()
+    checks = []
+    if pd.notna(own_fit["dispersion"]):
+        checks.append(f"The dispersion is {own_fit['dispersion']:.2f}, where chance alone gives 1.")
+    if pd.notna(own_fit["runs_p_value"]):
+        checks.append(
+            f"The test of runs in the residuals gives a p-value of {p_value(own_fit['runs_p_value'])}."
+        )
     paper.say(
         """
         ## The fit
 
-        For {subject} the fit uses {used}{left}, and {loss} is {value} (@fig:fit). The observed
-        probability of dying is within {typical} of the fitted one in half of the groups, and furthest
-        from it, by {worst}, at age {age:g}.
+        For {subject} the fit uses {used}{left}, and {loss} is {value} (@fig:fit). The table's
+        probability of dying is within {typical} of the fitted one in half of the groups with deaths. {checks}
         """,
         subject=subject,
         used=count(own_fit["groups_used"], "age group"),
         left=f" and leaves out {own_fit['groups_left_out']}" if own_fit["groups_left_out"] else "",
         loss=loss,
-        value=number(own_fit["loss"], ".6g"),
-        typical=percent(miss.median(), 1),
-        worst=percent(miss.max()),
-        age=rates.loc[miss.idxmax(), "age"],
+        value=number(own_fit["loss"], ",.1f" if own_fit["loss"] > 100 else ".3g"),
+        typical=percent(own_fit["median_miss"], 1),
+        checks=" ".join(checks),
     )
     paper.figure("fit")
 for caution, rows in list(fits.groupby("cautions"))[:4]:
@@ -226,8 +267,8 @@ paper.table(
         "relative_bias": ("Bias", "+.1%"),
         "std_error": ("Standard error", ".2g"),
         "cv": ("CV", ".3f"),
-        "lower": ("Lower", ".4g"),
-        "upper": ("Upper", ".4g"),
+        "widened_lower": ("Lower", ".4g"),
+        "widened_upper": ("Upper", ".4g"),
     },
     caption=f"Relative bias, precision and {level} intervals for {subject}.",
     full="estimates",
@@ -268,7 +309,7 @@ if many and len(measured):
 
 # %%
 paper.say("@fig:curves carries the uncertainty of the parameters over to the curves.")
-if "surviving_immaturity" in own.index:
+if "surviving_immaturity" in own.index and own["determined"].all():
     mature = own.loc["surviving_immaturity"]
     paper.say(
         r"""
@@ -283,8 +324,8 @@ if "surviving_immaturity" in own.index:
         ),
         subject=subject,
         level=level,
-        low=number(mature["lower"], ".2%"),
-        high=number(mature["upper"], ".2%"),
+        low=number(mature["widened_lower"], ".2%"),
+        high=number(mature["widened_upper"], ".2%"),
     )
 paper.figure("curves")
 if many:
@@ -299,21 +340,23 @@ if many:
             low, high = rows.iloc[0], rows.iloc[-1]
             what = expectancy if name == "life_expectancy" else "The share surviving immaturity"
             ranges.append(
-                f"{what} runs from {number(low['estimate'], spec)} for {label(low)} to {number(high['estimate'], spec)} for {label(high)}, "
-                f"whose intervals {'do not ' if low['upper'] < high['lower'] else ''}overlap."
+                f"{what} runs from {number(low['estimate'], spec)} for {label(low)} to {number(high['estimate'], spec)} for {label(high)}."
             )
+            if not fits["size_chosen"].any():
+                apart = low["widened_upper"] < high["widened_lower"]
+                ranges.append("Their intervals are apart." if apart else "Their intervals overlap.")
     paper.say("@fig:measures compares the tables. {ranges}", ranges=" ".join(ranges))
     paper.figure("measures")
 
 # %% [markdown]
-# # Limits
+# # Discussion
 #
 # The bootstrap takes the law to be true, so it measures chance alone. Where the law misses a
 # feature of the data, or the data are themselves in error, the intervals are too narrow.
 # Percentile intervals are not corrected for bias, and hold at each age separately.
 
 # %%
-if settings.radix or (fits["radix"].notna().any() and results.dataset().kind != "counts"):
+if fits["size_chosen"].any():
     paper.say(
         """
         The drawn tables hold {radix} lives by choice, not because the population does. Standard errors shrink
@@ -322,8 +365,38 @@ if settings.radix or (fits["radix"].notna().any() and results.dataset().kind != 
         """,
         radix=span(fits["radix"], ",.0f"),
     )
-if (rates["age"] + rates["width"]).max() < 100:
+if given:
     paper.say(
-        "Life expectancy relies on the law beyond age {age:g}, where the fitted ages end.",
-        age=(rates["age"] + rates["width"]).max(),
+        "The tables were computed from the law, so nothing here tests whether it suits the populations that they stand for."
     )
+elif not example.counted:
+    paper.say(
+        "A finished table has been through its maker’s smoothing, and one for a recent period may be a projection. A close fit may then reflect that method, and not the deaths."
+    )
+
+# %% [markdown]
+# ## Conclusion
+
+# %%
+doubtful = set(biased["quantity"]) | set(loose["quantity"])
+names = list(measured["quantity"].unique())
+sound = [example.title(name) for name in names if name not in doubtful]
+weak = [example.title(name) for name in names if name in doubtful]
+conclusion = []
+if sound:
+    conclusion.append(f"Tables {size} fix {listing(sound)} precisely and with negligible bias.")
+if weak:
+    conclusion.append(
+        f"In tables {size}, {listing(weak)} can be biased or imprecise, so a small difference in {plural(len(weak), 'it', 'them')} between populations may be chance."
+    )
+if len(unsettled):
+    conclusion.append(
+        f"For {some_tables(unsettled)} the curve can be used at ages {ages} but its parameters cannot; a law with fewer of them would suit those ages better."
+    )
+if len(misfits):
+    conclusion.append(
+        f"Since the law misses {some_tables(misfits)} systematically, even a precise parameter is only a summary of the curve there."
+    )
+elif not given:
+    conclusion.append("Our checks find no systematic misfit of the law.")
+paper.say("{conclusion}", conclusion=" ".join(conclusion))

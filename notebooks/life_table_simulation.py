@@ -7,8 +7,8 @@ from mortflow.reports.markup import joined, maths, md
 from mortflow.reports.paper import open_paper
 from mortflow.studies.life_table_simulation.figures.example import METHODS, Example
 from mortflow.studies.life_table_simulation.figures.overall import largest_radix
-from mortflow.studies.life_table_simulation.settings import RAW, Settings
-from mortflow.tables.schedules import keys_of
+from mortflow.studies.life_table_simulation.settings import RAW, SIGNIFICANCE, Settings
+from mortflow.tables.schedules import keys_of, label
 from mortflow.wording import capital, count, listing, number, p_value, percent, plural, span
 
 paper = open_paper(Settings)
@@ -22,11 +22,10 @@ subject = example.label if example.label != "all lives" else "the given table"
 
 averages, statuses = example.table("averages"), example.table("statuses")
 ages = averages.groupby("band")["ages"].first().str.replace("-", "–")
+ages = ages.str.replace(r"^(.+)–\1$", r"\1", regex=True)
 bands = [band for band in ("below", "fitted", "beyond") if band in ages]
-test_band = "beyond" if "beyond" in bands else "fitted"
-# Models that saw other ages do not compete in extrapolation.
-rivals = [model.name for model in models if model.ages == settings.ages]
-rivals = rivals or [model.name for model in models]
+rankings = example.table("rankings")
+test_band = rankings["band"].iloc[0]
 
 
 def the(model: str) -> str:
@@ -38,8 +37,31 @@ def average(radix: int, band: str) -> pd.DataFrame:
     return averages[(averages["radix"] == radix) & (averages["band"] == band)].set_index("model")
 
 
-def ranking(radix: int, band: str) -> "pd.Series[float]":
-    return average(radix, band).loc[rivals, "mean_rmse"].dropna().sort_values(kind="stable")
+def ranking(radix: int) -> pd.DataFrame:
+    return rankings[rankings["radix"] == radix].dropna(subset="mean_rmse")
+
+
+def ranked(row: pd.Series) -> str:
+    """A model in a verdict. One that mostly ran off is not the law that its name says."""
+    model, share = the(row["model"]), percent(row["ran_off"])
+    if row["determined"]:
+        return model
+    if pd.isna(row["became"]):
+        return f"{model}, whose parameters were not determined in {share} of histories,"
+    return f"the {title(row['became'])} law, to which {model} ran off in {share} of histories,"
+
+
+def verdict(radix: int) -> str:
+    """Which model does best at one size, as a clause."""
+    order, task = ranking(radix), "predicts" if test_band == "beyond" else "fits"
+    best, where = order.iloc[0], f"ages {ages[test_band]}"
+    if len(order) == 1:
+        return f"{ranked(best)} {task} {where} to within {number(best['mean_rmse'], '.2g')} in q"
+    if not best["ahead_of_next"]:
+        return f"{ranked(best)} {task} {where} about as well as {the(order['model'].iloc[1])}"
+    if len(order) == 2:
+        return f"{ranked(best)} {task} {where} better than {the(order['model'].iloc[1])}"
+    return f"{ranked(best)} {task} {where} best of {count(len(order), 'model')}"
 
 
 def trouble(rows: pd.DataFrame) -> str:
@@ -52,38 +74,42 @@ def trouble(rows: pd.DataFrame) -> str:
 # %% The findings, which the abstract and the run's index share.
 paper.headline("histories", settings.histories, "Histories at each radix", ",d")
 findings = []
-if len(order := ranking(largest, test_band)):
-    best = order.index[0]
-    miss = {band: average(largest, band).loc[best, "mean_abs_percent_diff"] / 100 for band in bands}
-    paper.headline("best_model", name_of(best), f"The least error at ages {ages[test_band]}")
+if len(order := ranking(largest)):
+    best = order.iloc[0]
+    miss = {
+        band: average(largest, band).loc[best["model"], "mean_abs_percent_diff"] / 100
+        for band in bands
+    }
+    winner = name_of(best["model"]) if pd.isna(best["became"]) else title(best["became"])
+    paper.headline("best_model", winner, f"The least error at ages {ages[test_band]}")
     paper.headline("best_error", miss[test_band], "Its mean distance from the truth there", ".1%")
-    sentence = f"With {largest:,} lives, " + (
-        f"{the(best)} has the least error of {count(len(order), 'model')} at ages {ages[test_band]}: its mean prediction"
-        if len(order) > 1
-        else f"the mean prediction of {the(best)} at ages {ages[test_band]}"
-    )
-    sentence += f" is off by {percent(miss[test_band], 1)}"
-    if test_band == "beyond":
-        sentence += f", against {percent(miss['fitted'], 1)} at the fitted ages"
-    findings.append(sentence + ".")
-    small = ranking(smallest, test_band)
-    if len(small) and small.index[0] != best:
-        findings.append(f"With {smallest:,} lives, {the(small.index[0])} does best instead.")
+    sentences = [
+        f"With {largest:,} lives, {verdict(largest)}: its mean is off by {percent(miss[test_band], 1)}, against {percent(miss['fitted'], 1)} at the fitted ages."
+        if test_band == "beyond"
+        else f"With {largest:,} lives, {verdict(largest)}: its mean is off by {percent(miss[test_band], 1)}."
+    ]
+    if best["noisy_truth"]:
+        sentences.append(
+            f"The table’s own q at ages {ages[test_band]} has a standard error of {percent(best['truth_error'])}, so this describes the table and not its population."
+        )
+    findings.append(" ".join(sentences))
+    if len(small := ranking(smallest)) and small["model"].iloc[0] != best["model"]:
+        findings.append(f"With {smallest:,} lives, {verdict(smallest)}.")
 at_smallest = statuses[statuses["radix"] == smallest]
 fits_there = int(at_smallest["histories"].sum())
 troubled = fits_there - int(at_smallest["ok"].sum())
 paper.headline("troubled_fits", troubled, f"Fits in trouble at radix {smallest:,}", ",d")
 worst = at_smallest.loc[at_smallest["ok"].idxmin()]
-findings.append(
-    f"Of {fits_there:,} fits to cohorts of {smallest:,}, {trouble(at_smallest)}"
-    + (
-        f"; {the(worst['model'])} was in trouble most often, in {percent(1 - worst['ok'] / worst['histories'])} of histories."
-        if troubled and len(models) > 1
-        else "."
+if not troubled:
+    findings.append(
+        f"All {fits_there:,} fits to cohorts of {smallest:,} converged within their bounds."
     )
-    if troubled
-    else f"All {fits_there:,} fits to cohorts of {smallest:,} converged within their bounds."
-)
+elif len(models) == 1:
+    findings.append(f"Of {fits_there:,} fits to cohorts of {smallest:,}, {trouble(at_smallest)}.")
+else:
+    findings.append(
+        f"Of {fits_there:,} fits to cohorts of {smallest:,}, {trouble(at_smallest)}; {the(worst['model'])} was in trouble most often, in {percent(1 - worst['ok'] / worst['histories'])} of histories."
+    )
 
 laws = [("the " if "-model" in title(law) else "") + title(law) for law in results.formulas]
 paper.title(
@@ -118,6 +144,11 @@ for sentence in findings:
 
 # %%
 paper.data()
+left_out = results.table("left_out").to_dict("records")
+for row in left_out[:3]:
+    paper.warn(f"We leave out {row['ages']} of {label(row)}: {row['reason']}.")
+if len(left_out) > 3:
+    paper.say("All that is left out is listed in {link}.", link=paper.link("left_out"))
 
 # %% [markdown]
 # # Methods
@@ -217,8 +248,7 @@ paper.table(
 
 # %%
 by_age = example.table("by_age", largest)
-gains = average(largest, "fitted")["mean_sd"].dropna()
-gains = gains.drop(RAW, errors="ignore") / gains.get(RAW, float("nan"))
+gains = average(largest, "fitted")["sd_ratio"].drop(RAW)
 paper.say(
     """
     At the fitted ages the models' standard deviations are {gains} times that of the raw estimate
@@ -242,12 +272,17 @@ parameters = example.table("parameters")
 parameters = parameters[
     parameters["model"].isin(leading) & parameters["radix"].isin([largest, smallest])
 ]
-parameters = parameters.merge(example.table("true_fits")[["model", "parameter", "estimate"]])
+parameters = parameters.merge(
+    example.table("true_fits")[["model", "parameter", "estimate", "status"]]
+)
 parameters = parameters.assign(
-    cv=parameters["sd"] / parameters["mean"].abs(),
+    estimate=parameters["estimate"].mask(parameters["status"] == "unidentified"),
     place=parameters.groupby(["model", "parameter"], sort=False).ngroup(),
 ).sort_values(["place", "radix"], ascending=[True, False])
-spreads = parameters[parameters["radix"] == largest].dropna(subset="cv").sort_values("cv")
+spreads = parameters[
+    (parameters["radix"] == largest) & (2 * parameters["fits"] >= settings.histories)
+]
+spreads = spreads.dropna(subset="cv").sort_values("cv")
 paper.say(
     "@tbl:parameters describes the estimates{ridges}. {extremes}",
     ridges=md(", and @fig:ridges shows how they move together")
@@ -270,12 +305,13 @@ paper.table(
         "parameter": ("", lambda name: maths(latex_symbol(name))),
         "radix": ("Radix", ",d"),
         "estimate": ("True fit", ".4g"),
+        "fits": ("Fits", ",d"),
         "mean": ("Mean", ".4g"),
         "sd": ("SD", ".3g"),
         "minimum": ("Minimum", ".3g"),
         "maximum": ("Maximum", ".3g"),
     },
-    caption="Each law’s parameters when fitted to the true probabilities, and over the histories.",
+    caption="Each law’s parameters when fitted to the true probabilities, and over the fits that did not run off or fail.",
     full="parameters",
 )
 if "ridges" in paper.figures:
@@ -289,7 +325,7 @@ variances = pairs[pairs["measure"] == "variance"].set_index("other")
 
 
 def beats(rows: pd.DataFrame, better: str, worse: str) -> str:
-    clear = rows[rows["p_value"] < 0.01 / len(rows)]
+    clear = rows[rows["adjusted_p_value"] < SIGNIFICANCE]
     sides = {
         better: clear.index[clear["difference"] < 0],
         worse: clear.index[clear["difference"] > 0],
@@ -305,11 +341,12 @@ if len(errors):
 
         Every model sees the same histories, so differences can be tested in pairs
         (@tbl:pairs). At ages {ages}, {first} is {closer}. It is {steadier}. These verdicts hold at the
-        1% level after Bonferroni's correction. With enough histories any difference passes such a test, so its size
+        {level} level after Bonferroni's correction. With enough histories any difference passes such a test, so its size
         and the share of histories say more.
         """,
         ages=ages[test_band],
         first=the(first),
+        level=percent(SIGNIFICANCE),
         closer=beats(errors, "closer to the truth", "further from it"),
         steadier=beats(variances, "steadier", "more variable"),
     )
@@ -373,7 +410,7 @@ if len(lost := true_fits.loc[true_fits["status"] == "unidentified", "model"]):
     paper.say(
         """
         Even on the true probabilities, {models} {runs} off, so more lives would not settle the
-        parameters: a simpler curve fits these data as well.
+        parameters.
         """,
         models=listing(map(the, lost)),
         runs=plural(len(lost), "runs", "run"),
@@ -404,11 +441,8 @@ if len(starts):
 
 # %%
 if "schedules" in paper.figures:
-    every = largest_radix(results.table("averages"))
-    every = every[(every["band"] == test_band) & every["model"].isin(rivals)].dropna(
-        subset="mean_rmse"
-    )
-    wins = every.loc[every.groupby(keys_of(every))["mean_rmse"].idxmin(), "model"].value_counts()
+    every = largest_radix(results.table("rankings")).query("rank == 1 and ahead_of_next")
+    wins = every["model"].value_counts()
     paper.say(
         """
         ## All schedules
@@ -416,10 +450,8 @@ if "schedules" in paper.figures:
         @fig:schedules widens the view to all {schedules}.{wins} Over all their fits, {trouble}.
         """,
         schedules=count(schedules, "schedule"),
-        wins=f" At the {'older' if test_band == 'beyond' else 'fitted'} ages the root mean square error is lowest for "
-        + listing(f"{the(model)} in {times:,}" for model, times in wins.items())
-        + "."
-        if len(rivals) > 1 and len(wins)
+        wins=f" One model is clearly the best in {len(every):,} of them: {listing(f'{the(model)} in {times:,}' for model, times in wins.items())}."
+        if len(wins)
         else "",
         trouble=trouble(every_status),
     )
@@ -427,23 +459,25 @@ if "schedules" in paper.figures:
 
 # %% The thesis's own cohort can be set beside the studies that it quotes.
 by_range = averages[(averages["radix"] == largest) & averages["model"].isin(leading)]
-by_range = by_range.pivot(index="model", columns="ages", values="mean_abs_percent_diff")
+by_range = by_range.pivot_table(index="model", columns="ages", values="mean_abs_percent_diff")
 quoted = pd.DataFrame(OTHER_ERRORS).T
-if "ssdi1893" in results.dataset().about.citations and set(quoted) <= set(by_range):
+is_thesis_cohort = "ssdi1893" in results.dataset().about.citations
+if is_thesis_cohort and set(quoted) <= set(by_range):
     g_model = spreads[spreads["model"] == "logistic_g"].set_index("parameter")["mean"]
     paper.say(
         """
         ## Beside other studies
 
-        @tbl:others adds the results that the thesis quotes from other studies, each a single fit
+        @tbl:others adds the results that the thesis quotes from @doray2008 and @thatcher1998, each a single fit
         to other cohorts with the sexes apart. {bongaarts}
         """,
-        bongaarts="Bongaarts (2005) fitted the G-model to American females and males at ages 25–109, and found "
-        + listing(
-            f"{symbol(name)} = {female:g} and {male:g} against our {number(g_model[name])}"
-            for name, (female, male) in BONGAARTS_US.items()
-        ).replace(" and γ", ", and γ")
-        + "."
+        bongaarts=md(
+            "@bongaarts2005 fitted the G-model to American females and males at ages 25–109, and found {values}.",
+            values=", and ".join(
+                f"{symbol(name)} = {female:g} and {male:g} against our {number(g_model[name])}"
+                for name, (female, male) in BONGAARTS_US.items()
+            ),
+        )
         if set(BONGAARTS_US) <= set(g_model.index)
         else "",
     )
@@ -456,10 +490,60 @@ if "ssdi1893" in results.dataset().about.citations and set(quoted) <= set(by_ran
     )
 
 # %% [markdown]
-# # Limits
+# # Discussion
 #
-# The truth is a given table. If it was observed, its own accidents, such as misreported ages and
-# the noise of small numbers, count here as systematic error, which favours the raw estimate and
-# the more flexible laws. Lives are independent and share one risk; epidemics, migration and
-# errors of recording would add spread that is not simulated. The ranking of laws holds for these
-# probabilities and ages, and need not hold for others.
+# The truth is a given table, so its own accidents, such as misreported ages and the noise of small
+# numbers, count here as systematic error. That favours the raw estimate and the more flexible laws.
+# Lives are independent and share one risk; epidemics, migration and errors of recording would add
+# spread that is not simulated. The ranking of laws holds for these probabilities and ages, and
+# need not hold for others.
+
+# %%
+if len(order) and pd.notna(best["truth_error"]):
+    paper.say(
+        "At ages {ages} the q that we take as true has itself a standard error of about {error}, beside which the best model’s miss of {miss} should be read.",
+        ages=ages[test_band],
+        error=percent(best["truth_error"], 1),
+        miss=percent(miss[test_band], 1),
+    )
+elif len(order):
+    paper.say(
+        "The data give rates without counts. If they were smoothed or closed by a formula, the law nearest to that formula wins for that reason alone."
+    )
+if test_band == "fitted":
+    paper.say("The data have no usable age beyond the fitted ones, so extrapolation is untested.")
+elif is_thesis_cohort and first == "logistic_k" and "logistic_g" in variances.index:
+    too_low = average(largest, "beyond").loc[[first, "logistic_g"], "share_too_low"].eq(1).all()
+    pair = variances.loc["logistic_g"]
+    steadier = pair["difference"] > 0 and pair["adjusted_p_value"] < SIGNIFICANCE
+    paper.say(
+        """
+        The thesis concludes that both models predict too low a q at every age beyond the fit, which
+        {low} at ages {ages}. It also finds the G-model the more precise there, without a test; the
+        paired test {steadier} that.
+        """,
+        low="holds here" if too_low else "does not hold here",
+        ages=ages[test_band],
+        steadier="confirms" if steadier else "does not confirm",
+    )
+
+# %% [markdown]
+# ## Conclusion
+
+# %%
+conclusion = []
+for radix in dict.fromkeys([largest, smallest]):
+    if len(ranking(radix)):
+        row = average(radix, test_band).loc[ranking(radix)["model"].iloc[0]]
+        limit = (
+            "Its error is mostly its own misfit, which more lives would not cure."
+            if row["mean_abs_diff"] > row["mean_sd"]
+            else "Its error is mostly chance, which more lives would lessen."
+        )
+        conclusion += [f"In cohorts of {radix:,}, {verdict(radix)}.", limit]
+paper.say(
+    "{scope}{conclusion}",
+    scope=f"The example, {subject}, leads to this. " if schedules > 1 else "",
+    conclusion=" ".join(dict.fromkeys(conclusion))
+    or "No model could be fitted, so none can be recommended.",
+)

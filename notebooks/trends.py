@@ -6,8 +6,7 @@ from mortflow.figures.shown_schedules import evenly, featured_series, of_series
 from mortflow.lifetables.building import describe_left_out
 from mortflow.reports.markup import md
 from mortflow.reports.paper import open_paper
-from mortflow.studies.trends.series import METHOD_TITLES
-from mortflow.studies.trends.settings import Settings
+from mortflow.studies.trends.settings import METHOD_TITLES, Settings
 from mortflow.tables.schedules import SERIES, keys_of, label, time_of
 from mortflow.wording import capital, count, listing, number, percent, plural, span
 
@@ -19,11 +18,16 @@ starts = tables.groupby(keys_of(tables)).head(1)
 lines, steps, projection, scores = map(
     table, ("gompertz_lines", "brass", "projection", "backtest_scores")
 )
+changes, shocks, setbacks = map(table, ("changes", "shocks", "setbacks"))
+METHODS = METHOD_TITLES | {"no_change": "no change"}
+# One series speaks in the abstract and wherever a table has it, so that its numbers belong together.
+candidates = (projection, starts.dropna(subset="ex"), starts)
+subject = featured_series(next(rows for rows in candidates if len(rows)), 1)[0]
 
 
 def leading(rows: pd.DataFrame) -> tuple[pd.DataFrame, str]:
-    """The rows of the longest series in a table, and its name."""
-    key = featured_series(rows, 1)[0]
+    """A table's rows for the subject, or failing that for its longest series; and the name."""
+    key = subject if len(of_series(rows, subject)) else featured_series(rows, 1)[0]
     return of_series(rows, key), label(key)
 
 
@@ -37,50 +41,109 @@ def spans(rows: pd.DataFrame, low: str, high: str, form: str = "") -> list[str]:
     return [span(pair, form) for pair in zip(rows[low], rows[high], strict=True)]
 
 
+def at(age: float) -> str:
+    return "at birth" if age == 0 else f"at age {age:g}"
+
+
+def change_of(row: pd.Series) -> str:
+    """What happened to one series' life expectancy."""
+    what, when = (
+        f"life expectancy {at(row['age'])}",
+        "for those born in" if time == "cohort" else "in",
+    )
+    if not row["possible"]:
+        return f"For {label(row)}, {what} is withheld, since it is not humanly possible: check the scale of the rates, and the oldest ages."
+    went = f"For {label(row)}, {what} went from {row['first_ex']:.1f} years {when} {row['first']} to {row['last_ex']:.1f} {when} {row['last']}"
+    return (
+        f"{went}, a difference that chance could explain." if row["within_chance"] else f"{went}."
+    )
+
+
+def shocks_of(rows: pd.DataFrame) -> str:
+    """One series' shocks."""
+    who, years = label(rows[SERIES].iloc[0]), listing(rows[time], 8)
+    if settings.shock_years is not None:
+        return f"For {who}, the trend and any projection leave out {years}, as the settings ask."
+    column, whose = "excess", "mortality"
+    if rows["young_adult_excess"].max() > rows["excess"].max():
+        column, whose = "young_adult_excess", "the mortality of young adults"
+    return (
+        f"For {who}, {years} {plural(len(rows), 'is an outlier', 'are outliers')}, with {whose} up to {percent(rows[column].max())} above the trend; "
+        f"the trend and any projection leave {plural(len(rows), 'it', 'them')} out."
+    )
+
+
+def setback_of(row: pd.Series) -> str:
+    how = f"set back {count(row['years'], 'year')}" if row["years"] else "repeated"
+    return (
+        f"The table of {label(row)} is mostly the male table {how}, and no observation of females."
+    )
+
+
+def projection_of(rows: pd.DataFrame) -> str:
+    """Where one series ends up by the two methods with a drift, as far as their checks allow."""
+    ends = rows[rows["method"] != "no_change"].groupby("method").tail(1)
+    good, last = ends[ends["check"] == "ok"], ends.iloc[0]
+    values = listing(
+        f"{row['ex']:.1f} years by {METHODS[row['method']]} ({level} interval {span([row['ex_lower'], row['ex_upper']], '.1f')})"
+        for _, row in good.iterrows()
+    )
+    what = f"life expectancy {at(last['age'])} of {label(last)}"
+    if good.empty:
+        return f"The projected {what} is withheld: the rates vary too much from one table to the next for a usable interval."
+    if len(good) < len(ends):
+        other = METHODS[ends.loc[ends["check"] != "ok", "method"].item()]
+        return f"The projected {what} is {values}; that by {other} is withheld, for want of a usable interval."
+    return f"The projected {what} is {values}."
+
+
+def ranking_of(rows: pd.DataFrame) -> str:
+    """One series' errors in the back-test, least first."""
+    errors = rows.set_index("method")["ex_mean_absolute_error"].dropna().sort_values()
+    return listing(f"{error:.2f} for {METHODS[method]}" for method, error in errors.items())
+
+
 paper.title(f"Mortality over time: {paper.results.dataset().about.title}")
-own, name = leading(starts)
-age = own["age"].max()
-at = "at birth" if age == 0 else f"at age {age:g}"
-history = of_series(tables[tables["age"] == age], own.iloc[0]).dropna(subset="ex")
-findings = []
-if len(history) > 1:
-    first, last = history.iloc[0], history.iloc[-1]
-    paper.headline(
-        "change", last["ex"] - first["ex"], f"Change in life expectancy {at} of {name}", ".2f"
-    )
-    when = "for those born in" if time == "cohort" else "in"
+name, findings = label(subject), []
+for _, row in of_series(changes, subject).iterrows():
+    if row["possible"]:
+        meaning = f"Change in life expectancy {at(row['age'])} of {name}"
+        paper.headline("change", row["change"], meaning, ".2f")
+    copied = of_series(setbacks, subject)
+    copied = copied[copied[time].isin([row["first"], row["last"]])]
     findings.append(
-        f"For {name}, life expectancy {at} went from {first['ex']:.2f} years {when} "
-        f"{first[time]} to {last['ex']:.2f} {when} {last[time]}."
+        " ".join([change_of(row), *(setback_of(each) for _, each in copied.iterrows())])
     )
-if len(lines):
-    rows, name = leading(lines)
+if len(shocks):
+    rows, _ = leading(shocks)
+    others = shocks.groupby(SERIES).ngroups - 1
+    also = f" {capital(count(others, 'other series', 'other series'))} {plural(others, 'has', 'have')} such {time}s too."
+    findings.append(shocks_of(rows) + (also if others else ""))
+rows = of_series(lines, subject)
+rows = rows[~rows[time].isin(of_series(shocks, subject)[time])]
+if len(rows) > 1 and (rows["slope_lower"] > 0).all():
     first, last = rows.iloc[0], rows.iloc[-1]
-    if len(rows) > 1 and (rows["slope"] > 0).all():
-        findings.append(
-            f"By a Gompertz line, the risk of dying of {name} doubled every "
-            f"{first['doubling_time']:.1f} years of age in {first[time]}, and every "
-            f"{last['doubling_time']:.1f} in {last[time]}."
-        )
-if len(projection):
-    rows, name = leading(projection)
+    apart = first["slope_upper"] < last["slope_lower"] or last["slope_upper"] < first["slope_lower"]
+    doubled = f"By a Gompertz line, the risk of dying of {name} doubled every"
+    findings.append(
+        f"{doubled} {first['doubling_time']:.1f} years of age in {first[time]}, and every {last['doubling_time']:.1f} in {last[time]}."
+        if apart
+        else f"{doubled} {last['doubling_time']:.1f} years of age in {last[time]}, with no clear change since {first[time]}."
+    )
+if len(rows := of_series(projection, subject)):
     end = rows[rows["method"] == "brass"].iloc[-1]
-    years = paper.headline(
-        "projected", end["ex"], f"Life expectancy of {label(end)} by Brass's model", ".1f"
-    )
+    if end["check"] == "ok":
+        meaning = f"Life expectancy of {label(end)} by Brass's model"
+        paper.headline("projected", end["ex"], meaning, ".1f")
+    findings.append(projection_of(rows))
+winners = scores.sort_values("ex_mean_absolute_error").drop_duplicates(SERIES)["method"]
+if len(rows := of_series(scores, subject)):
+    sentence = f"On held-out {time}s for {name}, the mean error in life expectancy, in years, was {ranking_of(rows)}."
     findings.append(
-        f"Brass's model projects a life expectancy of {years} years for {label(end)} "
-        f"({level} interval {span([end['ex_lower'], end['ex_upper']], '.1f')})."
-    )
-if len(scores):
-    errors = scores.groupby("method")["ex_mean_absolute_error"].mean().sort_values()
-    names = METHOD_TITLES | {"no_change": "no change"}
-    ranking = listing(f"{error:.2f} for {names[method]}" for method, error in errors.items())
-    findings.append(
-        f"On held-out {time}s, the mean error in life expectancy, in years, was {ranking}."
+        f"{sentence} The best method differs between series." if winners.nunique() > 1 else sentence
     )
 findings = findings or [
-    f"The tables of {name} do not reach old age, so only their rates are compared."
+    f"No two tables of {name} give a life expectancy, so only their rates are compared."
 ]
 paper.abstract(
     "We follow {series} of death rates through {tables}, from {years}. {findings}",
@@ -91,6 +154,13 @@ paper.abstract(
 )
 
 # %% [markdown]
+# # Introduction
+#
+# A single life table describes one time. A run of them shows how fast mortality changes, and at
+# which ages, and is the only evidence on where it is heading. Following @christopher2022, we
+# describe each table by a few numbers and watch those move. A *series* is the tables of one
+# population and sex.
+#
 # # Data
 
 # %%
@@ -101,22 +171,58 @@ if unclosed := starts["ex"].isna().sum():
     paper.warn(
         f"In {count(unclosed, 'table')} the data stop too young to give a life expectancy. The projections use no such table."
     )
+for _, row in setbacks.head(3).iterrows():
+    paper.warn(setback_of(row))
 
 # %% [markdown]
 # # What has changed
 
 # %%
+shown = featured_series(starts, 2)
+for key in shown:
+    for _, row in of_series(changes, key).iterrows():
+        parts = of_series(table("changes_by_age"), key)
+        split = listing(
+            f"{number(part['years'], '+.1f')} from ages {part['age']:g}"
+            + (
+                f" to {part['age'] + part['width'] - 1:g}"
+                if np.isfinite(part["width"])
+                else " and over"
+            )
+            for _, part in parts.iterrows()
+        )
+        if row["possible"] and not row["within_chance"] and len(parts) > 1:
+            paper.say(
+                "{change} By the method of @arriaga1984, the years gained or lost are {split}.",
+                change=change_of(row),
+                split=split,
+            )
+        else:
+            paper.say("{change}", change=change_of(row))
+    if len(rows := of_series(shocks, key)):
+        paper.warn(shocks_of(rows))
+if len(shocks) and settings.shock_years is None:
+    paper.say(
+        """
+        An outlier is a leap in the age-standardised death rate, of all ages or of young adults, far beyond the series' usual steps,
+        that passes within seven years or ends the series ({link}). The data cannot tell whether one at
+        the end will pass. The setting `shock_years` names other years, or none.
+        """,
+        link=paper.link("shocks"),
+    )
 paper.say(
     """
-    A series is one population and sex. @fig:expectancy shows life expectancy, and @fig:curves and
-    @fig:surface the tables behind it. Figures with a column for each series show at most the two
-    longest; {link} and the other files hold them all. The analysis follows @christopher2022, and
-    adds the projection and the yearly refits proposed there as future work.
+    {expectancy} @fig:curves and @fig:surface show the tables by age. Figures with a column for each
+    series show at most the two longest; {link} and the other files hold them all.
     """,
+    expectancy=md("@fig:expectancy follows life expectancy.")
+    if "expectancy" in paper.figures
+    else "",
     link=paper.link("life_tables"),
 )
 for figure in ("expectancy", "curves", "surface"):
-    paper.figure(figure)
+    if figure in paper.figures:
+        paper.figure(figure)
 
 # %% [markdown]
 # # Gompertz lines
@@ -125,7 +231,7 @@ for figure in ("expectancy", "curves", "surface"):
 if len(lines):
     rows, name = leading(lines)
     first, last = rows.iloc[0], rows.iloc[-1]
-    wavy = (lines["durbin_watson"] < 1).mean()
+    wavy = lines["wavy"].mean()
     paper.say(
         r"""
         For each {time} we regress $\ln q$ on age $x$ by ordinary least squares, over ages {ages}:
@@ -210,29 +316,27 @@ if len(fixed := table("fixed_scores")):
     paper.figure("fixed_model")
 if len(groups := table("subpopulations")):
     rows, name = leading(groups)
-    main = rows.loc[rows.groupby(time)["rho"].idxmax()]
-    first, last = main.iloc[0], main.iloc[-1]
-    loose = table("yearly_fits")["status"] != "ok"
+    fits = of_series(table("yearly_fits"), rows.iloc[0])
+    first, last = fits.iloc[0], fits.iloc[-1]
+    loose, jumps = (fits["status"] != "ok").sum(), fits.loc[fits["jumped"], time]
+    if len(jumps):
+        course = (
+            f"lies anywhere from {span(fits['largest_share'], '.0%')}, and jumps by over ten points in {listing(jumps, 6)}. "
+            "A jump is a move to another minimum of the loss, so no trend can be read from these shares."
+        )
+    else:
+        course = f"is {percent(first['largest_share'], 1)} in {first[time]} and {percent(last['largest_share'], 1)} in {last[time]}."
     paper.say(
-        r"""
+        """
         We then refit {groups} to every {time}, each from its neighbours' fits
-        (@fig:subpopulations). For {name}, the largest subpopulation holds {rho0} of lives in {t0}
-        and {rho1} in {t1}. Its $m_0$ goes from {m0:.3g} to {m1:.3g}, and its $\beta$ from {b0:.4f}
-        to {b1:.4f}. {identified}
+        (@fig:subpopulations). For {name}, the largest subpopulation's share of lives {course} {identified}
         """,
         groups=count(first["groups"], "subpopulation"),
         time=time,
         name=name,
-        rho0=percent(first["rho"], 1),
-        rho1=percent(last["rho"], 1),
-        t0=first[time],
-        t1=last[time],
-        m0=first["m0"],
-        m1=last["m0"],
-        b0=first["beta"],
-        b1=last["beta"],
-        identified=f"In {loose.sum()} of the {number(len(loose))} fits the data do not determine every parameter."
-        if loose.any()
+        course=course,
+        identified=f"In {loose} of the {number(len(fits))} fits the data do not determine every parameter."
+        if loose
         else "",
     )
     paper.figure("subpopulations")
@@ -278,7 +382,7 @@ else:
 if len(projection):
     paper.say(
         r"""
-        Three methods start from the last observed table and learn from up to {base} years. *Brass*
+        Three methods start from the last table that is no outlier, and learn from up to {base} years. *Brass*
         applies @eq:brass again and again at its mean yearly drift. *Lee-Carter* [@leecarter1992]
         writes $\ln m(x, t) = a(x) + b(x) k(t)$ and carries $k$ forward at its own drift. *No change*
         repeats the last table. The first two treat their steps as a random walk, and their
@@ -293,7 +397,11 @@ if len(projection):
         "projection",
         rows.assign(
             base=spans(rows, "base_first", "base_last"),
-            interval=spans(rows, "ex_lower", "ex_upper", ".1f"),
+            interval=np.where(
+                rows["check"].str.startswith("impossible"),
+                "withheld",
+                spans(rows, "ex_lower", "ex_upper", ".1f"),
+            ),
         ),
         {
             "series": "Series",
@@ -307,12 +415,19 @@ if len(projection):
         full="projection",
     )
     paper.figure("projection")
-    wide = projection[projection["ex_upper"] - projection["ex_lower"] > projection["ex"] / 4]
-    if len(wide):
+    failures = {
+        "impossible": "Projections by {} leave what is humanly possible, and are withheld from there on.",
+        "impossible_interval": "Intervals of {} reach beyond what is humanly possible, and are withheld from there on.",
+        "wide": "Intervals of {} span over a quarter of life expectancy, and say little.",
+    }
+    said = [
+        failures[check].format(listing(rows["method"].map(METHODS).unique()))
+        for check, rows in projection[projection["check"] != "ok"].groupby("check")
+    ]
+    if said:
         paper.warn(
-            f"Intervals of {listing(wide['method'].map(METHOD_TITLES).unique())} span over a quarter of life expectancy, and say little. "
-            "The rates jump from one table to the next, as they do with few deaths, and a random walk carries each jump on. "
-            "Pooling years or ages may help."
+            f"{' '.join(said)} A random walk carries on every jump from one table to the next. "
+            "If the jumps come from few deaths, pool years or ages; if from a war or an epidemic, name its years in shock_years."
         )
 else:
     paper.say(
@@ -322,22 +437,28 @@ else:
 
 # %%
 if len(scores):
-    brass = table("backtest").query("method == 'brass'")
+    rows, name = leading(scores)
+    wins = winners.value_counts()
     paper.say(
         """
         ## Back-test
 
         We hid the tables of the last {holdout} years, and forecast them from what came before
-        (@tbl:backtest and @fig:backtest). Averaged over the series, the smallest error in life
-        expectancy is that of *{by_expectancy}*, and the smallest in the death rates that of
-        *{by_rates}*. Brass's {level} intervals held the true value in {covered} of {cases}.
+        (@tbl:backtest and @fig:backtest). {shocks} For {name}, the mean error in life expectancy was
+        {ranking}, and the smallest error in the death rates is that of *{by_rates}*. {others}
+        A series' held-out years follow one path, so the share of them that an interval covers is
+        nearer to a single trial than to many.
         """,
         holdout=settings.holdout,
-        by_expectancy=METHOD_TITLES[errors.idxmin()],
-        by_rates=METHOD_TITLES[scores.groupby("method")["log_mx_rmse"].mean().idxmin()],
-        level=level,
-        covered=int(brass["covered"].sum()),
-        cases=f"{number(len(brass))} {plural(len(brass), 'case')}",
+        shocks="Outliers among them are drawn but not scored."
+        if table("backtest")["shock"].any()
+        else "",
+        name=name,
+        ranking=ranking_of(rows),
+        by_rates=METHODS[rows.set_index("method")["log_mx_rmse"].idxmin()],
+        others=f"Of the {count(len(winners), 'series', 'series')}, life expectancy was forecast best by {listing(f'{METHODS[method]} in {times:,}' for method, times in wins.items())}."
+        if len(winners) > 1
+        else "",
     )
     paper.table(
         "backtest",
@@ -358,14 +479,14 @@ if len(scores):
     paper.figure("backtest")
 elif len(projection):
     paper.warn(
-        f"The projection is untested: without the last {settings.holdout} years, no series has four tables left to learn from."
+        f"The projection is untested: no series has both four tables before its last {settings.holdout} years, and an ordinary year among those."
     )
 
 # %% [markdown]
-# # Limits
+# # Discussion
 #
-# A change between two tables may come from how they were made, as well as from mortality. That
-# holds most for tables of insured lives, which differ in who was insured and in their margins.
+# A change between two tables may come from how they were made, as well as from mortality: from who
+# was counted, from smoothing, or from any margin that was added for safety.
 
 # %%
 if len(projection):
@@ -378,3 +499,31 @@ if len(projection):
         evidence, since its errors in successive years move together.
         """
     )
+
+# %% [markdown]
+# ## Conclusion
+
+# %%
+conclusion = []
+known = changes[changes["possible"].astype(bool)]
+clear = known[~known["within_chance"].astype(bool)]
+for verb, rows in (("rose", clear[clear["change"] > 0]), ("fell", clear[clear["change"] < 0])):
+    if len(rows):
+        who = listing(map(label, rows.to_dict("records")), 4)
+        conclusion.append(
+            f"Life expectancy {verb} for {who}, by {span(rows['change'].abs(), '.1f')} years."
+        )
+if len(unclear := known.drop(clear.index)):
+    who = listing(map(label, unclear.to_dict("records")), 4)
+    conclusion.append(f"For {who}, the first and last tables differ by no more than chance.")
+if len(known) and known["std_error"].isna().all():
+    conclusion.append("Without counts of deaths we cannot say how much of a change is chance.")
+if len(rows := of_series(projection, subject)):
+    conclusion.append(projection_of(rows))
+if winners.nunique() > 1:
+    conclusion.append("No method forecast best in every series, so the back-test recommends none.")
+elif len(winners):
+    conclusion.append(
+        f"In the back-test the best forecast was that of {METHODS[winners.iloc[0]]}, which one trial does not establish as a rule."
+    )
+paper.say("{conclusion}", conclusion=" ".join(conclusion or findings))

@@ -51,7 +51,7 @@ class Awkward:
         measure = random.choice(["mx", "qx"]) if self.form == "rates" else self.form
         name, first = ("cohort", 1890) if self.form == "survivors" else ("year", 2000)
         rows = pd.concat(
-            _schedule(measure, edges, lives, _LEVELS[sex] * np.exp(-_YEARLY_FALL * time), random)
+            schedule(measure, edges, lives, _LEVELS[sex] * np.exp(-_YEARLY_FALL * time), random)
             .pipe(_with_gaps, random, self.shape == "gappy")
             .assign(**{"sex": sex, name: first + time})
             for sex, time in product(sexes, times[:most_years])
@@ -98,7 +98,8 @@ def _edges(shape, form, random):
     return np.array([*range(first, random.choice([100, 105, 110]) + 1), np.inf])
 
 
-def _schedule(measure, edges, lives, level, random):
+def schedule(measure, edges, lives, level, random):
+    """One table of `survivors`, `person_years`, `mx` or `qx`, at `level` times the law."""
     start, end = edges[:-1], np.minimum(edges[1:], 125)
     fine = np.linspace(start, end, 201)
     survival = np.exp(cumulative_hazard(start[0], level) - cumulative_hazard(fine, level))

@@ -9,7 +9,6 @@ from unittest.mock import patch
 import jupytext
 
 from mortflow.reports import paper
-from mortflow.reports.captions import write_captions
 from mortflow.studies.kinds import BUILT_IN
 
 
@@ -37,13 +36,23 @@ class QuickPaper:
         return unescaped(" ".join(self.pieces["body"]))
 
 
-def quick_paper(results):
-    """Draw the figures without writing them, and run the notebook's cells in this process."""
+class _AnyFigure(defaultdict):
+    def __contains__(self, name):
+        return True
+
+
+def quick_paper(results, figures=True):
+    """Draw the figures without writing them, and run the notebook's cells in this process.
+
+    Without `figures`, which is cheaper still, the notebook finds any that it looks for.
+    """
     kind = BUILT_IN[results.settings.kind]
-    captions = {drawn.name: drawn.caption for drawn in kind.draw(results)}
-    write_captions(captions, results.folder / "figures")
+    captions = _AnyFigure(str)
+    if figures:
+        captions = {drawn.name: drawn.caption for drawn in kind.draw(results)}
     pieces, names = defaultdict(list), {"__name__": "__main__"}
     with (
+        patch.object(paper, "read_captions", lambda folder: captions),
         patch.object(paper, "open_paper", lambda settings: paper.Paper(results)),
         patch.object(paper, "_emit", lambda role, content, shown="": pieces[role].append(content)),
     ):

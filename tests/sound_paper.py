@@ -61,7 +61,7 @@ def judge(folder, kind, case, *, typeset=False, **settings):
             if typeset:
                 paper_text(results)
         except Exception as error:
-            return _of_error(error)
+            return of_error(error)
     found = faults(paper)
     return Verdict("fault", "\n".join(found)) if found else Verdict("paper", paper.abstract)
 
@@ -91,7 +91,7 @@ def faults(paper):
             found += [f"{fault}: {sentence}" for fault in sentence_faults(sentence)]
     for piece in paper.pieces["body"]:
         prose = re.sub(r"(?m)^\|.*$|(?<!\\)\$\$?[^$]+\$\$?", "x", piece)
-        sentences = _sentences(unescaped(prose))
+        sentences = _sentences(re.sub(r'"[^"]*"', "x", unescaped(prose)))  # Titles have dashes.
         found += [f"not a number: {each}" for each in sentences if _NOT_A_NUMBER.search(each)]
     body = "\n".join(paper.pieces["body"])
     placed = set(re.findall(r"\{#((?:fig|tbl|eq|sec):[\w-]+)", body))
@@ -122,7 +122,7 @@ def sentence_faults(sentence):
     return [fault for fault, failed in checks.items() if failed]
 
 
-def _of_error(error):
+def of_error(error):
     frames = traceback.extract_tb(error.__traceback__)
     early = any((Path(f.filename).name, f.name) == ("suitability.py", "check") for f in frames)
     if not isinstance(error, MortflowError):

@@ -12,6 +12,8 @@ from mortflow.config.blocks import BLOCK, Blocks
 from mortflow.config.fields import Bounds, Model
 from mortflow.config.study import StudySettings
 from mortflow.errors import MortflowError
+from mortflow.fitting.estimates import observations
+from mortflow.fitting.observed import Observed
 from mortflow.studies.study import PartTables, Study, Tables
 from mortflow.tables.dataset import table_by_age
 from mortflow.tables.schedules import Key, keys_of
@@ -30,6 +32,13 @@ def table_at(study: Study[StudySettings], ages: Bounds) -> pd.DataFrame:
     """The study's table at some ages."""
     table = table_by_age(study.datasets["dataset"], study.place)
     return within(table, "age", ages, study.place)
+
+
+def each_observed(table: pd.DataFrame) -> Iterator[tuple[Key, Observed]]:
+    """The table's schedules, one at a time."""
+    for keys, observed in observations(table):
+        for index, key in enumerate(keys):
+            yield key, observed.take([index])
 
 
 def block_tables(

@@ -7,7 +7,10 @@ if TYPE_CHECKING:
     from mortflow.studies.bootstrap.figures.drawing import draw
     from mortflow.studies.bootstrap.parts import compute
     from mortflow.studies.bootstrap.settings import Settings
+    from mortflow.studies.bootstrap.suitability import check
     from mortflow.studies.bootstrap.tables import summarise
     from mortflow.studies.contract import Contract
 
-    Contract[Settings, Blocks](settings=Settings, compute=compute, summarise=summarise, draw=draw)
+    Contract[Settings, Blocks](
+        settings=Settings, check=check, compute=compute, summarise=summarise, draw=draw
+    )

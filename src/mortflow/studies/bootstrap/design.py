@@ -6,9 +6,8 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from mortflow.arrays import Array
+from mortflow.arrays import Array, Indices
 from mortflow.config.blocks import BLOCK
-from mortflow.errors import MortflowError
 from mortflow.fitting.cautions import cautions
 from mortflow.fitting.estimates import best_fit, default_objective, observations
 from mortflow.fitting.objectives import find_objective
@@ -21,7 +20,7 @@ from mortflow.lifetables.rates import ratio
 from mortflow.studies.blocks import in_key_order
 from mortflow.studies.bootstrap.settings import Settings
 from mortflow.studies.study import Study
-from mortflow.tables.schedules import Key, label
+from mortflow.tables.schedules import Key
 
 _PAPERS_RADIX = 20_000
 _ROUNDED_COUNTS = 1.5
@@ -77,6 +76,11 @@ class Case:
         alive = None if self.observed.deaths is None else self.observed.alive
         return self.study.settings.radix or (_PAPERS_RADIX if alive is None else round(alive[0, 0]))
 
+    @property
+    def size_chosen(self) -> bool:
+        """Whether the drawn tables' size is a setting, and not that of the data's population."""
+        return bool(self.study.settings.radix) or self.observed.deaths is None
+
     def draw(self, block: int) -> Observed:
         seen, age, width = self.observed, self.observed.age, self.observed.width
         random = self.study.random("histories", *self.key.values(), block)
@@ -99,17 +103,13 @@ class Case:
 
 
 def cases(study: Study[Settings], table: pd.DataFrame) -> list[Case]:
-    """Fit the law to every schedule of `table`."""
+    """Fit the law to every schedule of `table`. One with too few age groups counts as failed."""
     settings, found = study.settings, []
     law = study.laws[settings.law]
     for keys, observed in observations(table):
-        objective = settings.objective or default_objective(law, observed)
-        counted = _with_counts(observed, objective, settings.radix)
-        try:
-            fits = best_fit(law, counted, objective, settings.age_origin)
-        except MortflowError as error:
-            place = f"{study.place}, {label(keys[0])}"
-            raise MortflowError(error.cause, place=place, remedy=error.remedy) from None
+        counted, objective = to_fit(study, observed)
+        fits = best_fit(law, counted, objective, settings.age_origin)
+        status = np.where(groups_with_deaths(counted, objective) > law.size, fits.status, "failed")
         closed, estimates = observed.at(np.isfinite(observed.width)), fits.estimates
         found += [
             Case(
@@ -119,7 +119,7 @@ def cases(study: Study[Settings], table: pd.DataFrame) -> list[Case]:
                 objective,
                 estimates[index],
                 fits.loss[index],
-                str(fits.status[index]),
+                str(status[index]),
                 len(observed.age),
                 int(fits.cells[index]),
                 cautions(fits, counted, index),
@@ -127,6 +127,20 @@ def cases(study: Study[Settings], table: pd.DataFrame) -> list[Case]:
             for index, key in enumerate(keys)
         ]
     return in_key_order(found)
+
+
+def to_fit(study: Study[Settings], observed: Observed) -> tuple[Observed, str]:
+    """What the law is fitted to, and by which objective."""
+    settings = study.settings
+    objective = settings.objective or default_objective(study.laws[settings.law], observed)
+    return _with_counts(observed, objective, settings.radix), objective
+
+
+def groups_with_deaths(observed: Observed, objective: str) -> Indices:
+    """For each schedule, how many of them the objective can use."""
+    telling = find_objective(objective).used(observed) & (observed.probabilities() > 0)
+    groups: Indices = telling.sum(axis=1)
+    return groups
 
 
 def _with_counts(observed: Observed, objective: str, radix: int | None) -> Observed:

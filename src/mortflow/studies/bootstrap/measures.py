@@ -30,10 +30,16 @@ def quantities(case: Case, parameters: Array) -> dict[str, Array]:
     return found
 
 
-def life_expectancy(case: Case, parameters: Array) -> Array:
-    """Up to age 130: by Simpson's rule, or for a law of yearly q with deaths spread evenly."""
+def years_extrapolated(case: Case) -> float:
+    """How much of the fitted life expectancy is lived beyond the fitted ages."""
+    own, end = case.estimate[None], case.observed.age[-1] + case.observed.width[-1]
+    return float(life_expectancy(case, own)[0] - life_expectancy(case, own, min(end, _LAST_AGE))[0])
+
+
+def life_expectancy(case: Case, parameters: Array, last: float = _LAST_AGE) -> Array:
+    """Up to age `last`: by Simpson's rule, or for a law of yearly q with deaths spread evenly."""
     first = case.observed.age[0]
-    edges = _with_infants(case, np.arange(first, max(_LAST_AGE, first + 1) + 0.5))
+    edges = _with_infants(case, np.arange(first, max(last, first + 1) + 0.5))
     middles = (edges[:-1] + edges[1:]) / 2
     if case.law.gives == "qx":
         return np.asarray(np.trapezoid(_survival(case, parameters, edges), edges))

@@ -14,6 +14,8 @@ NEGLIGIBLE_BIAS = 0.05
 """The largest relative bias that Octavo, Ong Oh and Jos (2016) call negligible."""
 PRECISE_CV = 0.10
 """The largest coefficient of variation that they call precise."""
+EXTRAPOLATED = 0.05
+"""The share of a life expectancy that may lie beyond the fitted ages before the paper says so."""
 
 _SCHEDULES_PER_SHARD = 60
 

@@ -8,6 +8,9 @@ if TYPE_CHECKING:
     from mortflow.studies.life_table_simulation.figures.drawing import draw
     from mortflow.studies.life_table_simulation.parts import compute
     from mortflow.studies.life_table_simulation.settings import Settings
+    from mortflow.studies.life_table_simulation.suitability import check
     from mortflow.studies.life_table_simulation.tables import summarise
 
-    Contract[Settings, Blocks](settings=Settings, compute=compute, summarise=summarise, draw=draw)
+    Contract[Settings, Blocks](
+        settings=Settings, check=check, compute=compute, summarise=summarise, draw=draw
+    )

@@ -13,6 +13,11 @@ from mortflow.config.study import Parts, StudySettings
 RAW = "D/N"
 """What the tables call deaths over survivors, beside the fitted models."""
 
+SIGNIFICANCE = 0.01
+"""The level of the paired tests between models, after Bonferroni's correction."""
+NOISY_TRUTH = 0.10
+"""A true q whose relative standard error is above this says little about its population."""
+
 _YEARS_BEYOND = 6
 _LAST_FITTED_YEARS = 5
 _SCHEDULES_PER_SHARD = 8
@@ -119,6 +124,10 @@ class Settings(StudySettings):
             found.append(Fitted(" ".join(words), choice.law, objective, ages))
         return list(dict.fromkeys(found))
 
+    def rivals(self) -> list[Fitted]:
+        """The models that are ranked. One that saw other ages does not compete in extrapolation."""
+        return [model for model in self.models() if model.ages == self.ages] or self.models()
+
     def drawn_ages(self) -> Bounds:
         fitted = [age for model in self.models() for age in model.ages]
         usual = Bounds(min(self.ages.first, *fitted), max(self.ages.last + _YEARS_BEYOND, *fitted))
@@ -151,6 +160,8 @@ class Settings(StudySettings):
             "parameters.csv": "the range, mean, spread and percentiles of each parameter",
             "statuses.csv": "how many fits converged, hit a bound, ran off or failed",
             "comparisons.csv": "differences between models, paired by history",
+            "rankings.csv": "the models in order of error, and the checks on that order",
+            "left_out.csv": "ages or schedules that cannot serve as the truth, and why",
             "starts.csv": "fits from a grid of starting values",
             "sample.parquet": "the estimates of the example's first 500 histories",
             "histories.parquet": "every drawn table",

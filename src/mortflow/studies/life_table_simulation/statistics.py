@@ -45,21 +45,24 @@ def by_age(experiment: Experiment, blocks: Blocks) -> pd.DataFrame:
 
 
 def averages(case: Case, ages: pd.DataFrame) -> pd.DataFrame:
-    """From the table of `by_age`. An age whose true q is 0 has no per cent difference."""
+    """From the table of `by_age`. `sd_ratio` is the mean SD over that of the raw estimate."""
     miss = ages["difference"].abs()
     errors = pd.DataFrame(
         {
             "mean_abs_diff": miss,
-            "mean_abs_percent_diff": 100 * miss / ages["true_q"].where(ages["true_q"] > 0),
+            "mean_abs_percent_diff": 100 * miss / ages["true_q"],
             "mean_sd": ages["sd"],
             "mean_rmse": np.hypot(miss, ages["sd"]),
+            "share_too_low": ages["difference"] < 0,
         }
     )
-    return pd.DataFrame(
+    table = pd.DataFrame(
         {"model": model, "band": band, "ages": _range(case, inside), **rows[inside].mean()}
         for model, rows in errors.groupby(ages["model"], sort=False)
         for band, inside in _bands(case).items()
     )
+    raw = table["band"].map(table[table["model"] == RAW].set_index("band")["mean_sd"])
+    return table.assign(sd_ratio=ratio(table["mean_sd"].to_numpy(), raw.to_numpy()))
 
 
 class ParameterTally:
@@ -112,13 +115,17 @@ class ParameterTally:
                 "lower": lower,
                 "median": median,
                 "upper": upper,
+                "cv": ratio(moments.sd, np.abs(moments.mean)),
             }
         )
 
 
 def comparisons(experiment: Experiment, blocks: Blocks, ages: pd.DataFrame) -> pd.DataFrame:
     """Paired t tests, for each pair of models and band of ages, of two averages over the band:
-    the distance from the truth, and the squared distance from the model's own mean."""
+    the distance from the truth, and the squared distance from the model's own mean.
+
+    `adjusted_p_value` has Bonferroni's correction for setting one model against all the others.
+    """
     from scipy.special import stdtr
 
     case, names, bands = experiment.case, _names(experiment), _bands(experiment.case)
@@ -143,12 +150,14 @@ def comparisons(experiment: Experiment, blocks: Blocks, ages: pd.DataFrame) -> p
         gaps.add(gap)
         lower.add((1 - np.sign(gap)) / 2)
     t = ratio(gaps.mean, gaps.std_error)
+    p_value = 2 * stdtr(gaps.count - 1, -np.abs(t))
     return labels.assign(
         histories=gaps.count,
         difference=gaps.mean,
         std_error=gaps.std_error,
-        p_value=2 * stdtr(gaps.count - 1, -np.abs(t)),
+        p_value=p_value,
         share_lower=lower.mean,
+        adjusted_p_value=np.minimum(p_value * max(len(experiment.models) - 1, 1), 1),
     )
 
 

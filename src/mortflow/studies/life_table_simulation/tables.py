@@ -1,24 +1,27 @@
 """The study's tables. Histories pass through a block at a time, so memory stays flat."""
 
+import warnings
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import partial
 
 import pandas as pd
 
+from mortflow.errors import MortflowWarning
 from mortflow.studies.blocks import StoredBlocks, keyed, pick_example
-from mortflow.studies.life_table_simulation import histories, start_grid, statistics
-from mortflow.studies.life_table_simulation.design import cases
+from mortflow.studies.life_table_simulation import histories, rankings, start_grid, statistics
+from mortflow.studies.life_table_simulation.design import cases, left_out
 from mortflow.studies.life_table_simulation.histories import HistoryBlock, read_blocks
 from mortflow.studies.life_table_simulation.models import Experiment, FittedModel
 from mortflow.studies.life_table_simulation.settings import Settings
 from mortflow.studies.life_table_simulation.start_grid import Chosen
 from mortflow.studies.study import PartTables, Study, Tables
+from mortflow.tables.schedules import label
 
 
 def summarise(study: Study[Settings], parts: PartTables) -> Tables:
     stored = StoredBlocks(parts)
-    experiments = [Experiment.on(case) for case in cases(study, warn=True)]
+    experiments = [Experiment.on(case) for case in cases(study)]
     example = pick_example(experiments, study.settings.example, study.place)
     found = defaultdict(list)
     for experiment in experiments:
@@ -34,6 +37,7 @@ def summarise(study: Study[Settings], parts: PartTables) -> Tables:
     no_starts = pd.DataFrame(columns=[*example.key, "radix", "model"])
     return {
         "starts": no_starts,
+        "left_out": _left_out(study),
         **{name: pd.concat(frames, ignore_index=True) for name, frames in found.items()},
         "sample": histories.estimates(first_blocks),
         "histories": histories.drawn_tables(every_block()),
@@ -41,6 +45,16 @@ def summarise(study: Study[Settings], parts: PartTables) -> Tables:
         "predictions": histories.predictions(every_block()),
         "troubled": histories.troubled_tables(every_block()),
     }
+
+
+def _left_out(study: Study[Settings]) -> pd.DataFrame:
+    table = left_out(study)
+    if len(table):
+        row = table.iloc[0].to_dict()
+        more = f" left_out.csv lists {len(table) - 1:,} more." if len(table) > 1 else ""
+        said = f"left out {row['ages']} of {label(row)}: {row['reason']}.{more}"
+        warnings.warn(f"{study.place}: {said}", MortflowWarning, stacklevel=2)
+    return table
 
 
 def _true_fit(model: FittedModel) -> pd.DataFrame:
@@ -66,17 +80,21 @@ def _summaries(stored: StoredBlocks, experiment: Experiment) -> Iterator[tuple[s
     for radix in case.radixes:
         blocks, at = partial(read_blocks, stored, experiment, radix), {"radix": radix}
         ages = statistics.by_age(experiment, blocks)
-        yield "by_age", keyed(ages, at)
-        yield "averages", keyed(statistics.averages(case, ages), at)
-        yield "comparisons", keyed(statistics.comparisons(experiment, blocks, ages), at)
         tallies = [statistics.ParameterTally(model) for model in models]
         for block in blocks():
             for index, tally in enumerate(tallies):
                 tally.add(block, index)
         for tally, tables in zip(tallies, chosen, strict=True):
-            yield "parameters", keyed(tally.parameters(), at)
-            yield "statuses", keyed(tally.statuses(), at)
             tables += tally.telling_histories()
+        found = {
+            "by_age": ages,
+            "averages": statistics.averages(case, ages),
+            "comparisons": statistics.comparisons(experiment, blocks, ages),
+            "parameters": pd.concat(tally.parameters() for tally in tallies),
+            "statuses": pd.concat(tally.statuses() for tally in tallies),
+        }
+        found["rankings"] = rankings.rank(experiment, next(blocks()), found)
+        yield from ((name, keyed(frame, at)) for name, frame in found.items())
     for model, tables in zip(models, chosen, strict=True):
         yield "true_fits", _true_fit(model)
         if model.spec.objective != "linear":

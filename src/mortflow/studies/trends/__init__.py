@@ -8,6 +8,9 @@ if TYPE_CHECKING:
     from mortflow.studies.trends.figures.drawing import draw
     from mortflow.studies.trends.parts import compute
     from mortflow.studies.trends.settings import Settings
+    from mortflow.studies.trends.suitability import check
     from mortflow.studies.trends.tables import summarise
 
-    Contract[Settings, Shard](settings=Settings, compute=compute, summarise=summarise, draw=draw)
+    Contract[Settings, Shard](
+        settings=Settings, check=check, compute=compute, summarise=summarise, draw=draw
+    )

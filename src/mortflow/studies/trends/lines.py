@@ -21,7 +21,9 @@ _COLUMNS = [
     "doubling_time",
     "curtate_age",
     "curtate_ex",
+    "wavy",
 ]
+_LEAST_DURBIN_WATSON = 1.0
 
 
 def gompertz_lines(
@@ -53,6 +55,7 @@ def gompertz_lines(
                 "ages": len(used),
                 "ages_left_out": len(rows) - len(used),
                 "doubling_time": doubling_time(line["slope"]),
+                "wavy": line["durbin_watson"] < _LEAST_DURBIN_WATSON,
                 "curtate_age": start,
                 "curtate_ex": curtate_expectation_of_line(line["intercept"], line["slope"], start),
             }

@@ -8,13 +8,11 @@ import pandas as pd
 
 from mortflow.arrays import Array
 from mortflow.config.study import Shard
-from mortflow.errors import MortflowError
 from mortflow.fitting.mixture_tables import (
     SPARE_AGES,
     fit_rows,
     log_residuals,
     most_groups,
-    rates_to_fit,
     subpopulation_rows,
 )
 from mortflow.fitting.mixtures import fit_mixtures, follow_mixture, squares_bic
@@ -22,28 +20,27 @@ from mortflow.fitting.observed import Observed
 from mortflow.laws import integration
 from mortflow.laws.mixtures import mixture
 from mortflow.studies.study import Study, Tables
-from mortflow.studies.trends.series import each_series, require_time
+from mortflow.studies.trends.series import each_series, mixture_rates
 from mortflow.studies.trends.settings import Settings
-from mortflow.tables.schedules import SERIES, Key, label, time_of
+from mortflow.tables.schedules import SERIES, Key, time_of
+
+_JUMP = 0.10
+"""A change this large in the biggest share, from one table to the next, is another minimum."""
 
 Rows = Iterator[tuple[str, pd.DataFrame]]
 
 
 def compute(study: Study[Settings], part: Shard) -> Tables:
-    table = require_time(study.datasets["dataset"], study.place)
     found = defaultdict(list)
-    for key, rates in list(each_series(rates_to_fit(table, study.settings.ages)))[
-        part.shard :: part.shards
-    ]:
-        for name, rows in _model_series(study, key, rates):
+    for key, data in list(each_series(study.datasets["dataset"].table))[part.shard :: part.shards]:
+        for name, rows in _model_series(study, key, data):
             found[name].append(rows)
     return {name: pd.concat(frames, ignore_index=True) for name, frames in found.items()}
 
 
-def _model_series(study: Study[Settings], key: Key, rates: pd.DataFrame) -> Rows:
-    settings, time = study.settings, time_of(rates)
-    mx = rates.pivot(index=time, columns=["age", "width"], values="mx").sort_index(axis=1)
-    mx = mx[(mx > 0).sum(axis=1) >= 2 + SPARE_AGES]
+def _model_series(study: Study[Settings], key: Key, data: pd.DataFrame) -> Rows:
+    settings, time = study.settings, time_of(data)
+    mx = mixture_rates(data, settings.ages)
     if mx.empty:
         return
     age, width = (
@@ -57,13 +54,6 @@ def _model_series(study: Study[Settings], key: Key, rates: pd.DataFrame) -> Rows
     if settings.groups is None:
         return
     reference = mx.index[-1] if settings.reference_year is None else settings.reference_year
-    if reference not in mx.index:
-        raise MortflowError(
-            f"`reference_year` is {reference}, but there are no rates for "
-            f"{label(key | {time: reference})}.",
-            place=study.place,
-            remedy=f"The {time}s run from {mx.index[0]} to {mx.index[-1]}.",
-        )
     own = observed.take(mx.index == reference)
     groups = min(settings.groups, most_groups(int((own.rates() > 0).sum())))
     origin = float(np.floor(age[0]))
@@ -74,7 +64,9 @@ def _model_series(study: Study[Settings], key: Key, rates: pd.DataFrame) -> Rows
         best = fits.estimates[mx.index == reference][0]
         yield from _hold_fixed(keys, observed, best, origin, reference)
     carried = fits.cells >= fits.law.size + SPARE_AGES
-    yield "yearly_fits", fit_rows(keys, fits, groups)[carried]
+    largest = pd.Series(fits.estimates[:, ::3].max(axis=1))[carried]
+    checks = {"largest_share": largest, "jumped": largest.diff().abs() > _JUMP}
+    yield "yearly_fits", fit_rows(keys, fits, groups)[carried].assign(**checks)
     yield "subpopulations", subpopulation_rows(keys, fits, "discrete")[np.repeat(carried, groups)]
 
 

@@ -5,19 +5,22 @@ import pandas as pd
 
 from mortflow.arrays import Array
 from mortflow.lifetables.building import RADIX, accumulate
-from mortflow.lifetables.regrouping import abridge
 from mortflow.studies.study import Study
 from mortflow.studies.trends.forecasts import METHODS, History
-from mortflow.studies.trends.series import each_series
+from mortflow.studies.trends.outliers import shocks_of
+from mortflow.studies.trends.series import each_series, on_one_grid
 from mortflow.studies.trends.settings import Settings
+from mortflow.tables.plausibility import possible_expectancy
 from mortflow.tables.schedules import SERIES, Key, time_of
 
 FEWEST_TABLES = 4
 """Three steps are the fewest that give a drift and a usable variance."""
 
-_TOP_AGE = 100
+_WIDEST = 0.25
+"""An interval that spans more than this share of the life expectancy says nothing of use."""
+
 _FORECAST = ["method", "base_first", "base_last", "age", "ex", "ex_lower", "ex_upper"]
-_SCORE = ["observed_ex", "ex_error", "covered", "log_mx_rmse"]
+_SCORE = ["observed_ex", "ex_error", "covered", "log_mx_rmse", "shock"]
 _LIFE_TABLE = [
     "age",
     "width",
@@ -34,31 +37,35 @@ _LIFE_TABLE = [
 ]
 
 
-def project(study: Study[Settings], tables: pd.DataFrame) -> dict[str, pd.DataFrame]:
+def project(
+    study: Study[Settings], tables: pd.DataFrame, shocks: pd.DataFrame
+) -> dict[str, pd.DataFrame]:
     """The `projection`, `projected_tables` and `backtest` tables, for the series long enough."""
     time = time_of(tables)
     ahead, projected, scores = [], [], []
-    for key, rows in each_series(tables.dropna(subset="ex")):
-        last = rows[time].max()
-        grid = _on_one_grid(rows[rows[time] > last - study.settings.base_years])
-        if (history := _history(grid, study.settings)) is not None:
+    shocked = {tuple(key.values()): list(rows[time]) for key, rows in each_series(shocks)}
+    for key, rows in each_series(tables):
+        last, outlying = rows[time].max(), shocked.get(tuple(key.values()), [])
+        base = rows[(rows[time] > last - study.settings.base_years) & ~rows[time].isin(outlying)]
+        if (history := _history(on_one_grid(base), study.settings)) is not None:
             times = last + np.arange(1, study.settings.horizon + 1)
             for method in METHODS:
                 forecast, paths = _forecast(study, key, method, history, times, time)
                 ahead.append(forecast)
-                if method == "brass":
+                if method == "brass" and forecast["ex"].notna().any():
                     projected.append(_life_tables(history, paths, forecast, study.settings.level))
-        scores += _backtest(study, key, rows)
+        scores += _backtest(study, key, rows, outlying)
     first = [*SERIES, time]
     return {
-        "projection": _stack(ahead, [*first, *_FORECAST]),
+        "projection": _stack(ahead, [*first, *_FORECAST, "check"]),
         "projected_tables": _stack(projected, [*first, *_LIFE_TABLE]),
         "backtest": _stack(scores, [*first, *_FORECAST, *_SCORE]),
     }
 
 
 def rank(backtest: pd.DataFrame) -> pd.DataFrame:
-    """Each method's mean scores over a series' held-out years."""
+    """Each method's mean scores over a series' held-out years, without any shocks among them."""
+    backtest = backtest[~backtest["shock"].astype(bool)]
     scores = backtest.assign(
         absolute=backtest["ex_error"].abs(), square=backtest["log_mx_rmse"] ** 2
     ).astype({"covered": float})
@@ -72,10 +79,14 @@ def rank(backtest: pd.DataFrame) -> pd.DataFrame:
     return means.assign(log_mx_rmse=means["log_mx_rmse"] ** 0.5)
 
 
-def _backtest(study: Study[Settings], key: Key, rows: pd.DataFrame) -> list[pd.DataFrame]:
+def _backtest(
+    study: Study[Settings], key: Key, rows: pd.DataFrame, shocks: list[int]
+) -> list[pd.DataFrame]:
     time, settings = time_of(rows), study.settings
     origin = rows[time][rows[time] <= rows[time].max() - settings.holdout].max()
-    grid = _on_one_grid(rows[rows[time] > origin - settings.base_years])
+    # What counts as a shock is decided anew, so that nothing is learnt from the held-out years.
+    known = shocks_of(rows[rows[time] <= origin], settings.shock_years).index
+    grid = on_one_grid(rows[(rows[time] > origin - settings.base_years) & ~rows[time].isin(known)])
     history = _history(grid[grid[time] <= origin], settings)
     if history is None:
         return []
@@ -93,18 +104,10 @@ def _backtest(study: Study[Settings], key: Key, rows: pd.DataFrame) -> list[pd.D
                 ex_error=forecast["ex"] - ex,
                 covered=covered.astype(float).where(forecast["ex_lower"].notna()),
                 log_mx_rmse=np.sqrt(np.nanmean((np.log(paths[0]) - log_mx) ** 2, axis=1)),
+                shock=observed.index.isin(shocks),
             )
         )
     return scores
-
-
-def _on_one_grid(rows: pd.DataFrame) -> pd.DataFrame:
-    """The tables regrouped to the ages that they all have, open from 100 at the latest."""
-    present = rows["age"].value_counts()
-    common = present.index[(present == rows[time_of(rows)].nunique()) & (present.index <= _TOP_AGE)]
-    if common.empty:
-        return rows[:0]
-    return abridge(rows[rows["age"] >= common.min()], list(common))
 
 
 def _history(grid: pd.DataFrame, settings: Settings) -> History | None:
@@ -131,7 +134,20 @@ def _forecast(
     lower, upper = _limits(ex, study.settings.level)
     described = key | {time: times, "method": method, "base_first": first, "base_last": last}
     values = {"age": history.age[0], "ex": ex[0], "ex_lower": lower, "ex_upper": upper}
-    return pd.DataFrame(described | values), paths
+    return _checked(pd.DataFrame(described | values)), paths
+
+
+def _checked(forecast: pd.DataFrame) -> pd.DataFrame:
+    """Withhold what is not humanly possible, and name the first check that each row fails."""
+    age, limits = forecast["age"], ["ex_lower", "ex_upper"]
+    impossible = ~possible_expectancy(age, forecast["ex"])
+    beyond = forecast[limits].notna() & ~possible_expectancy(age.iloc[0], forecast[limits])
+    wide = forecast["ex_upper"] - forecast["ex_lower"] > _WIDEST * forecast["ex"]
+    failures = {"impossible": impossible, "impossible_interval": beyond.any(axis=1), "wide": wide}
+    checked = forecast.assign(check=np.select(list(failures.values()), list(failures), "ok"))
+    checked.loc[impossible | beyond.any(axis=1), limits] = np.nan
+    checked.loc[impossible, "ex"] = np.nan
+    return checked
 
 
 def _limits(paths: Array, level: float) -> Array:
@@ -143,9 +159,11 @@ def _limits(paths: Array, level: float) -> Array:
 def _life_tables(
     history: History, paths: Array, forecast: pd.DataFrame, level: float
 ) -> pd.DataFrame:
+    kept = forecast["ex"].notna().to_numpy()
+    forecast, paths = forecast[kept], paths[:, kept]
     mx = paths[0]
     qx, ax = history.closed_intervals(mx)
-    lower, upper = _limits(paths, level)
+    lower, upper = np.where(forecast[["ex_lower"]].notna(), _limits(paths, level), np.nan)
     ages = pd.DataFrame({"age": history.age, "width": history.width})
     rates = forecast[[*SERIES, time_of(forecast)]].merge(ages, how="cross")
     return accumulate(

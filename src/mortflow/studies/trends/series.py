@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from mortflow.errors import MortflowError
-from mortflow.tables.dataset import Dataset, table_by_age
+from mortflow.config.fields import Bounds
+from mortflow.fitting.mixture_tables import SPARE_AGES, rates_to_fit
+from mortflow.lifetables.regrouping import abridge
 from mortflow.tables.schedules import SERIES, Key, time_of
 
-METHOD_TITLES = {"brass": "Brass", "lee_carter": "Lee-Carter", "no_change": "No change"}
+_TOP_AGE = 100
 
 
 def each_series(table: pd.DataFrame) -> Iterator[tuple[Key, pd.DataFrame]]:
@@ -16,20 +17,18 @@ def each_series(table: pd.DataFrame) -> Iterator[tuple[Key, pd.DataFrame]]:
         yield dict(zip(SERIES, values, strict=True)), rows
 
 
-def require_time(dataset: Dataset, place: str) -> pd.DataFrame:
-    """The data set's table, if some population in it is seen at two times or more."""
-    table = table_by_age(dataset, place)
-    time = time_of(table)
-    if time not in table:
-        raise MortflowError(
-            "a trend needs rates by age and year, but the data have no year or cohort.",
-            place=place,
-            remedy='Give a table with a "year" column, or a sheet with age down and years across.',
-        )
-    if table.groupby(SERIES)[time].nunique().max() < 2:
-        raise MortflowError(
-            f"a trend needs two {time}s or more of one population and sex, but each has one.",
-            place=place,
-            remedy=f"Select more {time}s, or give tables that belong together one population name.",
-        )
-    return table
+def on_one_grid(tables: pd.DataFrame) -> pd.DataFrame:
+    """One series' life tables at the ages that they all have, open from 100 at the latest."""
+    present = tables["age"].value_counts()
+    everywhere = present == tables[time_of(tables)].nunique()
+    common = present.index[everywhere & (present.index <= _TOP_AGE)]
+    if common.empty:
+        return tables[:0]
+    return abridge(tables[tables["age"] >= common.min()], list(common))
+
+
+def mixture_rates(data: pd.DataFrame, ages: Bounds) -> pd.DataFrame:
+    """A series' death rates, by (age, width), at the times that have enough for a mixture."""
+    rates = rates_to_fit(data, ages)
+    mx = rates.pivot(index=time_of(rates), columns=["age", "width"], values="mx").sort_index(axis=1)
+    return mx[(mx > 0).sum(axis=1) >= 2 + SPARE_AGES]

@@ -1,12 +1,14 @@
 """Settings for the study of change over time."""
 
 from collections.abc import Mapping
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
-from mortflow.config.fields import Bounds, Model, Name, Span
+from mortflow.config.fields import Bounds, Model, Name, Span, listed
 from mortflow.config.study import Parts, StudySettings, shards
+
+METHOD_TITLES = {"brass": "Brass", "lee_carter": "Lee-Carter", "no_change": "No change"}
 
 
 class Subpopulation(Model):
@@ -48,6 +50,9 @@ class Settings(StudySettings):
     """How many years to project."""
     holdout: int = Field(10, ge=1, le=100)
     """How many of the latest years the back-test holds out."""
+    shock_years: Annotated[list[int], BeforeValidator(listed)] | None = None
+    """Years of war or epidemic, to leave out of the trend and the projection. They are found from
+    the data if not given, and `[]` keeps every year."""
     level: float = Field(0.95, gt=0, lt=1)
     """The coverage of all intervals."""
 
@@ -64,6 +69,10 @@ class Settings(StudySettings):
     def tables(self) -> Mapping[str, str]:
         return {
             "life_tables.csv": "one age of one year's life table",
+            "changes.csv": "the change in one series' life expectancy, shocks aside",
+            "changes_by_age.csv": "the years of that change that come from one range of ages",
+            "shocks.csv": "a year of outlying mortality, and its excess over the trend",
+            "setbacks.csv": "a female table that repeats the male one, and by how many years",
             "gompertz_lines.csv": "one year's line through ln q, with intervals",
             "gompertz_residuals.csv": "the residual from that line at one age",
             "fixed_model.csv": "one subpopulation of the model that is held fixed",

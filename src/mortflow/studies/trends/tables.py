@@ -11,25 +11,37 @@ from mortflow.laws.registry import find_laws
 from mortflow.lifetables.brass import Relation, logit, relate
 from mortflow.lifetables.rates import interval_rates
 from mortflow.studies.study import PartTables, Study, Tables
+from mortflow.studies.trends import outliers
+from mortflow.studies.trends.changes import changes
 from mortflow.studies.trends.lines import gompertz_lines
 from mortflow.studies.trends.projection import project, rank
-from mortflow.studies.trends.series import each_series, require_time
+from mortflow.studies.trends.series import each_series
 from mortflow.studies.trends.settings import Settings
+from mortflow.tables.plausibility import possible_expectancy
 from mortflow.tables.schedules import SERIES, keys_of, time_of
 
 
 def summarise(study: Study[Settings], parts: PartTables) -> Tables:
     settings = study.settings
-    data = require_time(study.datasets["dataset"], study.place)
+    data = study.datasets["dataset"].table
     rules = LifeTableRules(level=settings.level)
     finished = finish(data, rules, find_laws([AUTOMATIC_LAW]), study.place)
-    lines, residuals = gompertz_lines(interval_rates(data), settings.gompertz_ages, settings.level)
-    forecasts = project(study, finished.table)
+    rates, closed = interval_rates(data), finished.table.dropna(subset="ex")
+    lines, residuals = gompertz_lines(rates, settings.gompertz_ages, settings.level)
+    keys = keys_of(data)
+    first = closed.groupby(keys)[["age", "ex"]].transform("first")
+    credible = closed[possible_expectancy(first["age"], first["ex"])]
+    shocks = outliers.shocks(credible, settings.shock_years)
+    ordinary = closed[~closed.set_index(keys).index.isin(shocks.set_index(keys).index)]
+    forecasts = project(study, credible, shocks)
     return {
         "life_tables": finished.table,
+        **changes(ordinary, settings.level),
+        "shocks": shocks,
+        "setbacks": outliers.setbacks(rates),
         "gompertz_lines": lines,
         "gompertz_residuals": residuals,
-        **_mixtures(parts, keys_of(data)),
+        **_mixtures(parts, keys),
         "brass": brass_steps(finished.table, settings.brass_ages, settings.moving_average),
         **forecasts,
         "backtest_scores": rank(forecasts["backtest"]),
@@ -43,7 +55,7 @@ def _mixtures(parts: PartTables, keys: list[str]) -> Tables:
         "fixed_model": [*SERIES, "reference", "age_origin", "subpopulation", "rho", "m0", "beta"],
         "fixed_scores": [*keys, "ages", "rss", "bic", "mean_residual"],
         "fixed_residuals": [*keys, "age", "width", "observed", "fitted", "residual"],
-        "yearly_fits": [*keys, *FIT_COLUMNS],
+        "yearly_fits": [*keys, *FIT_COLUMNS, "largest_share", "jumped"],
         "subpopulations": [*keys, *SUBPOPULATION_COLUMNS],
     }
     tables: Tables = {}

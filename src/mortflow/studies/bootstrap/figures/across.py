@@ -77,9 +77,10 @@ def measures(example: Example) -> Drawn:
     caption = (
         f"Each schedule’s estimate with its {percent(example.results.settings.level)} interval"
     )
-    return Drawn(
-        "measures", figure, caption + ("." if over_time else ", in order of life expectancy.")
-    )
+    caption += "." if over_time else ", in order of life expectancy."
+    if example.results.table("fits")["size_chosen"].any():
+        caption += " The intervals are those of the chosen number of lives."
+    return Drawn("measures", figure, caption)
 
 
 def _over_time(axes: Axes, table: pd.DataFrame, time: str) -> None:

@@ -38,6 +38,11 @@ class Example:
         rates = self.results.table("rates")
         return bool(((rates["observed"] / rates["estimate"] - 1).abs() < _EXACT).all())
 
+    @property
+    def counted(self) -> bool:
+        """Whether the data are counts. Finished rates may be smoothed, estimated or projected."""
+        return self.results.dataset().kind == "counts"
+
     def title(self, quantity: str) -> str:
         if quantity == "life_expectancy":
             age = self.table("rates")["age"].min()

@@ -24,7 +24,9 @@ def fit(example: Example) -> Drawn:
     figure, (left, right) = panels(2, height=2.8)
     left.fill_between(age, rows["lower"], rows["upper"], **look.band)
     left.plot(age, rows["estimate"], label=title(settings.law), **look.line)
-    left.plot(age, rows["observed"], label="Observed", **OBSERVED)
+    left.plot(
+        age, rows["observed"], label="Observed" if example.counted else "The table", **OBSERVED
+    )
     left.set_ylabel("Probability of dying in the age group")
     log_axis(left)
     seen, low, high = (rows[name] / rows["estimate"] - 1 for name in ("observed", "lower", "upper"))

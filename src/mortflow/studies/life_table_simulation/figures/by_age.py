@@ -20,8 +20,8 @@ def rates(example: Example) -> Drawn:
     figure, axes = single(3.0)
     raw = table[table["model"] == RAW]
     axes.plot(raw["age"], raw["true_q"], label="True", zorder=3, **OBSERVED)
-    for model in example.leading:
-        rows, look = table[table["model"] == model.name], law_look(model.law)
+    for model in example.shown:
+        rows, look = table[table["model"] == model.name], example.look(model)
         axes.plot(rows["age"], rows["mean"], label=example.title(model.name), **look.line)
     _shade_unfitted(axes, raw, example.results.settings.ages)
     axes.set(xlabel="Age (years)", ylabel="Probability of dying")
@@ -29,7 +29,7 @@ def rates(example: Example) -> Drawn:
     whole_axis(axes)
     legend(figure)
     caption = (
-        f"The true probabilities of dying for {example.label}, and each law’s mean prediction "
+        f"The true probabilities of dying for {example.label}, and each model’s mean prediction "
         f"from cohorts of {radix:,}. Ages on a grey ground take no part in the fit."
     )
     return Drawn("rates", figure, caption)
@@ -43,7 +43,7 @@ def errors(example: Example) -> Drawn:
     figure, grid = panels(len(models), columns, height=height, sharex=True, sharey=True)
     for axes, model in zip(grid, models, strict=True):
         rows, look = table[table["model"] == model.name], law_look(model.law)
-        truth = rows["true_q"].where(rows["true_q"] > 0)
+        truth = rows["true_q"]
         miss, spread = rows["difference"] / truth, 2 * rows["sd"] / truth
         axes.axhline(0, **REFERENCE)
         axes.fill_between(rows["age"], miss - spread, miss + spread, **look.band)
@@ -69,8 +69,8 @@ def precision(example: Example) -> Drawn:
         table = example.table("by_age", radix)
         raw = table[table["model"] == RAW]
         axes.plot(raw["age"], raw["sd"], label=example.title(RAW), **OBSERVED)
-        for model in example.leading:
-            rows, look = table[table["model"] == model.name], law_look(model.law)
+        for model in example.shown:
+            rows, look = table[table["model"] == model.name], example.look(model)
             axes.plot(rows["age"], rows["sd"], label=example.title(model.name), **look.line)
         _shade_unfitted(axes, raw, example.results.settings.ages)
         axes.set(xlabel="Age (years)", title=f"Radix {radix:,}")

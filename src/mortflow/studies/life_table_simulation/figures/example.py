@@ -1,9 +1,10 @@
 """The schedule that the figures and the paper show in full, and what they call each model."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
+from mortflow.figures.style import Look, law_look, series_look
 from mortflow.laws.names import title
 from mortflow.studies.life_table_simulation.settings import RAW, Fitted, Settings
 from mortflow.tables.results import Results
@@ -17,6 +18,7 @@ METHODS = {
     "log_squares": "log squares",
     "linear": "linear form",
 }
+_MOST_SHOWN = 6
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,24 @@ class Example:
         for model in self.models:
             first.setdefault(model.law, model)
         return list(first.values())
+
+    @property
+    def shown(self) -> list[Fitted]:
+        """The models that figures have room for: the best at each size, each law, and then more."""
+        rankings = self.table("rankings")
+        best = set(rankings.loc[rankings["rank"] == 1, "model"])
+        first = sorted(self.models, key=lambda m: (m.name not in best, m not in self.leading))
+        return [model for model in self.models if model in first[:_MOST_SHOWN]]
+
+    def look(self, model: Fitted) -> Look:
+        """The law's colour, with other dashes and markers for each further way of fitting it."""
+        own = law_look(model.law)
+        variant = [each for each in self.models if each.law == model.law].index(model)
+        shapes = map(series_look, range(len(self.models) + 2))
+        others = [
+            look for look in shapes if look.dashes != own.dashes and look.marker != own.marker
+        ]
+        return replace(others[variant - 1], colour=own.colour) if variant else own
 
     def table(self, name: str, radix: int | None = None) -> pd.DataFrame:
         rows = rows_of(self.results.table(name), self.key)

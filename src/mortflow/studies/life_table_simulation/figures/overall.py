@@ -14,7 +14,6 @@ from mortflow.studies.life_table_simulation.figures.example import Example
 from mortflow.studies.life_table_simulation.settings import RAW
 from mortflow.tables.schedules import keys_of
 
-_MOST_LAWS = 6
 _BANDS = {"fitted": "Fitted ages", "beyond": "Older ages"}
 
 
@@ -24,7 +23,7 @@ def ridges(example: Example) -> Iterator[Drawn]:
     radixes = list(dict.fromkeys([example.radixes[-1], example.radixes[0]]))
     sample = sample[sample["status"].isin(DETERMINED) & sample["radix"].isin(radixes)]
     clouds = {}
-    for model in example.leading[:_MOST_LAWS]:
+    for model in example.shown:
         rows = sample[sample["model"] == model.name]
         wide = rows.pivot(index=["radix", "history"], columns="parameter", values="estimate")
         if wide.shape[1] > 1 and len(wide) > 2:
@@ -52,7 +51,7 @@ def ridges(example: Example) -> Iterator[Drawn]:
             log_axis(axes, "y")
     legend(figure, markerscale=2.5)
     caption = (
-        f"ParameterTally from the first {sample['history'].max():,} histories: each law’s last "
+        f"Estimates from the first {sample['history'].max():,} histories: each model’s last "
         "parameter and the one that moves with it most. A thin cloud means that the data fix a "
         "combination of the two far better than either alone. Fits that ran off are not shown."
     )
@@ -63,7 +62,7 @@ def sizes(example: Example) -> Drawn:
     averages, statuses = example.table("averages"), example.table("statuses")
     bands = [band for band in _BANDS if band in set(averages["band"])]
     figure, (*grid, trouble) = panels(len(bands) + 1, 3, height=2.7, sharex=True)
-    looks = {model.name: law_look(model.law).marked_line for model in example.leading}
+    looks = {model.name: example.look(model).marked_line for model in example.shown}
     for name, look in (looks | {RAW: OBSERVED}).items():
         for axes, band in zip(grid, bands, strict=True):
             rows = averages[(averages["model"] == name) & (averages["band"] == band)]

@@ -12,7 +12,8 @@ from mortflow.tables.results import Results
 def draw(results: Results[Settings]) -> Iterator[Drawn]:
     level = results.settings.level
     tables = results.table("life_tables")
-    yield draw_expectancy(tables, level)
+    if tables["ex"].notna().any():
+        yield draw_expectancy(tables, level)
     yield history.curves(tables)
     yield history.surface(tables)
     if len(lines := results.table("gompertz_lines")):
@@ -25,6 +26,7 @@ def draw(results: Results[Settings]) -> Iterator[Drawn]:
     if len(steps := results.table("brass")):
         yield forecasts.brass(steps, results.settings.moving_average)
     if len(projection := results.table("projection")):
-        yield forecasts.projection(projection, tables, results.table("projected_tables"), level)
+        projected, shocks = results.table("projected_tables"), results.table("shocks")
+        yield forecasts.projection(projection, tables, projected, shocks, level)
     if len(backtest := results.table("backtest")):
         yield forecasts.backtest(backtest, level)

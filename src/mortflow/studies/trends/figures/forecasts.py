@@ -10,7 +10,7 @@ from mortflow.figures.figure import Drawn, legend
 from mortflow.figures.shown_schedules import of_series
 from mortflow.figures.style import INK, OBSERVED, REFERENCE, Options, series_look
 from mortflow.studies.trends.figures.layout import AGE, RATE, by_series
-from mortflow.studies.trends.series import METHOD_TITLES
+from mortflow.studies.trends.settings import METHOD_TITLES
 from mortflow.tables.schedules import time_of
 from mortflow.wording import percent
 
@@ -52,7 +52,11 @@ def _plot_methods(axes: Axes, forecasts: pd.DataFrame) -> None:
 
 
 def projection(
-    forecasts: pd.DataFrame, tables: pd.DataFrame, projected: pd.DataFrame, level: float
+    forecasts: pd.DataFrame,
+    tables: pd.DataFrame,
+    projected: pd.DataFrame,
+    shocks: pd.DataFrame,
+    level: float,
 ) -> Drawn:
     time = time_of(forecasts)
     figure, columns = by_series(forecasts, [expectancy_label(forecasts["age"]), RATE], 2.4)
@@ -62,15 +66,18 @@ def projection(
         seen = past[(past["age"] == start["age"]) & (past[time] >= start["base_first"])]
         top.plot(seen[time], seen["ex"], label="Observed", **_SMALL)
         _plot_methods(top, own)
+        shocked = seen.merge(of_series(shocks, key)[[time]].astype(int))
+        if len(shocked):
+            top.plot(shocked[time], shocked["ex"], "x", color=INK, label="Shock, left out")
         last = past[(past[time] == start["base_last"]) & np.isfinite(past["width"])]
         end = future[(future[time] == future[time].max()) & np.isfinite(future["width"])]
-        middle = end["age"] + end["width"] / 2
         bottom.plot(last["age"] + last["width"] / 2, last["mx"], color=INK, linewidth=0.8)
-        bottom.plot(middle, end["mx"], **_LOOKS["brass"].line)
-        bottom.fill_between(middle, end["mx_lower"], end["mx_upper"], **_LOOKS["brass"].band)
-        bottom.set(
-            xlabel=AGE, title=f"{start['base_last']} (black) and Brass’s {end[time].iloc[0]}"
-        )
+        bottom.set(xlabel=AGE, title=f"{start['base_last']} (black)")
+        if len(end):
+            middle = end["age"] + end["width"] / 2
+            bottom.plot(middle, end["mx"], **_LOOKS["brass"].line)
+            bottom.fill_between(middle, end["mx_lower"], end["mx_upper"], **_LOOKS["brass"].band)
+            bottom.set_title(f"{start['base_last']} (black) and Brass’s {end[time].iloc[0]}")
         log_axis(bottom)
     legend(figure)
     caption = (
@@ -78,6 +85,8 @@ def projection(
         f"(bottom). Bands are {percent(level)} intervals, which assume that the past drift and its "
         "variation go on."
     )
+    if forecasts["check"].str.startswith("impossible").any():
+        caption += " A line or band stops where it leaves what is humanly possible."
     return Drawn("projection", figure, caption)
 
 

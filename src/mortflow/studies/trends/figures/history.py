@@ -20,10 +20,11 @@ def curves(tables: pd.DataFrame) -> Drawn:
     scale = OrderedScale(tables[time])
     for key, (rates, alive, left) in columns:
         own = of_series(tables, key)
+        shared = own["age"] >= own.groupby(time)["age"].min().max()
         drawn = own.assign(
             middle=(own["age"] + own["width"] / 2).where(np.isfinite(own["width"])),
             mx=own["mx"].where(own["mx"] > 0),
-            share=own["lx"] / own.groupby(time)["lx"].transform("first"),
+            share=own["lx"][shared] / own[shared].groupby(time)["lx"].transform("first"),
         )
         years = [rows for _, rows in drawn.groupby(time)]
         colours = [scale.colour(rows[time].iloc[0]) for rows in years]
@@ -41,8 +42,8 @@ def curves(tables: pd.DataFrame) -> Drawn:
     colour_key(figure, scale, tables, list(figure.axes))
     caption = (
         f"Death rates, survivors and life expectancy by age, with a curve for each {time}; later "
-        "ones are darker. Where life expectancy rises with age, those who outlive infancy have "
-        "more years ahead than the newborn."
+        "ones are darker. Survivors are counted from the youngest age that all of a series’ "
+        "tables have."
     )
     return Drawn("curves", figure, caption)
 

@@ -1,0 +1,74 @@
+"""Does the law fit the schedule? The bootstrap takes it to be true, and cannot tell by itself."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import chdtrc, ndtr
+
+from mortflow.arrays import Array
+from mortflow.laws import integration
+from mortflow.lifetables.rates import ratio
+from mortflow.studies.bootstrap.design import Case
+
+_SIGNIFICANCE = 0.01
+_FEWEST_EXPECTED = 5
+"""With fewer deaths to expect, a residual is neither normal nor as often above 0 as below."""
+_HARMLESS_MISS = 0.01
+"""A smoothed table runs in waves round any law, which matters only where they are large."""
+
+
+class Goodness(NamedTuple):
+    median_miss: float
+    """Of the data's q from the fitted one, as a share."""
+    dispersion: float
+    """Pearson's chi-square per degree of freedom; NaN without counts."""
+    runs_p_value: float
+    overdispersed: bool
+    law_fits: bool
+
+    @property
+    def widening(self) -> float:
+        """The factor by which the data's scatter about the law exceeds that of the drawn tables."""
+        return float(np.sqrt(self.dispersion)) if self.overdispersed else 1.0
+
+
+def goodness(case: Case) -> Goodness:
+    if case.status == "failed":
+        return Goodness(np.nan, np.nan, np.nan, overdispersed=False, law_fits=False)
+    seen = case.observed.probabilities()[0]
+    misses = ratio(seen, case.qx(case.estimate)) - 1
+    misses = misses[np.isfinite(misses) & (seen > 0)]
+    residuals, dispersion, overdispersed = misses, np.nan, False
+    if case.observed.deaths is not None:
+        residuals = _pearson_residuals(case)
+        if (freedom := len(residuals) - case.law.size) > 0:
+            dispersion = float((residuals**2).sum() / freedom)
+            overdispersed = bool(chdtrc(freedom, freedom * dispersion) < _SIGNIFICANCE)
+    typical, runs = float(np.median(np.abs(misses))), runs_p_value(residuals)
+    wavy = runs < _SIGNIFICANCE and typical > _HARMLESS_MISS
+    return Goodness(typical, dispersion, runs, overdispersed, not (overdispersed or wavy))
+
+
+def runs_p_value(residuals: Array) -> float:
+    """Wald and Wolfowitz's test for too few runs of one sign, with a continuity correction."""
+    above = residuals > 0
+    size, pairs = len(above), 2 * int(above.sum()) * int((~above).sum())
+    if pairs <= size:
+        return np.nan
+    runs = 1 + (above[1:] != above[:-1]).sum()
+    variance = pairs * (pairs - size) / (size**2 * (size - 1))
+    return float(ndtr((runs + 0.5 - (1 + pairs / size)) / np.sqrt(variance)))
+
+
+def _pearson_residuals(case: Case) -> Array:
+    seen = case.observed
+    assert seen.deaths is not None
+    if seen.alive is not None and (seen.exposure is None or case.objective != "poisson"):
+        qx = case.qx(case.estimate)
+        expected, variance = seen.alive[0] * qx, seen.alive[0] * qx * (1 - qx)
+    else:
+        mx = integration.mx(case.law, case.estimate, seen.age, seen.width, case.origin)
+        expected = variance = np.asarray(seen.exposure)[0] * mx
+    used = np.isfinite(seen.deaths[0]) & (expected >= _FEWEST_EXPECTED) & (variance > 0)
+    residuals: Array = (seen.deaths[0] - expected)[used] / np.sqrt(variance[used])
+    return residuals

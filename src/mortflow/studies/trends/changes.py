@@ -1,0 +1,50 @@
+"""How far each series' life expectancy moved, and at which ages."""
+
+import numpy as np
+import pandas as pd
+
+from mortflow.normal import normal_quantile
+from mortflow.studies.trends.series import each_series
+from mortflow.tables.plausibility import possible_expectancy
+from mortflow.tables.schedules import SERIES, time_of
+
+_SPLITS = (15, 65, 85)
+_CHANGE = [
+    *("first", "last", "age", "first_ex", "last_ex", "change", "std_error"),
+    *("within_chance", "possible"),
+]
+_BY_AGE = ["age", "width", "years"]
+
+
+def changes(tables: pd.DataFrame, level: float) -> dict[str, pd.DataFrame]:
+    """From each series' first life table to its last, at the youngest age that all of them have."""
+    time, whole, by_age = time_of(tables), [], []
+    for key, rows in each_series(tables):
+        age, times = rows.groupby(time)["age"].min().max(), rows[time].agg(["min", "max"])
+        first, last = (rows[rows[time] == when].set_index("age") for when in times)
+        if times["min"] == times["max"] or age not in first.index.intersection(last.index):
+            continue
+        ends = first.loc[age], last.loc[age]
+        before, after = (end["ex"] for end in ends)
+        error = np.hypot(*(end.get("ex_std_error", np.nan) for end in ends))
+        chance = abs(after - before) < normal_quantile(level) * error
+        possible = possible_expectancy(age, [before, after]).all()
+        values = (*times, age, before, after, after - before, error, chance, possible)
+        whole.append(key | dict(zip(_CHANGE, values, strict=True)))
+        by_age += [key | row for row in contributions(first[age:], last[age:])]
+    return {
+        "changes": pd.DataFrame(whole, columns=[*SERIES, *_CHANGE]),
+        "changes_by_age": pd.DataFrame(by_age, columns=[*SERIES, *_BY_AGE]),
+    }
+
+
+def contributions(first: pd.DataFrame, last: pd.DataFrame) -> list[dict[str, float]]:
+    """Arriaga's split of a change in life expectancy among broad ages; tables are indexed by age.
+
+    What the ages from x on contribute is the change in e(x), times the share who used to reach x.
+    """
+    start = first.index[0]
+    ages = [start, *(x for x in _SPLITS if x > start and x in first.index and x in last.index)]
+    onwards = (first["lx"] / first["lx"].iloc[0] * (last["ex"] - first["ex"]))[ages].to_numpy()
+    rows = zip(ages, np.diff(ages, append=np.inf), -np.diff(onwards, append=0), strict=True)
+    return [dict(zip(_BY_AGE, row, strict=True)) for row in rows]

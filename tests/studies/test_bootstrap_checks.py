@@ -1,0 +1,76 @@
+import numpy as np
+import pandas as pd
+import pytest
+from awkward_data import schedule
+from cohorts import ssdi
+from quick_paper import quick_paper
+from sound_paper import faults, of_error
+from statsmodels.sandbox.stats.runs import Runs
+from whole_study import read
+
+from mortflow.errors import MortflowError, MortflowWarning
+from mortflow.studies.bootstrap.goodness import runs_p_value
+
+GOMPERTZ = {"law": "gompertz", "histories": 20}
+
+
+def counts(first, last, lives=1e6):
+    return schedule(
+        "person_years", np.arange(first, last + 2.0), lives, 1, np.random.default_rng(2)
+    )
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"ages": "70-84"}, "needs 6 age groups with deaths"),
+        ({"objective": "binomial"}, "binomial likelihood needs counts"),
+        ({"example": {"sex": "female"}}, "no schedule matches"),
+    ],
+)
+def test_what_cannot_be_fitted_is_refused_at_once(study, settings, message):
+    with pytest.raises(MortflowError, match=message) as refusal:
+        study("bootstrap", "county.csv", **settings)
+    assert of_error(refusal.value).outcome == "refusal"
+
+
+def test_a_schedule_with_too_few_ages_is_left_out_beside_one_with_enough(study):
+    both = pd.concat([counts(70, 71).assign(sex="female"), counts(70, 90).assign(sex="male")])
+    with pytest.warns(MortflowWarning, match="could not be fitted to females"):
+        results = study("bootstrap", both, **GOMPERTZ)
+    assert set(results.table("estimates")["sex"]) == {"male"}
+    assert results.table("fits")["law_fits"].tolist() == [False, True]
+
+
+def test_an_interval_from_a_chosen_size_is_not_passed_off_as_the_tables(study):
+    paper = quick_paper(study("bootstrap", read("soa", ids=23027), histories=20), figures=False)
+    assert paper.findings[0].startswith("In tables of 20,000 lives")
+    assert "a size that we chose" in paper.abstract
+    assert "lie beyond the fitted ages" in paper.abstract
+    assert "observed" not in (paper.abstract + paper.text).lower()
+
+
+def test_intervals_are_widened_by_the_root_of_pearsons_dispersion(study):
+    results = study("bootstrap", ssdi(), ages="80-99", **GOMPERTZ)
+    seen = ssdi().table.merge(results.table("rates"), on="age")
+    expected = seen["alive"] * seen["estimate"]
+    pearson = ((seen["deaths"] - expected) ** 2 / (expected * (1 - seen["estimate"]))).sum()
+    assert results.table("fits")["dispersion"].item() == pytest.approx(pearson / 18)
+    rows = results.table("estimates")
+    widths = (rows["widened_upper"] - rows["widened_lower"]) / (rows["upper"] - rows["lower"])
+    assert np.allclose(widths, np.sqrt(pearson / 18))
+    assert "describe the curve and not the people" in quick_paper(results, figures=False).abstract
+
+
+def test_an_impossible_life_expectancy_is_withheld(study):
+    results = study("bootstrap", counts(1, 25), **GOMPERTZ)
+    life = results.table("estimates").set_index("quantity").loc["life_expectancy"]
+    assert not life["possible"] and np.isnan(life["estimate"])
+    paper = quick_paper(results, figures=False)
+    assert "is withheld" in paper.abstract and faults(paper) == []
+
+
+def test_the_runs_test_is_that_of_statsmodels():
+    residuals = np.sin(np.arange(40) / 2) + 0.3
+    _, both_sides = Runs((residuals > 0).astype(int)).runs_test(correction=True)
+    assert runs_p_value(residuals) == pytest.approx(both_sides / 2)
