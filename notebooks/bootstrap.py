@@ -106,6 +106,13 @@ else:
     sentence = f"{expectancy} for {subject} is withheld: under the law, it or its interval is not humanly possible. Look at the fitted ages, {ages}, and at how few deaths they hold."
 findings.append(sentence)
 
+if results.dataset().about.projected:
+    origin = "The data include their publisher’s projections, which were not observed. "
+elif given or example.counted:
+    origin = ""
+else:
+    origin = "The data are finished rates, which may be smoothed or projected, and not counts. "
+
 paper.title(
     f"A bootstrap of the {law} law for {count(len(fits), 'life table') if many else subject}".replace(
         "-model law", "-model"
@@ -119,9 +126,7 @@ paper.abstract(
     draws=count(settings.histories, "table"),
     size=size,
     each="each" if many else "it",
-    rates=""
-    if given or example.counted
-    else "The data are finished rates, which may be smoothed or projected, and not counts. ",
+    rates=origin,
     findings=" ".join(map(paper.finding, findings)),
 )
 

@@ -92,6 +92,10 @@ if len(order := ranking(largest)):
         sentences.append(
             f"The table’s own q at ages {ages[test_band]} has a standard error of {percent(best['truth_error'])}, so this describes the table and not its population."
         )
+    if results.dataset().about.graduated:
+        sentences.append(
+            "The table was smoothed by its publisher, which favours a law like that smoothing."
+        )
     findings.append(" ".join(sentences))
     if len(small := ranking(smallest)) and small["model"].iloc[0] != best["model"]:
         findings.append(f"With {smallest:,} lives, {verdict(smallest)}.")

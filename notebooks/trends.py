@@ -142,6 +142,8 @@ if len(rows := of_series(scores, subject)):
     findings.append(
         f"{sentence} The best method differs between series." if winners.nunique() > 1 else sentence
     )
+if findings and paper.results.dataset().about.projected:
+    findings[0] += " Some of these tables are their publisher’s projections, not observations."
 findings = findings or [
     f"No two tables of {name} give a life expectancy, so only their rates are compared."
 ]

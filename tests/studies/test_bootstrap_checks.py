@@ -5,11 +5,9 @@ from awkward_data import schedule
 from cohorts import ssdi
 from quick_paper import quick_paper
 from sound_paper import faults, of_error
-from statsmodels.sandbox.stats.runs import Runs
 from whole_study import read
 
 from mortflow.errors import MortflowError, MortflowWarning
-from mortflow.studies.bootstrap.goodness import runs_p_value
 
 GOMPERTZ = {"law": "gompertz", "histories": 20}
 
@@ -47,7 +45,7 @@ def test_an_interval_from_a_chosen_size_is_not_passed_off_as_the_tables(study):
     assert paper.findings[0].startswith("In tables of 20,000 lives")
     assert "a size that we chose" in paper.abstract
     assert "lie beyond the fitted ages" in paper.abstract
-    assert "observed" not in (paper.abstract + paper.text).lower()
+    assert "project" in paper.abstract
 
 
 def test_intervals_are_widened_by_the_root_of_pearsons_dispersion(study):
@@ -70,7 +68,8 @@ def test_an_impossible_life_expectancy_is_withheld(study):
     assert "is withheld" in paper.abstract and faults(paper) == []
 
 
-def test_the_runs_test_is_that_of_statsmodels():
-    residuals = np.sin(np.arange(40) / 2) + 0.3
-    _, both_sides = Runs((residuals > 0).astype(int)).runs_test(correction=True)
-    assert runs_p_value(residuals) == pytest.approx(both_sides / 2)
+def test_rates_that_run_in_waves_round_the_law_are_a_misfit(study):
+    age = np.arange(60, 90)
+    rates = pd.DataFrame({"age": age, "mx": 2e-5 * np.exp(0.1 * age + 0.1 * np.sin(age / 2))})
+    fit = study("bootstrap", rates, **GOMPERTZ).table("fits").iloc[0]
+    assert not fit["law_fits"] and not fit["overdispersed"]

@@ -3,16 +3,15 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import chdtrc, ndtr
+from scipy.special import chdtrc
 
 from mortflow.arrays import Array
+from mortflow.fitting.dispersion import FEWEST_EXPECTED
+from mortflow.fitting.goodness import LEVEL, chance_of_as_few_runs
 from mortflow.laws import integration
 from mortflow.lifetables.rates import ratio
 from mortflow.studies.bootstrap.design import Case
 
-_SIGNIFICANCE = 0.01
-_FEWEST_EXPECTED = 5
-"""With fewer deaths to expect, a residual is neither normal nor as often above 0 as below."""
 _HARMLESS_MISS = 0.01
 """A smoothed table runs in waves round any law, which matters only where they are large."""
 
@@ -43,21 +42,18 @@ def goodness(case: Case) -> Goodness:
         residuals = _pearson_residuals(case)
         if (freedom := len(residuals) - case.law.size) > 0:
             dispersion = float((residuals**2).sum() / freedom)
-            overdispersed = bool(chdtrc(freedom, freedom * dispersion) < _SIGNIFICANCE)
-    typical, runs = float(np.median(np.abs(misses))), runs_p_value(residuals)
-    wavy = runs < _SIGNIFICANCE and typical > _HARMLESS_MISS
+            overdispersed = bool(chdtrc(freedom, freedom * dispersion) < LEVEL)
+    typical, runs = float(np.median(np.abs(misses))), _runs_p_value(residuals)
+    wavy = runs < LEVEL and typical > _HARMLESS_MISS
     return Goodness(typical, dispersion, runs, overdispersed, not (overdispersed or wavy))
 
 
-def runs_p_value(residuals: Array) -> float:
-    """Wald and Wolfowitz's test for too few runs of one sign, with a continuity correction."""
+def _runs_p_value(residuals: Array) -> float:
     above = residuals > 0
-    size, pairs = len(above), 2 * int(above.sum()) * int((~above).sum())
-    if pairs <= size:
+    if above.all() or not above.any():
         return np.nan
-    runs = 1 + (above[1:] != above[:-1]).sum()
-    variance = pairs * (pairs - size) / (size**2 * (size - 1))
-    return float(ndtr((runs + 0.5 - (1 + pairs / size)) / np.sqrt(variance)))
+    runs = 1 + int((above[1:] != above[:-1]).sum())
+    return chance_of_as_few_runs(runs, int(above.sum()), int((~above).sum()))
 
 
 def _pearson_residuals(case: Case) -> Array:
@@ -69,6 +65,6 @@ def _pearson_residuals(case: Case) -> Array:
     else:
         mx = integration.mx(case.law, case.estimate, seen.age, seen.width, case.origin)
         expected = variance = np.asarray(seen.exposure)[0] * mx
-    used = np.isfinite(seen.deaths[0]) & (expected >= _FEWEST_EXPECTED) & (variance > 0)
+    used = np.isfinite(seen.deaths[0]) & (expected >= FEWEST_EXPECTED) & (variance > 0)
     residuals: Array = (seen.deaths[0] - expected)[used] / np.sqrt(variance[used])
     return residuals
