@@ -418,9 +418,9 @@ troubles = {
     "unidentified": "gave a curve but no definite parameters",
     "failed": "failed and could not be compared",
 }
-met = [f"{status[name]:,} {what}" for name, what in troubles.items() if name in status]
+met = [f"{count(status[name], 'fit')} {what}" for name, what in troubles.items() if name in status]
 limits = [
-    f"Of {count(status.sum(), 'fit')}, {'; '.join(met)}." if met else "Every fit converged.",
+    f"Out of {status.sum():,}, {'; '.join(met)}." if met else "Every fit converged.",
     "The ages are taken to be correctly reported; overstated ages imitate a slowdown.",
 ]
 if terms.period:

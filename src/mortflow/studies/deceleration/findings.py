@@ -26,11 +26,15 @@ _TOO_SMOOTH = (
     "The deaths scatter far less than chance would, as if they were graduated or derived, so the "
     "tests describe that curve and prove nothing of the people."
 )
+_NO_PARAMETERS = (
+    "Neither an age of onset nor a plateau is established, since the logistic law, which would "
+    "give them, is not shown to fit."
+)
 _WANTED = percent(WANTED_POWER)
 
 
 def about(size: float) -> str:
-    return number(float(f"{size:.2g}"), ",.0f") if isfinite(size) else "no size"
+    return number(float(f"{size:.2g}"), ",.0f") if isfinite(size) else number(size)
 
 
 def chance_in_words(chance: float) -> str:
@@ -110,15 +114,18 @@ class Example:
             return f"None is shown in {tried} of ages either."
         if not self.shown:
             return f"The answer depends on the ages: a slowdown is shown {at(others[slowing])}."
+        if not slowing.any():
+            return f"The answer depends on the ages: none is shown in {tried} of them."
+        said = f"A slowdown is shown in {tried} of ages too."
         if not slowing.all():
-            return f"The answer depends on the ages: no slowdown is shown {at(others[~slowing])}."
+            said = (
+                f"A slowdown is also shown in {slowing.sum()} of {len(others)} other ranges of "
+                f"ages, but not {at(others[~slowing])}."
+            )
         by_first = others[others["verdict"] == "slows"]
         if self.tests["verdict"] == "slows_late" and len(by_first):
-            return (
-                f"A slowdown is shown in {tried} of ages too, and by the first test itself "
-                f"{at(by_first)}."
-            )
-        return f"A slowdown is shown in {tried} of ages too."
+            return f"{said} The first test itself finds one {at(by_first)}."
+        return said
 
     def levelling(self) -> str:
         """The onset and the plateau, as facts only if the logistic law fits."""
@@ -186,7 +193,7 @@ class Example:
             return [*said, self.could_tell()]
         if self.law_fits:
             return [*said, self.levelling()]
-        return [*said, "No law that gives its age of onset or a plateau is shown to fit."]
+        return [*said, _NO_PARAMETERS]
 
     def conclusion(self) -> str:
         verdict, tests = self.tests["verdict"], self.tests
@@ -194,8 +201,8 @@ class Example:
             return self.verdict()
         if tests["logistic_fit"] == "too_smooth":
             return _TOO_SMOOTH
-        steady = tests["other_ranges_slowing"] == (tests["other_ranges"] if self.shown else 0)
-        if not steady:
+        slowing = tests["other_ranges_slowing"]
+        if (self.shown and 2 * slowing < tests["other_ranges"]) or (not self.shown and slowing):
             return f"Whether mortality slows in {self.name} is not settled. {self.ages()}"
         if verdict == "slows":
             return f"The recorded rise in mortality slows with age in {self.name}. {self.ages()}"

@@ -94,14 +94,15 @@ class Example:
                 "a graduated table do, so this is a description and no test."
             )
         return {
-            "fits": f"{law} fits as closely as chance allows ({p_is(tests['p_value'])}).",
-            "scattered": f"{law} follows the shape of the rates, but the deaths lie further from "
-            "it than chance would put them, so its parameters describe a curve and not the people.",
-            "misses": f"{law} misses the shape of the rates all the same, so its parameters "
+            "fits": f"The {law} law fits as closely as chance allows ({p_is(tests['p_value'])}).",
+            "scattered": f"The {law} law follows the shape of the rates, but the deaths lie "
+            "further from it than chance would put them, so its parameters describe a curve and "
+            "not the people.",
+            "misses": f"Even the {law} law misses the shape of the rates, so its parameters "
             "describe a curve and not the people.",
             "too_smooth": "The deaths scatter far less than chance would, as if they were "
             "graduated or derived, so this is a description and no test.",
-            "untested": f"There are too few deaths or ages to test whether {law} fits.",
+            "untested": f"There are too few deaths or ages to test whether the {law} law fits.",
         }[tests["verdict"]]
 
     def size(self) -> str:
@@ -125,7 +126,7 @@ class Example:
         if not tried:
             return ""
         return (
-            f"{title(self.summary['best_law'])} stays at or near the top without the "
+            f"The {title(self.summary['best_law'])} law stays at or near the top without the "
             f"{listing(tried, joiner='or')} fifth of the ages."
         )
 
