@@ -8,7 +8,7 @@ from mortflow.fitting.comparison import NO_SUPPORT, SUBSTANTIAL_SUPPORT
 from mortflow.laws.names import title
 from mortflow.studies.model_selection.settings import Settings
 from mortflow.studies.model_selection.winners import BEST, FEW_DEATHS, MANY_SCHEDULES, deciding
-from mortflow.studies.terms import Terms, p_is
+from mortflow.studies.terms import Terms, p_is, too_smooth
 from mortflow.tables.results import Results
 from mortflow.tables.schedules import rows_of
 from mortflow.wording import listing, percent, plural
@@ -94,12 +94,15 @@ class Example:
                 "a graduated table do, so this is a description and no test."
             )
         return {
-            "fits": f"{law} fits as closely as chance allows ({p_is(tests['p_value'])}).",
-            "scattered": f"{law} follows the shape of the rates, but the deaths lie further from "
-            "it than chance would put them, so its parameters describe a curve and not the people.",
-            "misses": f"{law} misses the shape of the rates all the same, so its parameters "
+            "fits": f"The {law} law fits as closely as chance allows ({p_is(tests['p_value'])}).",
+            "scattered": f"The {law} law follows the shape of the rates, but the deaths lie "
+            "further from it than chance would put them, so its parameters describe a curve and "
+            "not the people.",
+            "misses": f"Even the {law} law misses the shape of the rates, so its parameters "
             "describe a curve and not the people.",
-            "untested": f"There are too few deaths or ages to test whether {law} fits.",
+            "too_smooth": "The deaths scatter far less than chance would, as if they were "
+            "graduated or derived, so this is a description and no test.",
+            "untested": f"There are too few deaths or ages to test whether the {law} law fits.",
         }[tests["verdict"]]
 
     def size(self) -> str:
@@ -123,7 +126,7 @@ class Example:
         if not tried:
             return ""
         return (
-            f"{title(self.summary['best_law'])} stays at or near the top without the "
+            f"The {title(self.summary['best_law'])} law stays at or near the top without the "
             f"{listing(tried, joiner='or')} fifth of the ages."
         )
 
@@ -206,10 +209,11 @@ class Across:
             )
         if best["untested"] == best["schedules"]:
             return "There are too few deaths or ages to test whether any law fits."
-        return (
+        said = (
             f"The best law fits as closely as chance allows in {fits} of the {self.terms.nouns}, "
             f"and misses the shape of the rates in {misses}."
         )
+        return " ".join(filter(None, [said, too_smooth(best["too_smooth"], self.terms)]))
 
     def size(self) -> str:
         few = (self.winners.reindex(columns=["deaths"])["deaths"] < FEW_DEATHS).sum()
