@@ -14,6 +14,7 @@ from mortflow.laws.domains import FREE as FREE
 from mortflow.laws.domains import NON_NEGATIVE as NON_NEGATIVE
 from mortflow.laws.domains import POSITIVE as POSITIVE
 from mortflow.laws.law import law as law
+from mortflow.provenance.finished_run import open_run as open_run
 from mortflow.reports.paper import open_paper as open_paper
 from mortflow.studies.study import Study as Study
 from mortflow.tables.results import Results as Results

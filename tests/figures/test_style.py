@@ -81,3 +81,12 @@ def test_figures_that_are_no_longer_drawn_are_removed(tmp_path):
         "new.svg",
     ]
     assert read_captions(tmp_path) == {"new": "A caption."}
+
+
+def test_matplotlibs_own_log_scale_gets_plain_ticks(tmp_path):
+    figure, axes = single()
+    axes.semilogy([1, 2], [0.1, 0.3])
+    write_figures([Drawn("log", figure, "A line.")], tmp_path)
+    ticks = [tick.get_text() for tick in axes.get_yticklabels(which="both")]
+    assert "0.2" in ticks
+    assert not any("$" in tick for tick in ticks)

@@ -1,4 +1,5 @@
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -13,6 +14,7 @@ from workflows import blocks, edit, jobs
 
 BUNDLED = "mortflow/bundled/"
 SHIPPED = ("Snakefile", "config.yaml", "environment.yml", "workflow", "scripts", "notebooks")
+TUTORIAL = ROOT / "docs/tutorial.md"
 MANUAL = ROOT / "docs/own-work.md"
 OWN_RULES = """
 
@@ -96,20 +98,34 @@ def install(package, tmp_path, tmp_path_factory):
 
 @pytest.mark.slow
 @pytest.mark.xdist_group("installing")
-def test_an_installation_from_git_ends_in_a_report(
-    checkout, tmp_path, tmp_path_factory, monkeypatch
+def test_the_tutorial_ends_in_a_thesis_from_a_new_installation(
+    wheel, tmp_path, tmp_path_factory, monkeypatch
 ):
-    author = ["-c", "user.name=test", "-c", "user.email=test@example.org"]
-    for words in (["init"], ["add", "-A"], [*author, "commit", "-m", "Test"]):
-        call("git", *words, cwd=checkout)
-    use = install(f"mortflow @ git+{checkout.as_uri()}", tmp_path, tmp_path_factory)
+    use = install(wheel, tmp_path, tmp_path_factory)
     use("mortflow", "init", tmp_path / "ma thèse")
     monkeypatch.chdir(tmp_path / "ma thèse")
-    use("mortflow", "run", "--cores", "1")
-    run = Path("results/study")
+    Path("deaths.csv").write_text(blocks(TUTORIAL, "csv")[0], encoding="utf-8")
+    Path("config.yaml").write_text(blocks(TUTORIAL, "yaml")[0], encoding="utf-8")
+    use("mortflow", "run")
+    run = Path("results/thesis")
     assert (run / "old_age" / "report.pdf").read_bytes().startswith(b"%PDF")
-    assert "old_age/report" in (run / "index.html").read_text(encoding="utf-8")
     assert len(pd.read_csv(run / "old_age" / "tables" / "fits.csv")) == 9
+
+    use("mortflow", "new", "manuscript", "thesis")
+    Path("thesis.md").write_text(blocks(TUTORIAL, "markdown")[0], encoding="utf-8")
+    assert jobs(use("mortflow", "run")) == {"thesis: setting the manuscript"}
+    named = re.findall(r"`(results/[^`]+)`", TUTORIAL.read_text(encoding="utf-8"))
+    assert len(named) == 7
+    assert [name for name in named if not Path(name).exists()] == []
+    thesis = run / "manuscripts/thesis.html"
+    assert "Among these 601,059 people" in thesis.read_text(encoding="utf-8")
+
+    edit(Path("thesis.md"), "Among these", "Of")
+    assert "[2/2] writing the manifest" in use("mortflow", "run")
+    edit(Path("deaths.csv"), "80;46 939", "80;47 039")
+    edit(Path("deaths.csv"), "601 059", "601 159")
+    use("mortflow", "run")
+    assert "Of 601,159 people" in thesis.read_text(encoding="utf-8")
 
     use("mortflow", "new", "workflow")
     with Path("Snakefile").open("a") as snakefile:
@@ -162,3 +178,17 @@ def test_own_rules_and_studies_work_from_a_wheel(wheel, tmp_path, tmp_path_facto
     use("mortflow", "run", "--touch", "--forceall")
     use("mortflow", "verify")
     assert "Nothing to be done" in use("snakemake", "--cores", "1")
+
+
+@pytest.mark.slow
+@pytest.mark.xdist_group("installing")
+def test_an_installation_from_git_has_the_whole_workflow(
+    checkout, tmp_path, tmp_path_factory, monkeypatch
+):
+    author = ["-c", "user.name=test", "-c", "user.email=test@example.org"]
+    for words in (["init"], ["add", "-A"], [*author, "commit", "-m", "Test"]):
+        call("git", *words, cwd=checkout)
+    use = install(f"mortflow @ git+{checkout.as_uri()}", tmp_path, tmp_path_factory)
+    monkeypatch.chdir(tmp_path)
+    use("mortflow", "init")
+    assert "old_age: writing the paper" in jobs(use("mortflow", "run", "--dry-run"))

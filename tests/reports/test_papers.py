@@ -20,7 +20,7 @@ def text_of(path):
 
 
 def numbered(markdown):
-    document, cited = number(pandoc.parse(attach_equation_labels(markdown)))
+    document, cited, _ = number(pandoc.parse(attach_equation_labels(markdown)))
     return pandoc.write(document, "plain").replace("\xa0", " "), cited
 
 

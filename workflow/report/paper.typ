@@ -26,6 +26,7 @@
 #show heading.where(level: 3): set text(10.5pt, weight: "regular", style: "italic")
 // Every figure is placed before the closing sections.
 #show <files>: it => place.flush() + it
+#show <references>: it => place.flush() + it
 #show <refs>: set text(9.5pt)
 #show <refs>: set par(justify: false)
 #show <refs>: set block(spacing: 1.05em)

@@ -17,7 +17,7 @@ def reported():
         return report(path, caption=f"../report/captions/{caption}.rst", **where)
 
     for study, settings in STUDIES.items():
-        for form, file in zip(["PDF", "HTML"], PLAN.paper_files(study)):
+        for form, file in zip(["PDF", "HTML", "Word"], PLAN.paper_files(study)):
             where = {"category": study, "subcategory": "Paper", "labels": {"Format": form}}
             yield marked(file, "paper", **where)
         for file, contents in settings.tables().items():

@@ -105,6 +105,7 @@ rule study_paper:
     output:
         pdf=f"{RUN}/{{study}}/report.pdf",
         html=f"{RUN}/{{study}}/report.html",
+        word=f"{RUN}/{{study}}/report.docx",
         digest=f"{RUN}/{{study}}/report.json",
     log:
         f"{RUN}/logs/{{study}}/paper.log",

@@ -12,6 +12,7 @@ rule manifest:
     """List every artefact with what it came from, and keep the results as a version."""
     input:
         index=rules.index.output.page,
+        manuscripts=expand(rules.manuscript.output, manuscript=PLAN.manuscripts),
         current=unless_stale("manifest"),
     output:
         manifest=f"{RUN}/manifest.json",

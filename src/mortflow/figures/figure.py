@@ -9,7 +9,9 @@ import matplotlib as mpl
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogFormatterMathtext
 
+from mortflow.figures.axes import log_axis
 from mortflow.figures.style import SETTINGS
 
 PAGE_WIDTH = 6.3
@@ -73,6 +75,15 @@ def legend(figure: Figure, columns: int = 5, **options: Any) -> None:
         if most == 1 or box.get_window_extent().width < 0.98 * figure.bbox.width:
             return
         box.remove()
+
+
+def plain_log_ticks(figure: Figure) -> None:
+    """Matplotlib writes the ticks of a log scale as maths, which our style leaves unparsed."""
+    for axes in figure.axes:
+        if isinstance(axes.xaxis.get_major_formatter(), LogFormatterMathtext):
+            log_axis(axes, "x")
+        if isinstance(axes.yaxis.get_major_formatter(), LogFormatterMathtext):
+            log_axis(axes, "y")
 
 
 def wrap_titles(figure: Figure) -> None:

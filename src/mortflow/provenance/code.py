@@ -25,6 +25,9 @@ _LIBRARIES = {
     "pandas": ("pandas", "numpy"),
     "pyarrow": ("pyarrow",),
     "pypandoc": ("pypandoc-binary",),
+    "pyreadstat": ("pyreadstat",),
+    "python_calamine": ("python-calamine",),
+    "rdata": ("rdata",),
     "scipy": ("scipy", "numpy"),
     "statsmodels": ("statsmodels", "scipy", "numpy"),
     "typst": ("typst",),
@@ -34,7 +37,11 @@ _LIBRARIES = {
 _NOT_FOLLOWED = ("mortflow.provenance", "mortflow.runs.receipts", "mortflow.runs.logs")
 # These look up only the laws that a study names, whose files the caller gives. Whatever else
 # uses the registry may reach any law.
-_LOOK_UP_NAMED_LAWS = (PACKAGE / "runs" / "study_spec.py", PACKAGE / "sources" / "law_files.py")
+_LOOK_UP_NAMED_LAWS = (
+    PACKAGE / "runs" / "study_spec.py",
+    PACKAGE / "sources" / "law_files.py",
+    PACKAGE / "reports" / "paper.py",
+)
 _CELL = re.compile(r"^(?=# ?%%)", re.MULTILINE)
 _MARKDOWN = re.compile(r"# ?%%.*\[(markdown|md)\]")
 

@@ -1,21 +1,18 @@
-"""From a notebook and a study's results to its paper: report.pdf, report.html and report.json."""
+"""From a notebook and a study's results to its paper: report.pdf, .html, .docx and .json."""
 
 import json
-import tempfile
 from pathlib import Path
 
 from mortflow.config.study import StudySettings
 from mortflow.errors import MortflowError
 from mortflow.reports import pandoc
-from mortflow.reports.bibliography import bibtex
+from mortflow.reports.captions import read_captions
 from mortflow.reports.digest import Digest, Headline, ShownTable, write_digest
+from mortflow.reports.documents import Heading, write_documents
 from mortflow.reports.execution import run_notebook
 from mortflow.reports.markup import markdown, plain
 from mortflow.reports.numbering import attach_equation_labels, number
 from mortflow.reports.pieces import PaperError, Pieces
-from mortflow.reports.typesetting import typeset
-from mortflow.reports.web_paper import web_paper
-from mortflow.tables.atomic import write_bytes, write_text
 from mortflow.tables.results import Results
 
 
@@ -42,27 +39,28 @@ def _build(notebook: Path, results: Results[StudySettings]) -> None:
     settings, figures = results.settings, results.folder / "figures"
     title, author = plain(settings.title or pieces["title"][-1]), plain(settings.author or "")
     simulated = any(results.dataset(setting).about.simulated for setting in settings.datasets())
-    source = attach_equation_labels(_manuscript(pieces, results, simulated))
-    document, citations = number(pandoc.parse(source))
-    with tempfile.TemporaryDirectory() as name:
-        scratch = Path(name)
-        if citations:
-            (scratch / "cited.bib").write_text(
-                bibtex(citations, filter(None, [results.own_kind])), encoding="utf-8"
-            )
-            document["blocks"] += _references()
-            document = pandoc.with_references(document, scratch / "cited.bib")
-        pdf = typeset(document, title, author, figures, scratch)
-        html = web_paper(document, title, author, figures, scratch)
+    source = attach_equation_labels(_markdown(pieces, results, simulated))
+    numbered = number(pandoc.parse(source))
+    files = {name: figures / f"{name}.pdf" for name in read_captions(figures)}
+    own_kinds = filter(None, [results.own_kind])
+    write_documents(numbered, Heading(title, author), files, results.folder / "report", own_kinds)
     numbers = {number["name"]: Headline(**number) for number in pieces["headline"]}
-    tables = [ShownTable(**table) for table in pieces["table"]]
-    write_bytes(pdf, results.folder / "report.pdf")
-    write_text(html, results.folder / "report.html")
-    digest = Digest(title, simulated, pieces["finding"], list(numbers.values()), tables, citations)
+    digest = Digest(
+        title,
+        simulated,
+        pieces["finding"],
+        list(numbers.values()),
+        [ShownTable(**table) for table in pieces["table"]],
+        numbered.citations,
+        abstract="\n\n".join(pieces["abstract"]),
+        body="\n\n".join(pieces["body"]),
+        labels=numbered.labels,
+        formulas=dict(results.formulas),
+    )
     write_digest(digest, results.folder)
 
 
-def _manuscript(pieces: Pieces, results: Results[StudySettings], simulated: bool) -> str:
+def _markdown(pieces: Pieces, results: Results[StudySettings], simulated: bool) -> str:
     blocks = ["::: abstract", *pieces["abstract"], ":::"]
     if simulated:
         blocks.append("::: warning\n**Simulated data.** This paper rests on invented data.\n:::")
@@ -91,11 +89,3 @@ def _worded(setting: object) -> str:
         nested = any(isinstance(item, dict | list) for item in setting)
         return ", ".join(f"({_worded(item)})" if nested else _worded(item) for item in setting)
     return "" if setting is None else setting if isinstance(setting, str) else json.dumps(setting)
-
-
-def _references() -> list[pandoc.Node]:
-    words = [pandoc.node("Str", "References")]
-    return [
-        pandoc.node("Header", 1, pandoc.attributes("references", "unnumbered"), words),
-        pandoc.node("Div", pandoc.attributes("refs"), []),
-    ]

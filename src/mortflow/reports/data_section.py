@@ -1,8 +1,10 @@
 """What every paper says about a data set."""
 
+from mortflow.config.study import StudySettings
 from mortflow.reports.markup import Markup, cite, joined, md
 from mortflow.tables.dataset import Dataset
 from mortflow.tables.populations import population_name
+from mortflow.tables.results import Results
 from mortflow.tables.schedules import UNNAMED, keys_of, label, schedules
 from mortflow.wording import count, listing, span
 
@@ -42,6 +44,15 @@ def describe(dataset: Dataset) -> Markup:
         for warning in abridged(about.warnings, "warning")
     ]
     return joined(paragraphs, "\n\n")
+
+
+def subject(results: Results[StudySettings]) -> str:
+    """What a study's findings are about, for wherever they stand apart from its paper."""
+    if "dataset" not in results.settings.datasets():
+        return "Simulated lives" if results.settings.draws() else "No data"
+    about = results.dataset().about
+    title = about.title.strip().removesuffix(".")
+    return f"{title} (simulated)" if about.simulated and "simulated" not in title.lower() else title
 
 
 def abridged(remarks: tuple[str, ...], noun: str) -> list[str]:

@@ -1,7 +1,7 @@
-"""What a paper says in short, kept as report.json for the index and the export to LaTeX."""
+"""What a paper says, kept as report.json for the index, manuscripts and LaTeX."""
 
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
 from mortflow.tables.atomic import write_text
@@ -39,6 +39,11 @@ class Digest:
     numbers: list[Headline]
     tables: list[ShownTable]
     citations: list[str]
+    abstract: str = ""
+    body: str = ""
+    """Markdown, like `abstract`, for a manuscript to quote."""
+    labels: dict[str, str] = field(default_factory=dict)
+    formulas: dict[str, str] = field(default_factory=dict)
 
 
 def write_digest(digest: Digest, folder: Path) -> None:

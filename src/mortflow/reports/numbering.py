@@ -2,15 +2,16 @@
 
 import re
 from collections import Counter
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 from mortflow.reports.pandoc import Node, attributes, node, rewrite
 from mortflow.reports.pieces import PaperError
 from mortflow.suggestions import suggest
 
 _NOUNS = {"sec": "Section", "fig": "Figure", "tbl": "Table", "eq": "Equation"}
-_EQUATION_LABEL = re.compile(r"(\$\$)\s*\{#(eq:[\w-]+)\}")
-_MOVED_LABEL = re.compile(r"\\label\{(eq:[\w-]+)\}$")
+_EQUATION_LABEL = re.compile(r"(\$\$)\s*\{#(eq:[\w.-]+)\}")
+_MOVED_LABEL = re.compile(r"\\label\{(eq:[\w.-]+)\}$")
 
 
 def attach_equation_labels(markdown: str) -> str:
@@ -23,18 +24,34 @@ def is_label(key: str) -> bool:
     return key.partition(":")[0] in _NOUNS
 
 
-def number(document: Node) -> tuple[Node, list[str]]:
-    """The document numbered and with `@fig:name` and the like as links; and the keys it cites.
+class Elsewhere(NamedTuple):
+    """A figure or the like in another document."""
+
+    words: str
+    address: str
+
+
+class Numbered(NamedTuple):
+    document: Node
+    citations: list[str]
+    labels: dict[str, str]
+    """What each label stands for, such as "Figure 2"."""
+
+
+def number(document: Node, elsewhere: Mapping[str, Elsewhere] | None = None) -> Numbered:
+    """The document numbered, with `@fig:name` and the like as links.
 
     A display equation becomes a span of class "equation", whose `number` may be empty.
     """
-    numbering = _Numbering()
+    numbering = _Numbering(elsewhere or {})
     document = rewrite(rewrite(document, numbering.assign), numbering.resolve)
-    return document, sorted(numbering.cited)
+    labels = {key: numbering.words(key) for key in numbering.labels if is_label(key)}
+    return Numbered(document, sorted(numbering.cited), labels)
 
 
 class _Numbering:
-    def __init__(self) -> None:
+    def __init__(self, elsewhere: Mapping[str, Elsewhere]) -> None:
+        self.elsewhere = elsewhere
         self.counts: Counter[str] = Counter()
         self.section: list[int] = []
         self.labels: dict[str, str] = {}
@@ -73,16 +90,19 @@ class _Numbering:
             or citations[0]["citationPrefix"]
         ):
             raise PaperError(f"Write @{key} on its own, outside square brackets.", about=f"@{key}")
-        if key not in self.labels:
+        if key not in self.labels and key not in self.elsewhere:
             raise PaperError(
                 f"@{key} refers to nothing in the paper. {suggest(key, self.labels)}",
                 about=f"@{key}",
             )
-        text = f"{_NOUNS[key.partition(':')[0]]}\xa0{self.labels[key]}"
-        link = node("Link", attributes(), [node("Str", text)], [f"#{key}", ""])
+        text, address = (self.words(key), f"#{key}") if key in self.labels else self.elsewhere[key]
+        link = node("Link", attributes(), [node("Str", text)], [address, ""])
         # Markdown reads "@tbl:laws [@key]" as a single citation of two works.
         self.cited.update(others)
         return [link, {"t": "Space"}, node("Cite", citations[1:], [])] if others else [link]
+
+    def words(self, key: str) -> str:
+        return f"{_NOUNS[key.partition(':')[0]]}\xa0{self.labels[key]}"
 
     def _next(self, name: str) -> str:
         kind = name.partition(":")[0]
@@ -91,7 +111,7 @@ class _Numbering:
 
     def _keep(self, name: str, label: str) -> str:
         if name in self.labels:
-            raise PaperError(f'The label "{name}" is used twice.')
+            raise PaperError(f'The label "{name}" is used twice.', about=name.partition(":")[2])
         if name:
             self.labels[name] = label
         return label

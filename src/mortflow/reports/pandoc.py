@@ -1,6 +1,8 @@
 """Pandoc, and the tree of JSON in which it holds a document."""
 
 import json
+import os
+import re
 import subprocess
 from collections.abc import Callable
 from importlib.util import find_spec
@@ -28,9 +30,10 @@ def parse(markdown: str) -> Node:
     return document
 
 
-def with_references(document: Node, bibliography: Path) -> Node:
+def with_references(document: Node, *bibliographies: Path) -> Node:
     """The document with its citations written out and its list of references filled."""
-    options = ["--to=json", "--citeproc", f"--bibliography={bibliography}", "-Mlink-citations"]
+    options = ["--to=json", "--citeproc", "-Mlink-citations"]
+    options += [f"--bibliography={file}" for file in bibliographies]
     cited: Node = json.loads(_run(json.dumps(document), "--from=json", *options))
     return cited
 
@@ -66,7 +69,14 @@ def _run(source: str, *options: str) -> str:
     assert package is not None and package.origin is not None
     folder = Path(package.origin).parent / "files"
     command = [str(folder / "pandoc"), f"--data-dir={folder}", "--fail-if-warnings", "--eol=lf"]
-    done = subprocess.run([*command, *options], input=source.encode(), capture_output=True)
+    undated = os.environ | {"SOURCE_DATE_EPOCH": "0"}
+    done = subprocess.run(
+        [*command, *options], input=source.encode(), capture_output=True, env=undated
+    )
     if done.returncode:
-        raise PaperError(f"pandoc: {done.stderr.decode(errors='replace')}")
+        said = done.stderr.decode(errors="replace").strip()
+        maths = re.search(r"Could not convert TeX math\s+(.{1,30})", said)
+        raise PaperError(
+            f"pandoc: {said}", about=maths[1].split(", rendering")[0] if maths else None
+        )
     return done.stdout.decode()

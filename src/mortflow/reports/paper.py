@@ -3,6 +3,7 @@
 A `str` is always plain text. Only the literal template of `say`, `abstract` and `md` is Markdown.
 """
 
+import inspect
 import json
 import math
 import os
@@ -10,23 +11,28 @@ import re
 from collections.abc import Iterable
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any, Generic, LiteralString, TypeVar
+from typing import Any, Generic, LiteralString, TypeVar, overload
 
 import pandas as pd
 from IPython.display import display
 
 from mortflow.config.study import StudySettings
-from mortflow.reports.captions import read_captions
+from mortflow.laws.formulas import latex
+from mortflow.laws.registry import find_laws
+from mortflow.provenance.finished_run import study_of_kind
+from mortflow.reports.captions import figure_markdown, read_captions
 from mortflow.reports.data_section import describe
-from mortflow.reports.digest import Headline
+from mortflow.reports.digest import Headline, has_paper, read_digest
+from mortflow.reports.jupyter import for_jupyter
 from mortflow.reports.markup import Markup, joined, markdown, maths, md, plain
 from mortflow.reports.pieces import PIECE, REQUEST
 from mortflow.reports.tabulation import Columns, Text, table_markdown, tabulate
-from mortflow.studies.kinds import Kind, find_kind
+from mortflow.studies.kinds import Kind, find_kind, own_kind
 from mortflow.suggestions import suggest
 from mortflow.tables.results import Results
 
 S = TypeVar("S", bound=StudySettings)
+Where = str | os.PathLike[str] | None
 
 
 class Paper(Generic[S]):
@@ -40,10 +46,11 @@ class Paper(Generic[S]):
 
     def title(self, text: str) -> None:
         """The paper's title, unless the settings give one."""
-        _emit("title", plain(text))
+        _emit("title", plain(text), f"# {markdown(self.settings.title or text)}")
 
     def abstract(self, template: LiteralString, /, **values: object) -> None:
-        _emit("abstract", md(template, **values).source)
+        source = md(template, **values).source
+        _emit("abstract", source, f"**Abstract.** {source}")
 
     def finding(self, sentence: str) -> str:
         """A plain sentence for the run's index page. It is returned, for use in the prose too."""
@@ -71,7 +78,8 @@ class Paper(Generic[S]):
         """Place a figure with its caption. Refer to it as `@fig:name`."""
         if name not in self.figures:
             raise LookupError(f'no figure "{name}" was drawn. {suggest(name, self.figures)}')
-        self._add(f"::: {{#fig:{name} .figure}}\n[]{{}}{markdown(self.figures[name])}\n:::")
+        _emit("picture", str(self.results.folder / "figures" / f"{name}.svg"))
+        self._add(figure_markdown(name, self.figures[name]))
 
     def table(
         self,
@@ -117,12 +125,23 @@ class Paper(Generic[S]):
         _emit("body", source, shown=source)
 
 
-def open_paper(settings: type[S]) -> Paper[S]:
-    """The paper on the study for which this notebook is being run."""
+@overload
+def open_paper(settings: type[S], *, run: Where = None, study: str | None = None) -> Paper[S]: ...
+@overload
+def open_paper(*, run: Where = None, study: str | None = None) -> Paper[Any]: ...
+def open_paper(settings: Any = None, *, run: Where = None, study: str | None = None) -> Paper[Any]:
+    """The paper on the study for which the workflow runs this notebook.
+
+    In Jupyter it is on a finished study of this kind: `study` of `run`, or else the latest nearby.
+    """
+    if REQUEST not in os.environ:
+        return Paper(_finished(settings, run, study))
     request = _request()
     request["run_folder"] = Path(request["run_folder"])
     request["own_kind"] = Path(own) if (own := request.get("own_kind")) else None
-    request["settings"] = settings.model_validate(request["settings"])
+    request["settings"] = (settings or requested_kind().settings).model_validate(
+        request["settings"]
+    )
     return Paper(Results(**request))
 
 
@@ -132,13 +151,28 @@ def requested_kind() -> Kind:
 
 
 def _request() -> dict[str, Any]:
-    if REQUEST not in os.environ:
-        raise RuntimeError(
-            "This notebook is run by the workflow or by reports.building.build_paper."
-        )
     request: dict[str, Any] = json.loads(Path(os.environ[REQUEST]).read_bytes())
     return request
 
 
+def _finished(settings: type[StudySettings] | None, run: Where, study: str | None) -> Results[Any]:
+    # Jupyter starts a notebook in its own folder, which for a user's kind is the kind's.
+    kind = (
+        Kind(Path(inspect.getfile(settings)).resolve().parent) if settings else own_kind(Path.cwd())
+    )
+    found = study_of_kind(kind.name, run, study)
+    formulas = read_digest(found.folder).formulas if has_paper(found.folder) else {}
+    checked = (settings or kind.settings).model_validate(found.settings)
+    names = [name for group in checked.law_names().values() for name in group]
+    formulas = formulas or {name: latex(law) for name, law in find_laws(names).items()}
+    own = kind.folder if kind.own else None
+    return Results(found.folder.parent, found.folder.name, checked, found.seed or 0, formulas, own)
+
+
 def _emit(role: str, content: Any, shown: str = "") -> None:
-    display({PIECE: {"role": role, "content": content}, "text/markdown": shown}, raw=True)  # type: ignore[no-untyped-call]
+    if REQUEST in os.environ:
+        display({PIECE: {"role": role, "content": content}}, raw=True)  # type: ignore[no-untyped-call]
+    elif role == "picture":
+        display({"image/svg+xml": Path(content).read_text("utf-8")}, raw=True)  # type: ignore[no-untyped-call]
+    elif shown:
+        display({"text/markdown": for_jupyter(shown)}, raw=True)  # type: ignore[no-untyped-call]

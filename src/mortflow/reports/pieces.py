@@ -10,7 +10,7 @@ PIECE = "application/vnd.mortflow.piece+json"
 """The media type of a cell's output that belongs in the paper."""
 
 Pieces = defaultdict[str, list[Any]]
-"""What a notebook gave, in order, by role: title, abstract, body, finding, headline or table."""
+"""What a notebook gave, in order, by role: title, abstract, body, finding, headline and so on."""
 
 
 class PaperError(Exception):

@@ -2,6 +2,7 @@
 
 import re
 import shutil
+from collections.abc import Mapping
 from pathlib import Path
 
 import typst
@@ -17,13 +18,18 @@ _BOUND_ROWS = 4
 _BLOCKS = {"abstract", "warning", "files"}
 
 
-def typeset(document: Node, title: str, author: str, figures: Path, scratch: Path) -> bytes:
+def typeset(
+    document: Node, title: str, author: str, figures: Mapping[str, Path], scratch: Path
+) -> bytes:
+    copies: list[str] = []
+
     def to_typst(element: Node) -> list[Node] | None:
         match element:
             case {"t": "Div", "c": [[name, ["figure"], _], caption]}:
-                file = f"{name.removeprefix('fig:')}.pdf"
-                shutil.copyfile(figures / file, scratch / file)
-                return _call(f'shown-figure("{file}")', name, caption)
+                file = figures[name.removeprefix("fig:")]
+                copies.append(f"shown-{len(copies) + 1}{file.suffix.lower()}")
+                shutil.copyfile(file, scratch / copies[-1])
+                return _call(f'shown-figure("{copies[-1]}")', name, caption)
             case {"t": "Div", "c": [[name, ["table"], _], [caption, table]]}:
                 table["c"][0][1].append("typst:no-figure")
                 _bind_end_rows(table)
@@ -33,6 +39,8 @@ def typeset(document: Node, title: str, author: str, figures: Path, scratch: Pat
             case {"t": "Span", "c": [[name, ["equation"], [[_, number]]], maths]}:
                 opening = node("RawInline", "typst", f'#equation("{number}")[')
                 return [opening, *maths, node("RawInline", "typst", f"]{_label(name)} ")]
+            case {"t": "HorizontalRule"}:
+                return [node("RawBlock", "typst", "#line(length: 100%, stroke: 0.4pt)")]
             case {"t": "Math"}:
                 return sized(element)
             case {"t": "Cite", "c": [_, words]}:

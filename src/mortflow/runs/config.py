@@ -46,6 +46,8 @@ class TopLevel(Model):
     """Data sets by name, each with a `source`."""
     studies: _Entries = {}
     """Studies by name, each with a `kind`."""
+    manuscripts: dict[Name, _Path] = {}
+    """Your own Markdown files by name. Each is set in `results/<run>/manuscripts/`."""
     own: dict[str, Any] = {}
     """Settings for the rules of your own Snakefile. mortflow does not read them."""
 
@@ -59,6 +61,7 @@ class RunConfig:
     datasets: Mapping[str, SourceSettings]
     studies: Mapping[str, StudySettings]
     kinds: Mapping[str, Kind]
+    manuscripts: Mapping[str, Path]
 
     def dumped(self) -> dict[str, Any]:
         """The checked values, under the keys that the config has for them."""
@@ -99,7 +102,8 @@ def parse_config(content: Any, locate: Locate) -> RunConfig:
         raise problems.error()
     placed = {name: settings.under(top.data_dir) for name, settings in datasets.items()}
     law_files = [path.expanduser() for path in top.laws]
-    return RunConfig(top.run, top.seed, top.ledger, law_files, placed, studies, kinds)
+    manuscripts = {name: path.expanduser() for name, path in top.manuscripts.items()}
+    return RunConfig(top.run, top.seed, top.ledger, law_files, placed, studies, kinds, manuscripts)
 
 
 def _kinds(problems: Problems, top: TopLevel) -> dict[str, Kind]:
@@ -148,7 +152,8 @@ def _check_names(problems: Problems, top: TopLevel) -> None:
         problems.add((), "there is nothing to do.", remedy)
     if top.run.lower() in _RESERVED_RUNS:
         problems.add(("run",), f'"{top.run}" is taken by mortflow.', "Choose another name.")
-    for section, taken in (("datasets", set()), ("studies", set(RESERVED_STUDIES))):
+    reserved = RESERVED_STUDIES | ({"manuscripts"} if top.manuscripts else set())
+    for section, taken in (("datasets", set()), ("studies", reserved), ("manuscripts", set())):
         for name in getattr(top, section):
             if name.lower() in taken:
                 cause = f'"{name}" is taken, by mortflow or by a name that differs only in case.'

@@ -22,7 +22,7 @@ def plan_jobs(plan: Plan) -> dict[str, Job]:
     jobs = list(_data_jobs(plan))
     for study in plan.config.studies:
         jobs += _study_jobs(plan, study)
-    return {job.name: job for job in [*jobs, *_publishing_jobs(plan)]}
+    return {job.name: job for job in [*jobs, *_manuscript_jobs(plan), *_publishing_jobs(plan)]}
 
 
 def _job(plan: Plan, script: str, *code: str | Path | None, **fields: Any) -> Job:
@@ -45,7 +45,7 @@ def _data_jobs(plan: Plan) -> Iterator[Job]:
             doing=f"{name}: reading the data",
             given=source.model_dump(mode="json", by_alias=True, exclude_unset=True),
             settings=_without_folders(source),
-            sources=_named([path for path in files if path not in laws], source),
+            sources=_named([path for path in files if path not in laws], _given_paths(source)),
             downloaded=plan.downloads(name),
         )
     for name in plan.cohort_datasets():
@@ -92,12 +92,34 @@ def _study_jobs(plan: Plan, study: str) -> Iterator[Job]:
         yield stage("paper", "writing the paper", kind.notebook, *templates, *references)
 
 
+def _manuscript_jobs(plan: Plan) -> Iterator[Job]:
+    for name, manuscript in plan.manuscripts.items():
+        kinds = list(dict.fromkeys(map(plan.kind, manuscript.studies)))
+        given = {
+            "file": str(manuscript.files[0]),
+            "studies": list(plan.config.studies),
+            "own_kinds": [str(kind.folder) for kind in kinds if kind.own],
+        }
+        yield _job(
+            plan,
+            "manuscript",
+            *(_templates("*.*") - _templates(*_NOT_FOR_PAPERS)),
+            *(file for kind in kinds for file in kind.folder.glob("references.bib")),
+            name=f"manuscripts/{name}",
+            doing=f"{name}: setting the manuscript",
+            given=given,
+            sources=_named(manuscript.files, [manuscript.files[0].parent]),
+        )
+
+
 def _publishing_jobs(plan: Plan) -> Iterator[Job]:
     config, given = plan.config, plan.contents()
     contents: dict[str, Any] = {"datasets": list(config.datasets), "studies": list(config.studies)}
     for name, files in (("no_figures", plan.figure_folders), ("no_paper", plan.paper_files)):
         if lacking := [study for study in config.studies if not files(study)]:
             contents[name] = lacking
+    if plan.manuscripts:
+        contents["manuscripts"] = list(plan.manuscripts)
     # The ledger recognises a paper's study by its settings, which the study's own jobs record.
     seen = listing_hash({name: str(plan.settings_read(name, "tables")) for name in config.studies})
     papers: list[str | Path] = [*paper_modules(), *PUBLISHED.glob("*.csv")]
@@ -156,9 +178,12 @@ def _without_folders(source: SourceSettings) -> dict[str, Any]:
     return settings
 
 
-def _named(files: list[Path], source: SourceSettings) -> dict[str, Path]:
-    """Each file under its path from the folder that the settings name, or else under its name."""
-    given = [path for _, value in source for path in _paths(value)]
+def _given_paths(source: SourceSettings) -> list[Path]:
+    return [path for _, value in source for path in _paths(value)]
+
+
+def _named(files: list[Path], given: list[Path]) -> dict[str, Path]:
+    """Each file under its path from one of the `given` folders, or else under its name."""
     named: dict[str, Path] = {}
     for file in files:
         within = (file.relative_to(path) for path in given if path in file.parents)

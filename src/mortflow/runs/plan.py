@@ -11,6 +11,7 @@ from mortflow.config.study import Parts
 from mortflow.errors import MortflowError
 from mortflow.laws.law import Law
 from mortflow.laws.registry import find_laws
+from mortflow.reports.manuscripts.text import ManuscriptText
 from mortflow.runs.config import RunConfig, parse_config
 from mortflow.runs.config_file import ConfigFiles, whole_numbers
 from mortflow.runs.study_spec import StudySpec
@@ -22,12 +23,21 @@ _FOR_THE_PAPER = frozenset({"title", "author"})
 
 
 @dataclass(frozen=True)
+class PlannedManuscript:
+    files: list[Path]
+    """Its text, then its pictures and bibliographies."""
+    studies: list[str]
+    """Those that it quotes."""
+
+
+@dataclass(frozen=True)
 class Plan:
     config: RunConfig
     source_files: Mapping[str, list[Path]]
     """What each data set reads."""
     own_laws: Mapping[str, Path]
     """The file of each of the user's laws."""
+    manuscripts: Mapping[str, PlannedManuscript]
 
     @property
     def folder(self) -> str:
@@ -71,7 +81,7 @@ class Plan:
         return [f"{self.folder}/{study}/figures"] if self.kind(study).file("draw") else []
 
     def paper_files(self, study: str) -> list[str]:
-        endings = ("pdf", "html", "json") if self.kind(study).notebook.is_file() else ()
+        endings = ("pdf", "html", "docx", "json") if self.kind(study).notebook.is_file() else ()
         return [f"{self.folder}/{study}/report.{ending}" for ending in endings]
 
     def law_files(self, study: str) -> list[Path]:
@@ -106,7 +116,12 @@ class Plan:
     def contents(self) -> dict[str, Any]:
         """What the jobs on a whole run are told; see `study_spec.finished_run`."""
         studies = [asdict(self.spec(study, "tables")) for study in self.config.studies]
-        return {"folder": self.folder, "studies": studies, "datasets": list(self.config.datasets)}
+        return {
+            "folder": self.folder,
+            "studies": studies,
+            "datasets": list(self.config.datasets),
+            "manuscripts": list(self.manuscripts),
+        }
 
     def _law_names(self, study: str) -> list[str]:
         return [name for group in self.config.studies[study].law_names().values() for name in group]
@@ -139,7 +154,18 @@ def make_plan(paths: Sequence[str | Path], config: Mapping[str, Any] | None = No
             problems.add(("datasets", name), str(error))
     if problems:
         raise problems.error()
-    return Plan(checked, source_files, {name: path for name, (path, _) in located.items()})
+    homes = {name: path for name, (path, _) in located.items()}
+    manuscripts = {name: _manuscript(path, checked) for name, path in checked.manuscripts.items()}
+    return Plan(checked, source_files, homes, manuscripts)
+
+
+def _manuscript(path: Path, config: RunConfig) -> PlannedManuscript:
+    """Its job says if a name or a file is unknown."""
+    text = ManuscriptText(path)
+    named = {quote.study for quote in text.quotes()}
+    files = dict.fromkeys([path, *text.pictures(), *text.bibliographies()])
+    studies = [study for study in config.studies if study in named]
+    return PlannedManuscript([file for file in files if file.is_file()], studies)
 
 
 def _source_files(source: SourceSettings) -> list[Path]:

@@ -74,4 +74,4 @@ class StudySpec:
 def finished_run(contents: Mapping[str, Any]) -> Run:
     """The run that `Plan.contents` describes."""
     results = [StudySpec(**spec).results() for spec in contents["studies"]]
-    return Run(Path(contents["folder"]), results, contents["datasets"])
+    return Run(Path(contents["folder"]), results, contents["datasets"], contents["manuscripts"])

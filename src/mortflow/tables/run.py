@@ -18,6 +18,7 @@ class Run:
     folder: Path
     results: Sequence[Results[StudySettings]]
     dataset_names: Sequence[str] = ()
+    manuscripts: Sequence[str] = ()
 
     def studies(self, kind: type[S]) -> list[Results[S]]:
         """The studies of one kind, given by its `Settings` class, in the config's order."""

@@ -3,9 +3,7 @@
 # %%
 import mortflow
 
-from .settings import Settings
-
-paper = mortflow.open_paper(Settings)
+paper = mortflow.open_paper()
 doubling = paper.results.table("doubling")
 first = doubling.iloc[0]
 ages = f"ages {paper.settings.first_age} to {paper.settings.last_age}"

@@ -20,7 +20,7 @@ def summarise(study: mortflow.Study[Settings], parts: object) -> dict[str, pd.Da
     for key, rows in table.groupby([name for name in KEYS if name in table]):
         if len(rows) < 3:
             continue
-        schedule = " ".join(str(word) for word in key)
+        schedule = " ".join(str(word) for word in key if word not in ("unnamed", "total")) or "all"
         age = rows["age"] + rows["width"] / 2
         slope, level = np.polyfit(age, np.log(rows["mx"]), 1)
         years = np.log(2) / slope if slope > 0 else np.nan

@@ -1,10 +1,11 @@
-"""Write a Snakefile, or a kind of study, for you to change.
+"""Write a Snakefile, a kind of study or a manuscript, for you to change.
 
-Nothing is ever overwritten. docs/own-work.md explains both.
+Nothing is ever overwritten. See docs/own-work.md, and docs/thesis.md for manuscripts.
 
 examples:
   mortflow new workflow         (a Snakefile that imports mortflow, with a rule of your own)
   mortflow new study doubling   (a small working study in studies/doubling/)
+  mortflow new manuscript thesis  (thesis.md, made of the sections of your studies)
 """
 
 import argparse
@@ -30,6 +31,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     study = choices.add_parser("study", help="a kind of study, in studies/NAME/")
     study.add_argument("name", metavar="NAME", help="the name of the kind")
     study.set_defaults(write=_study)
+    manuscript = choices.add_parser("manuscript", help="NAME.md, from the config's studies")
+    manuscript.add_argument("name", metavar="NAME", help="the name of the manuscript")
+    manuscript.set_defaults(write=_manuscript)
 
 
 def main(arguments: argparse.Namespace) -> None:
@@ -65,6 +69,34 @@ def _study(arguments: argparse.Namespace) -> str:
         )
     lines = _STUDY_CONFIG.format(name=name)
     return f"Wrote {folder}/. Add it to your config, and then use `mortflow run`:\n\n{lines}"
+
+
+def _manuscript(arguments: argparse.Namespace) -> str:
+    from mortflow.reports.manuscripts.outline import outline
+    from mortflow.runs.config import parse_config
+    from mortflow.runs.config_edit import add_manuscript
+    from mortflow.runs.config_file import ConfigFiles
+
+    name: str = arguments.name.removesuffix(".md")
+    if not re.fullmatch(r"[^\W\d_][\w-]{0,63}", name) or name.lower() in _YAML_WORDS:
+        remedy = "Use letters, digits, _ and -, starting with a letter."
+        raise MortflowError("this cannot name a manuscript.", place=name, remedy=remedy)
+    file, path = Path(f"{name}.md"), Path("config.yaml")
+    if not path.exists():
+        remedy = "Start a project with `mortflow init`."
+        raise MortflowError("there is no such file here.", place=str(path), remedy=remedy)
+    files = ConfigFiles([path])
+    config = parse_config(files.content, files.locate)
+    notebooks = {study: config.kinds[each.kind].notebook for study, each in config.studies.items()}
+    papers = {study: notebook for study, notebook in notebooks.items() if notebook.is_file()}
+    text = outline(name, Path("results", config.run), papers)
+    write_new({file: text.encode()}, "Choose another name.")
+    if name in config.manuscripts or add_manuscript(path, name):
+        return (
+            f"Wrote {file}, which config.yaml now names. Next:\n\n    mortflow run\n\n"
+            f"Then open results/{config.run}/manuscripts/{name}.pdf, edit {file}, and run again."
+        )
+    return f"Wrote {file}. Add this to config.yaml:\n\nmanuscripts: {{{name}: {file}}}"
 
 
 def _starter_project() -> dict[Path, bytes]:
