@@ -20,10 +20,7 @@ def names(dataset):
         (2854, ["Irish Industrial Life Table"]),
         (
             [2779, 2781],
-            [
-                "Irish Life Table No. 4 (1945-47) males in 1946",
-                "Urban Districts Irish Life Table No. 4A (1945-47) males in 1946",
-            ],
+            ["Ireland males in 1946", "Ireland (Urban Districts) males in 1946"],
         ),
     ],
 )
@@ -63,6 +60,7 @@ def test_overlapping_parts_need_a_choice(tmp_path):
     ("text", "cause"),
     [
         (xtbml("Lapses", {1: 0.1}, content="Termination Voluntary"), "not of mortality"),
+        (xtbml("Unnamed", dict.fromkeys(range(20, 40), 0.8)), "too high"),
         (xtbml("Sample ages", {60: 0.01, 65: 0.02}), "no rate for age 61"),
         (xtbml("Per mille", {60: 10, 61: 20}), "cannot exceed 1"),
         (xtbml("Scaled", {60: 0.1}).replace("Factor>0<", "Factor>3<"), "scaled"),

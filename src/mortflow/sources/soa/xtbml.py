@@ -28,7 +28,14 @@ class Xtbml:
     nation: str
     description: str
     comments: str
+    reference: str
+    """Where the table was first printed."""
     parts: list[Part]
+
+    @property
+    def called(self) -> str:
+        """The table, within a sentence."""
+        return f"table {self.identity}" if self.identity else f'"{self.name}"'
 
 
 def parse_xtbml(text: str, place: str) -> Xtbml:
@@ -44,12 +51,12 @@ def parse_xtbml(text: str, place: str) -> Xtbml:
         element.tag = element.tag.rpartition("}")[2]
     if root.tag != "XTbML" or root.find("Table") is None:
         raise MortflowError("this XML holds no XTbML table.", place=place, remedy=_AGAIN)
-    fields = "TableIdentity TableName ContentType Nation TableDescription Comments"
-    identity, name, content, nation, description, comments = (
+    fields = "TableIdentity TableName ContentType Nation TableDescription Comments TableReference"
+    identity, name, content, nation, description, comments, reference = (
         _text(root, field) for field in fields.split()
     )
     parts = [_part(table, place) for table in root.findall("Table")]
-    return Xtbml(identity, name, content, nation, description, comments, parts)
+    return Xtbml(identity, name, content, nation, description, comments, reference, parts)
 
 
 def _text(element: Element, tag: str) -> str:

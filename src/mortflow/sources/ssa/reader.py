@@ -19,6 +19,7 @@ COLUMNS = NamedColumns(
 )
 # The files' a(x) is an annuity and D(x) a commutation function; neither is the life table's.
 _COLUMNS = {"qx": "q(x)", "lx": "l(x)", "dx": "d(x)", "Lx": "L(x)", "Tx": "T(x)", "ex": "e(x)"}
+_PROJECTIONS = "Rates for years after the report's data end are projections."
 
 
 def files(settings: Settings) -> list[Path]:
@@ -42,7 +43,9 @@ def read(settings: Settings) -> Dataset:
         citations=("ssa",),
         vintage="; ".join(reports) or None,
         notes=("The rates are modelled, and are no evidence on the shape of old-age mortality.",),
-        warnings=("Rates for years after the report's data end are projections.",) * projected,
+        warnings=(_PROJECTIONS,) if projected else (),
+        graduated=True,
+        projected=projected,
     )
     return Dataset("life_table", select(table, settings, ", ".join(places)), about)
 

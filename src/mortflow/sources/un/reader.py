@@ -50,14 +50,17 @@ def read(settings: Settings) -> Dataset:
             title=settings.title or "United Nations model life tables",
             citations=("un_model_tables",),
             notes=("These are models, not observations. Probabilities were derived from lx.",),
+            graduated=True,
         )
         return Dataset("life_table", table, about)
-    projected = f"In the 2019 revision, periods from {_FIRST_PROJECTION} on are projections."
+    projected = bool(table["year"].max() >= _FIRST_PROJECTION)
+    caution = f"In the 2019 revision, periods from {_FIRST_PROJECTION} on are projections."
     about = About(
         title=settings.title or "Death rates from World Population Prospects",
         citations=("wpp2019",),
         notes=("Each five-year period is labelled with its first year.",),
-        warnings=(projected,) * bool(table["year"].max() >= _FIRST_PROJECTION),
+        warnings=(caution,) if projected else (),
+        projected=projected,
     )
     return Dataset("life_table", table, about)
 
