@@ -8,14 +8,17 @@ if any table gives a life table that no people could have, or is under the other
 
 import re
 import sys
+import warnings
+from collections import defaultdict
 from importlib.metadata import distribution
 
 import pandas as pd
 
+import mortflow
 from mortflow.errors import MortflowError
-from mortflow.lifetables.building import build
-from mortflow.sources.soa import reader
+from mortflow.sources.registry import source_reader
 from mortflow.sources.soa.settings import Settings
+from mortflow.tables.dataset import About, Dataset
 
 # Life expectancy at each age, from below that of the disabled to above that of projected tables.
 POSSIBLE = {0: (20, 100), 20: (10, 82), 40: (5, 62), 65: (2, 36), 85: (0.9, 18)}
@@ -26,32 +29,49 @@ def identities():
     return sorted(int(path.stem[1:]) for path in folder.glob("t*.xml"))
 
 
-def outcome(identity):
-    try:
-        dataset = reader.read(Settings(source="soa", ids=identity))
-    except MortflowError as error:
-        return {"id": identity, "refused": error.cause, "fault": ""}
-    about, first = dataset.about, dataset.table.iloc[0]
-    table = build(dataset.table).table
-    ex = {age: table.loc[table["age"] == age, "ex"] for age in POSSIBLE}
-    faults = [f"e{age}" for age, limits in POSSIBLE.items() if not ex[age].between(*limits).all()]
-    named = set(re.findall(r"\b(?:fe)?male", about.title.lower()))
-    if len(named) == 1 and "%" not in about.title and named != {first["sex"]}:
-        faults.append("sex")
+def outcomes(wanted):
+    """A row for each table. Tables of one shape are completed together, which is much quicker."""
+    rows, alike = {}, defaultdict(list)
+    for identity in wanted:
+        try:
+            dataset = source_reader("soa").read(Settings(source="soa", ids=identity))
+        except MortflowError as error:
+            rows[identity] = {"refused": error.cause, "fault": ""}
+        else:
+            rows[identity] = described(dataset)
+            alike[tuple(dataset.table)].append(dataset.table.assign(population=str(identity)))
+    for tables in alike.values():
+        with warnings.catch_warnings(action="ignore"):
+            together = Dataset("life_table", pd.concat(tables, ignore_index=True), About("SOA"))
+            complete = mortflow.life_table(together)
+        for identity, table in complete.groupby("population"):
+            rows[int(identity)] |= judged(table, rows[int(identity)])
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("id")
+
+
+def described(dataset):
+    about = dataset.about
     return {
-        "id": identity,
         "title": about.title,
-        **first.reindex(["population", "sex", "year", "cohort", "age"]),
-        **{f"e{age}": round(values.max(), 2) for age, values in ex.items()},
+        **dataset.table.iloc[0].reindex(["population", "sex", "year", "cohort", "age"]),
         "graduated": about.graduated,
         "projected": about.projected,
         "notes": " ".join(about.notes),
         "warnings": " ".join(about.warnings),
-        "fault": " ".join(faults),
+        "fault": "no life table",
     }
 
 
+def judged(table, row):
+    ex = {age: table.loc[table["age"] == age, "ex"] for age in POSSIBLE}
+    faults = [f"e{age}" for age, limits in POSSIBLE.items() if not ex[age].between(*limits).all()]
+    named = set(re.findall(r"\b(?:fe)?male", row["title"].lower()))
+    if len(named) == 1 and "%" not in row["title"] and named != {row["sex"]}:
+        faults.append("sex")
+    return {f"e{age}": round(ex[age].max(), 2) for age in ex} | {"fault": " ".join(faults)}
+
+
 if __name__ == "__main__":
-    outcomes = pd.DataFrame(map(outcome, identities()))
-    outcomes.to_csv(sys.stdout, index=False)
-    sys.exit(int((outcomes["fault"] != "").any()))
+    found = outcomes(identities())
+    found.to_csv(sys.stdout)
+    sys.exit(int((found["fault"] != "").any()))

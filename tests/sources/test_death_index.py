@@ -106,7 +106,8 @@ def test_updates_change_and_delete_earlier_records(tmp_path):
 def test_a_fall_in_coverage_after_2011_is_reported_with_counts_by_year(tmp_path):
     counts = {2009: 100, 2010: 100, 2011: 100, 2012: 25, 2013: 25}
     lives = [((1903, 1, 1), (year, 6, 1)) for year, n in counts.items() for _ in range(n)]
-    (warning,) = from_records(tmp_path, records(lives)).about.warnings
+    warning, withdrawn = from_records(tmp_path, records(lives)).about.warnings
+    assert "300 of 350 deaths fall in 2002 to 2011" in withdrawn
     assert "50 of 350 deaths fall after 2011" in warning
     assert "2011: 100, 2012: 25, 2013: 25" in warning
 

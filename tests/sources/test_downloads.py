@@ -123,7 +123,12 @@ def everything_kept():
 @pytest.mark.parametrize(
     ("address", "source", "settings", "vintage"),
     [
-        (HMD, "hmd", {"populations": "DNK"}, "Methods Protocol v6, last modified: DNK 01 Jan 2020"),
+        (
+            HMD,
+            "hmd",
+            {"populations": "DNK"},
+            "Methods Protocol v6, last modified: Denmark 01 Jan 2020",
+        ),
         (KT, "kannisto_thatcher", {"populations": "Denmark", "sex": "female"}, "03 Mar 2020"),
         (CSO, "cso", {"tables": "VSA32"}, "2020-09-29"),
         (CSO, "cso", {"path": "cso/VSA32.json"}, "2020-09-29"),

@@ -40,7 +40,7 @@ def test_by_default_every_extinct_cohort_seen_from_80_is_read_by_sex(lexis):
     assert set(dataset.table["cohort"]) == set(range(1890, 1896))
     assert set(dataset.table["sex"]) == {"female", "male"}
     assert "110 and over" in " ".join(dataset.about.notes)
-    assert dataset.about.vintage == "Methods Protocol v6, last modified: DNK 01 Jan 2020"
+    assert dataset.about.vintage == "Methods Protocol v6, last modified: Denmark 01 Jan 2020"
 
 
 def test_selecting_ages_does_not_change_the_survivors(lexis):
@@ -130,7 +130,7 @@ def test_the_survivor_ratio_is_exact_when_only_the_size_of_cohorts_changes(tmp_p
     chosen = {"cohorts": "1896-1915", "sex": "female", "ages": "80-89"}
     estimated = read_source("hmd", path=cut, survivors="ratio", **chosen)
     pd.testing.assert_frame_equal(estimated.table, read_source("hmd", path=whole, **chosen).table)
-    assert "survivor-ratio method, for DNK born 1896-1915" in estimated.about.warnings[0]
+    assert "survivor-ratio method, for Denmark born 1896-1915" in estimated.about.warnings[0]
     with pytest.raises(MortflowError, match="born 1916 is still alive"):
         read_source("hmd", path=cut, survivors="ratio", cohorts=1916)
 
@@ -140,7 +140,7 @@ def test_a_cohort_with_a_missing_year_is_left_out_with_its_reason(tmp_path):
     dataset = read_source("hmd", path=path, cohorts="1890-1895")
     assert set(dataset.table["cohort"]) == {1893, 1894, 1895}
     assert dataset.about.warnings == (
-        "Left out, because deaths are missing for 1972: DNK born 1890-1892.",
+        "Left out, because deaths are missing for 1972: Denmark born 1890-1892.",
     )
     with pytest.raises(MortflowError, match="missing for 1972"):
         read_source("hmd", path=path, cohorts=1891)
@@ -228,7 +228,7 @@ def test_the_check_values_of_two_real_cohorts_hold():
 def test_thirteen_populations_have_2858_complete_cohorts():
     dataset = real(ages="80-109")
     assert dataset.table.groupby(["population", "sex", "cohort"]).ngroups == 2858
-    assert "missing for 1914-1918: BEL born 1804-1838" in " ".join(dataset.about.notes)
+    assert "missing for 1914-1918: Belgium born 1804-1838" in " ".join(dataset.about.notes)
 
 
 @needs_data

@@ -2,7 +2,7 @@
 
 import pytest
 from invented_files import read_source, written, xtbml
-from sources.soa_collection import identities, outcome
+from sources.soa_collection import identities, outcomes
 
 from mortflow.errors import MortflowError
 from mortflow.lifetables.building import build
@@ -106,6 +106,6 @@ def test_the_vintage_is_the_tables_own(tmp_path):
 
 @pytest.mark.slow
 def test_every_fiftieth_table_is_refused_or_possible():
-    outcomes = [outcome(identity) for identity in identities()[::50]]
-    assert [each for each in outcomes if each["fault"]] == []
-    assert sum("refused" not in each for each in outcomes) > 30
+    found = outcomes(identities()[::50])
+    assert found.loc[found["fault"] != "", "fault"].to_dict() == {}
+    assert found["refused"].isna().sum() > 30

@@ -16,6 +16,7 @@ from mortflow.config.fields import Bounds
 from mortflow.config.generations import CohortSettings, Survivors
 from mortflow.errors import MortflowError
 from mortflow.lifetables.lexis import Lexis, survivors_by_ratio
+from mortflow.tables.populations import population_name
 from mortflow.tables.schedules import keys_of, label
 
 OLD_AGE = 80
@@ -87,7 +88,8 @@ class Remarks:
 
     def add(self, opening: str, lexis: Lexis, rows: Iterable[int], *, warn: bool = True) -> None:
         if cohorts := {int(lexis.cohorts[row]) for row in rows}:
-            self._said[warn, opening].setdefault(lexis.population, set()).update(cohorts)
+            name = population_name(lexis.population)
+            self._said[warn, opening].setdefault(name, set()).update(cohorts)
 
     def sentences(self, warnings: bool) -> tuple[str, ...]:
         return tuple(

@@ -25,7 +25,7 @@ from mortflow.tables.dataset import Dataset
 _BY_START: dict[str, Callable[[str], object]] = {
     "hmd": hmd_text.parse_title,
     "soa": lambda start: re.match(r"\s*<", start) and "XTbML" in start,
-    "cso": lambda start: (
+    "px": lambda start: (
         (re.match(r"\s*\{", start) and re.search(r'"(dimension|dataset|class|value)"\s*:', start))
         or pxstat.PX_START.match(start)
     ),

@@ -1,8 +1,8 @@
 """A statistical table with any number of dimensions, whichever format it came in."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 import pandas as pd
 
@@ -20,6 +20,11 @@ class Cube:
     code: str | None = None
     updated: str | None = None
     """The date of the publisher's last change, as YYYY-MM-DD."""
+    source: str | None = None
+    """The publisher, in its own words."""
+    units: Mapping[str, str] = field(default_factory=dict)
+    """The unit of each statistic by its label, or of the whole table under an empty one."""
+    dimension_codes: Sequence[str] = ()
 
 
 def cell_labels(

@@ -17,6 +17,8 @@ POPULATION = "SSDI"
 OPEN_AGE = 110
 WELL_COVERED = Bounds(1973, 2011)
 """Before, many deaths were not recorded; after, states' records were withheld."""
+STATE_RECORDS_FROM = 2002
+"""The states' records from this year on were withdrawn in November 2011."""
 
 
 def cohort_counts(
@@ -77,4 +79,10 @@ def _poor_coverage(triangles: pd.DataFrame) -> list[str]:
                 f"{outside.sum():,.10g} of {deaths.sum():,.10g} deaths fall {when}, when the "
                 f"index's coverage is incomplete, so rates may be wrong. Deaths by year: {counts}."
             )
+    if withdrawn := deaths.loc[STATE_RECORDS_FROM:last].sum():
+        sentences.append(
+            f"{withdrawn:,.10g} of {deaths.sum():,.10g} deaths fall in {STATE_RECORDS_FROM} to "
+            f"{last}. A copy of the index made in or after November {last} lacks the states' "
+            "records of those years, and so has too few deaths and survivors at the oldest ages."
+        )
     return sentences

@@ -20,15 +20,12 @@ class _Lenient(BaseModel):
 class _Category(_Lenient):
     index: list[str] | dict[str, int] | None = None
     label: dict[str, str] = {}
+    unit: Any = None
 
 
 class _Dimension(_Lenient):
     label: str | None = None
     category: _Category
-
-
-class _Extension(_Lenient):
-    matrix: str | None = None
 
 
 class _Dataset(_Lenient):
@@ -38,7 +35,8 @@ class _Dataset(_Lenient):
     value: list[float | str | None] | dict[NonNegativeInt, float | str | None]
     label: str | None = None
     updated: str | None = None
-    extension: _Extension | None = None
+    source: Any = None
+    extension: Any = None
 
 
 def parse_jsonstat(text: str, place: str) -> Cube:
@@ -55,21 +53,41 @@ def parse_jsonstat(text: str, place: str) -> Cube:
     given = pd.Series(dataset.value, dtype=object)
     values = pd.to_numeric(given, errors="coerce").astype(float)
     unread = given[values.isna() & given.notna()].astype(str)
-    if len(unread := unread[unread.str.strip(". -") != ""]):
+    if len(unread := unread[unread.str.strip(".: -") != ""]):
         cause = f'value {unread.index[0] + 1} is "{unread.iloc[0][:40]}", not a number.'
         raise MortflowError(cause, place=place, remedy=_AGAIN)
     return Cube(
         labels,
         values.reindex(labels.index) if sparse else values,
         title=dataset.label,
-        code=dataset.extension.matrix if dataset.extension else None,
+        code=_text(dataset.extension, "matrix") or _text(dataset.extension, "px", "matrix"),
         updated=dataset.updated[:10] if dataset.updated else None,
+        source=_text(dataset.source) or _text(dataset.extension, "copyright", "name"),
+        units=_units(dataset),
+        dimension_codes=dataset.id,
     )
+
+
+def _text(content: Any, *path: str) -> str | None:
+    """The text at this path, in a part whose form the standard leaves to the publisher."""
+    for key in path:
+        content = content.get(key) if isinstance(content, dict) else None
+    return " ".join(content.split()) if isinstance(content, str) else None
+
+
+def _units(dataset: _Dataset) -> dict[str, str]:
+    return {
+        category.label.get(code, code): _text(unit, "label") or _text(unit, "base") or ""
+        for category in (dimension.category for dimension in dataset.dimension.values())
+        if isinstance(category.unit, dict)
+        for code, unit in category.unit.items()
+    }
 
 
 def _dataset(text: str, place: str) -> _Dataset:
     try:
         content: Any = json.loads(text)
+        json.dumps(content, ensure_ascii=False).encode()  # an escape may be half of a character
     except (ValueError, RecursionError) as error:
         at = f"{place}, line {error.lineno}" if isinstance(error, json.JSONDecodeError) else place
         raise MortflowError("the JSON is damaged or cut short.", place=at, remedy=_AGAIN) from None

@@ -1,4 +1,4 @@
-"""Read a PxStat table in whichever of its formats it was saved."""
+"""Read a statistical table from PX, from JSON-stat, or from the CSV that PxStat writes."""
 
 import re
 from collections.abc import Sequence
@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from mortflow.errors import MortflowError
-from mortflow.sources.files import head_text, read_text
+from mortflow.sources.files import head_text, read_bytes, read_text
 from mortflow.sources.formats.cube import Cube
 from mortflow.sources.formats.jsonstat import parse_jsonstat
 from mortflow.sources.formats.named_columns import NamedColumns, column
@@ -28,7 +28,7 @@ def read_cube(path: Path) -> Cube:
     if start.lstrip().startswith("{"):
         return parse_jsonstat(read_text(path), str(path))
     if PX_START.match(start):
-        return parse_px(read_text(path), str(path))
+        return parse_px(read_bytes(path), str(path))
     return _read_csv(path)
 
 
@@ -39,17 +39,23 @@ def is_csv_header(cells: Sequence[str]) -> bool:
 def _read_csv(path: Path) -> Cube:
     sheet = CSV.read(path)
     plain = [normal(name) for name in sheet.names]
-    codes = {"statistic"} if {"statistic", "statisticlabel"} <= set(plain) else set()
-    kept = {
-        name: sheet.cells[position]
-        for position, name in enumerate(sheet.names)
-        if name
-        and not _CODE_HEADING.fullmatch(name)
-        and normal(name) not in {"unit", "value", *codes}
-    }
+    labelled = [at for at, name in enumerate(plain) if name and name not in ("unit", "value")]
+    codes = [at for at in labelled if _CODE_HEADING.fullmatch(sheet.names[at])]
+    code = None
+    if {"statistic", "statisticlabel"} <= set(plain):
+        # Other offices on PxStat give dimensions codes of any form, but also before the labels.
+        paired = plain[:2] == ["statistic", "statisticlabel"] and set(codes) <= set(labelled[::2])
+        codes = labelled[:-1:2] if paired else [*codes, plain.index("statistic")]
+        code = _TABLE_OF_STATISTIC.match(sheet.cells[plain.index("statistic")].iloc[0])
+    kept = {sheet.names[at]: sheet.cells[at] for at in labelled if at not in codes}
     if not kept:
         raise MortflowError("no column labels the values.", place=sheet.place)
-    code = (
-        _TABLE_OF_STATISTIC.match(sheet.cells[plain.index("statistic")].iloc[0]) if codes else None
+    statistics = [cells for name, cells in kept.items() if normal(name).startswith("statistic")]
+    units = zip(statistics[0] if statistics else (), column(sheet, "UNIT").cells, strict=False)
+    return Cube(
+        pd.DataFrame(kept),
+        numbers(column(sheet, "VALUE")),
+        code=code[0] if code else None,
+        units=dict(units),
+        dimension_codes=[sheet.names[at] for at in codes],
     )
-    return Cube(pd.DataFrame(kept), numbers(column(sheet, "VALUE")), code=code[0] if code else None)

@@ -1,10 +1,13 @@
 """Which of the HMD's files a data set needs, and where each is."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
 from mortflow.errors import MortflowError
 from mortflow.sources.downloads.cache import CACHE
+from mortflow.sources.files import read_text
+from mortflow.sources.hmd.databases import code_of
 from mortflow.sources.hmd.folders import CODE, HmdFile, find_files, identify, is_collection
 from mortflow.sources.hmd.settings import ITEM, Settings, is_by_cohort
 from mortflow.suggestions import suggest
@@ -12,6 +15,8 @@ from mortflow.suggestions import suggest
 _SEX_LETTERS = {"female": "f", "male": "m", "total": "b"}
 _TWO_SEXES = ("female", "male")
 _COHORT_DEATHS = ("Deaths_lexis", "Deaths_1x1")
+_WITHOUT_DEATHS = ("Mx_1x1", "ltper_1x1", "bltper_1x1", "Mx_5x1", "ltper_5x1", "bltper_5x1")
+_COHORTS_FROM = 80
 
 Found = dict[tuple[str, str], HmdFile]
 
@@ -34,6 +39,8 @@ def choose_files(settings: Settings) -> ChosenFiles:
         extinct = extinct and item in _COHORT_DEATHS
     else:
         found = find_files(path)
+    if not (settings.item or settings.cohorts or settings.survivors or settings.download):
+        item, extinct = _what_the_files_allow(item, extinct, found, settings)
     needs = _needs(item, extinct, settings)
     populations = populations or sorted({code for code, name in found if name in needs[0]})
     if not populations:
@@ -42,6 +49,28 @@ def choose_files(settings: Settings) -> ChosenFiles:
         code: [_one_of(options, code, found, settings) for options in needs] for code in populations
     }
     return ChosenFiles(extinct, files)
+
+
+def _what_the_files_allow(
+    item: str | None, extinct: bool, found: Found, settings: Settings
+) -> tuple[str | None, bool]:
+    """Where nothing was asked for: rates if there are no deaths, and period counts if the years
+    are too few to see a cohort die out."""
+    wanted = settings.named_populations()
+    here = [file for file in found.values() if not wanted or file.population in wanted]
+    items = {file.item for file in here}
+    if item is None and items.isdisjoint(_COHORT_DEATHS):
+        present = items | {name[1:] for name in items if name.startswith(("flt", "mlt"))}
+        usable = (name for name in _WITHOUT_DEATHS if name in present)
+        return (rates, False) if (rates := next(usable, None)) else (item, extinct)
+    if extinct and not settings.ages and "Deaths_lexis" not in items and "Exposures_1x1" in items:
+        years = (_years_covered(file) for file in here if file.item == "Deaths_1x1")
+        return item, any(count > settings.extinct_by - _COHORTS_FROM for count in years)
+    return item, extinct
+
+
+def _years_covered(file: HmdFile) -> int:
+    return len(set(re.findall(r"(?m)^\s*(\d{4})\b", read_text(file.path, file.member))))
 
 
 def _one_of(options: tuple[str, ...], code: str, found: Found, settings: Settings) -> HmdFile:
@@ -105,7 +134,10 @@ def _not_found(path: Path, code: str | None, items: tuple[str, ...], found: Foun
         cause = f"no HMD file {wanted} is here."
         remedy = f"Lay files out as CODE/STATS/item.txt or item/CODE.item.txt, or {fetch}"
     elif code not in codes:
-        cause, remedy = f'there are no HMD files for population "{code}".', suggest(code, codes)
+        cause = f'there are no HMD files for population "{code}".'
+        remedy = (
+            f"Give its code, {code_of(code)}." if code_of(code) in codes else suggest(code, codes)
+        )
     else:
         cause, remedy = f"{wanted} is needed for {code}, but is not here.", f"Add it, or {fetch}"
     return MortflowError(cause, place=str(path), remedy=remedy)

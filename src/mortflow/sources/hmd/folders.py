@@ -7,57 +7,13 @@ from pathlib import Path, PurePosixPath
 
 from mortflow.errors import MortflowError
 from mortflow.sources.files import head_text, members, place_of
+from mortflow.sources.hmd.databases import ACRONYMS, code_of
 from mortflow.sources.hmd.settings import ITEM
 from mortflow.sources.hmd.text_format import parse_title
 
 CODE = re.compile(r"[A-Z]{3}(?:[A-Z_]{1,5})?")
 _NAME = re.compile(rf"(?:({CODE.pattern})[._])?({ITEM.pattern})\.txt(?:\.(?:gz|zip|bz2|xz))?")
 _DEEPEST = 3
-# Titles name the country, not its code. This serves a file that has been moved or renamed.
-_CODES = {
-    "Australia": "AUS",
-    "Austria": "AUT",
-    "Belarus": "BLR",
-    "Belgium": "BEL",
-    "Bulgaria": "BGR",
-    "Canada": "CAN",
-    "Chile": "CHL",
-    "Croatia": "HRV",
-    "Czechia": "CZE",
-    "Denmark": "DNK",
-    "East Germany": "DEUTE",
-    "Estonia": "EST",
-    "Finland": "FIN",
-    "France, Civilian Population": "FRACNP",
-    "France, Total Population": "FRATNP",
-    "Germany": "DEUTNP",
-    "Greece": "GRC",
-    "Hungary": "HUN",
-    "Iceland": "ISL",
-    "Ireland": "IRL",
-    "Israel": "ISR",
-    "Italy": "ITA",
-    "Japan": "JPN",
-    "Latvia": "LVA",
-    "Lithuania": "LTU",
-    "Luxembourg": "LUX",
-    "Netherlands": "NLD",
-    "Northern Ireland": "GBR_NIR",
-    "Norway": "NOR",
-    "Poland": "POL",
-    "Portugal": "PRT",
-    "Russia": "RUS",
-    "Scotland": "GBR_SCO",
-    "Slovakia": "SVK",
-    "Slovenia": "SVN",
-    "Spain": "ESP",
-    "Sweden": "SWE",
-    "Switzerland": "CHE",
-    "Taiwan": "TWN",
-    "The United States of America": "USA",
-    "Ukraine": "UKR",
-    "West Germany": "DEUTW",
-}
 
 
 @dataclass(frozen=True)
@@ -99,7 +55,7 @@ def identify(path: Path, member: str | None = None) -> HmdFile:
         )
     name = PurePosixPath(path.absolute().as_posix(), member or "")
     match = _NAME.fullmatch(name.name)
-    code = (match and match[1]) or _CODES.get(title.country) or _folder_code(name, path)
+    code = (match and match[1]) or code_of(title.country) or _folder_code(name, path)
     return HmdFile(code or title.country, title.item, path, member)
 
 
@@ -110,7 +66,7 @@ def _folder_code(name: PurePosixPath, root: Path) -> str | None:
     else:
         below = PurePosixPath(root.as_posix()) in name.parent.parents
         folder = name.parent.name.removesuffix(".zip") if below else ""
-    return folder if CODE.fullmatch(folder) else None
+    return folder if CODE.fullmatch(folder) and folder not in ACRONYMS else None
 
 
 def _entries(path: Path) -> Iterator[tuple[Path, str | None]]:

@@ -9,13 +9,16 @@ from mortflow.errors import MortflowError
 from mortflow.lifetables.extinct import ExtinctCohorts, extinct_generations, runs
 from mortflow.sources.files import read_text
 from mortflow.sources.hmd.choice import choose_files
+from mortflow.sources.hmd.databases import UNKNOWN, Database, database_of
 from mortflow.sources.hmd.folders import HmdFile
 from mortflow.sources.hmd.settings import Settings, is_by_cohort
 from mortflow.sources.hmd.text_format import Title, parse_rows, parse_title
 from mortflow.tables.checks import check_counts, check_life_table
 from mortflow.tables.dataset import About, Dataset
+from mortflow.tables.populations import population_name
 from mortflow.tables.schedules import SEXES, keys_of
 from mortflow.tables.selection import select, within
+from mortflow.wording import listing
 
 _SEX_OF_TABLE = {"f": "female", "m": "male", "b": "total"}
 
@@ -44,9 +47,11 @@ def read(settings: Settings) -> Dataset:
     table = table.reset_index(drop=True)
     check = check_counts if "deaths" in table else check_life_table
     checked = check(table, locate).drop(columns="line")
+    databases = list(dict.fromkeys(reading.databases))
+    citations = [database.citation for database in databases if database.citation]
     about = About(
-        title=settings.title or "Human Mortality Database",
-        citations=("hmd", *(["thatcher2002"] if settings.survivors == "ratio" else [])),
+        title=settings.title or listing(database.name for database in databases),
+        citations=(*citations, *(["thatcher2002"] if settings.survivors == "ratio" else [])),
         vintage=reading.vintage(),
         notes=tuple(dict.fromkeys(reading.notes)),
         warnings=warnings,
@@ -61,12 +66,17 @@ class _Reading:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         self.notes: list[str] = []
+        self.databases: list[Database] = []
         self._titles: list[tuple[str, Title]] = []
 
     def vintage(self) -> str | None:
-        dates = {f"{code} {title.modified}" for code, title in self._titles if title.modified}
-        protocols = sorted({title.protocol for _, title in self._titles if title.protocol})
+        titles = [title for _, title in self._titles]
+        dates = {f"{population_name(code)} {t.modified}" for code, t in self._titles if t.modified}
+        protocols = sorted({title.protocol for title in titles if title.protocol})
+        versions = sorted({title.version for title in titles if title.version})
         parts = [f"Methods Protocol {' and '.join(protocols)}"] if protocols else []
+        if versions:
+            parts.append(f"version {' and '.join(versions)}")
         if dates:
             parts.append(f"last modified: {', '.join(sorted(dates))}")
         return ", ".join(parts) or None
@@ -82,6 +92,12 @@ class _Reading:
             raise MortflowError(cause, place=file.place, remedy="Give the file its own name back.")
         if title:
             self._titles.append((file.population, title))
+        self.databases.append(database_of(title, file.population))
+        if self.databases[-1] == UNKNOWN:
+            self.notes.append(
+                f"{file.population} is not a population of the HMD, and its file does not name "
+                "its publisher."
+            )
         rows["population"] = file.population
         if "mx" in rows:
             return rows.assign(sex=_SEX_OF_TABLE[file.item[0]])
@@ -103,8 +119,9 @@ class _Reading:
         self.notes.append("Deaths at 110 and over belong to no cohort in the HMD and are left out.")
         if split := [file.population for file in deaths if file.item == "Deaths_1x1"]:
             self.notes.append(
-                f"For {', '.join(split)}, deaths by age and calendar year (Deaths_1x1) were split "
-                "half and half between the two cohorts that share them; Deaths_lexis is exact."
+                f"For {listing(map(population_name, split))}, deaths by age and calendar year "
+                "(Deaths_1x1) were split half and half between the two cohorts that share them; "
+                "Deaths_lexis is exact."
             )
             table = cohorts.table
             table["lower_deaths"] = table["lower_deaths"].mask(table["population"].isin(split))
@@ -152,8 +169,8 @@ class _Reading:
         rows = self.rows(file)
         if file.item == "Population":
             self.notes.append(
-                f"Exposure in {file.population} is the mean of the populations at the start and "
-                "the end of each year, within that year's borders."
+                f"Exposure in {population_name(file.population)} is the mean of the populations at "
+                "the start and the end of each year, within that year's borders."
             )
             return _mean_population(rows)
         rows = rows.drop(columns="border")
@@ -178,7 +195,8 @@ class _Reading:
         if span := self.settings.years:
             empty = empty[empty.between(*span)]
         if len(empty):
-            self.notes.append(f"Left out for lack of data: {file.population} in {runs(empty)}.")
+            name = population_name(file.population)
+            self.notes.append(f"Left out for lack of data: {name} in {runs(empty)}.")
         return table[first.notna()]
 
 

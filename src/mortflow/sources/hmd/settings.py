@@ -33,10 +33,11 @@ def is_by_cohort(item: str) -> bool:
 
 
 class Settings(ExtinctSettings):
-    """Text files of the Human Mortality Database, as downloaded."""
+    """Text files of the Human Mortality Database or one of its sisters, as downloaded."""
 
     source: Literal["hmd"]
-    """Gives cohort counts by extinct generations, unless `item` or `years` asks otherwise."""
+    """Gives cohort counts by extinct generations, unless `item` or `years` asks otherwise, or
+    the files allow only rates or period counts."""
     path: Path = Path("hmd")
     """A folder or zip with `CODE/STATS/item.txt` or `item/CODE.item.txt`, or one such file.
     Files may be gzipped."""

@@ -20,9 +20,11 @@ _HEADER = re.compile(
 )
 _TITLE = re.compile(
     r"(?P<country>.+?),\s*(?P<what>Deaths|Exposure|Population size|Death rates|Life tables)"
-    r"[^(]*\((?P<layout>[^)]*)\)(?:,\s*(?P<sex>Female|Male|Total))?"
+    r"[^(]*\((?P<layout>[^)]*)\)(?:,\s*(?P<sex>Female|Male|Total))?",
+    re.IGNORECASE | re.ASCII,
 )
-_VINTAGE = re.compile(r"Last modified: *(\d{1,2}[ -]\w{3}[ -]\d{4})")
+_VINTAGE = re.compile(r"(?i)Last modified: *(\d{1,2}[ -]\w{3}[ -]\d{4}|\d{4}[-/]\d\d?[-/]\d\d?)")
+_VERSION = re.compile(r"\bver\. ?(\w+)")
 _PROTOCOL = re.compile(r"(?:Methods Protocol: *|MP)(v\d+)")
 _LABELS = {
     "Year": re.compile(r"([12]\d{3})(?:-([12]\d{3})|([+-]))?", re.ASCII),
@@ -39,6 +41,8 @@ class Title:
     """The HMD's name for this kind of file, such as `Deaths_lexis` or `fltper_5x1`."""
     modified: str | None
     protocol: str | None
+    version: str | None
+    line: str
 
 
 def parse_title(text: str) -> Title | None:
@@ -50,20 +54,22 @@ def parse_title(text: str) -> Title | None:
         return None
     grid = re.search(r"\d+x\d+", found["layout"])
     shape = "lexis" if "lexis" in found["layout"].lower() else grid[0] if grid else "1x1"
-    cohort = "cohort" in found["layout"]
-    sex = {"Female": "f", "Male": "m"}.get(found["sex"], "b")
+    cohort = "cohort" in found["layout"].lower()
+    sex = {"female": "f", "male": "m"}.get((found["sex"] or "").lower(), "b")
     prefix = "c" if cohort else ""
     items = {
-        "Deaths": f"{prefix}Deaths_{shape}",
-        "Exposure": f"{prefix}Exposures_{shape}",
-        "Population size": "Population",
-        "Death rates": f"{prefix}Mx_{shape}",
-        "Life tables": f"{sex}lt{'coh' if cohort else 'per'}_{shape}",
+        "deaths": f"{prefix}Deaths_{shape}",
+        "exposure": f"{prefix}Exposures_{shape}",
+        "population size": "Population",
+        "death rates": f"{prefix}Mx_{shape}",
+        "life tables": f"{sex}lt{'coh' if cohort else 'per'}_{shape}",
     }
-    modified, protocol = (
-        match[1] if (match := pattern.search(line)) else None for pattern in (_VINTAGE, _PROTOCOL)
+    modified, protocol, version = (
+        match[1] if (match := pattern.search(line)) else None
+        for pattern in (_VINTAGE, _PROTOCOL, _VERSION)
     )
-    return Title(found["country"].strip(), items[found["what"]], modified, protocol)
+    item = items[found["what"].lower()]
+    return Title(found["country"].strip(), item, modified, protocol, version, line)
 
 
 def parse_rows(text: str, place: str) -> pd.DataFrame:

@@ -1,0 +1,1 @@
+"""PX and JSON-stat files from any statistical office: life tables, or deaths and population."""
