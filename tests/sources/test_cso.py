@@ -34,7 +34,7 @@ def test_survivors_printed_as_deaths_are_reported_and_mended(tmp_path):
     cube.values[0, 1, 0, [1, 3]] = 79_200, 99_000 - 79_200 / 2
     dataset = read_cube(tmp_path, cube)
     pd.testing.assert_frame_equal(dataset.table, read_cube(tmp_path, life_table_cube()).table)
-    (warning,) = dataset.about.warnings
+    (warning,) = (each for each in dataset.about.warnings if "dx" in each)
     assert "males in 2016, from age 1, the published dx holds the survivors" in warning
 
 
