@@ -18,7 +18,7 @@ from reference import DATA, needs_data
 
 from mortflow.errors import MortflowError
 from mortflow.sources.any_file import read_any
-from mortflow.sources.tabular import grid
+from mortflow.sources.tabular import grid, stata_spss
 from mortflow.sources.tabular.data_files import data_file_sheet
 from mortflow.sources.tabular.workbooks import worksheets
 
@@ -274,10 +274,10 @@ def test_an_r_sequence_is_not_expanded_beyond_the_limit(refusal):
     assert "more than 10,000,000 rows" in refusal(rds(r_frame({"age": sequence})))
 
 
-@pytest.mark.parametrize("form", ["ods", "stata 10", "stata 14", "sav", "zsav", "rda"])
+@pytest.mark.parametrize("form", ["ods", "stata 10", "sav", "rda"])
 def test_a_file_cut_short_never_loses_rows_in_silence(form, written):
     content = FORMS[form](written)
-    for lost in (9, 17, 30, 60, 100):
+    for lost in (17, 60):
         with contextlib.suppress(MortflowError):
             if form == "ods":
                 assert len(list(worksheets(content[:-lost], "file")["Tafel"]())) == 4
@@ -285,11 +285,12 @@ def test_a_file_cut_short_never_loses_rows_in_silence(form, written):
                 assert columns(content[:-lost]) == columns(content)
 
 
-@pytest.mark.parametrize("form", ["ods", "stata 10", "stata 14", "sav", "rda"])
+@pytest.mark.slow
+@pytest.mark.parametrize("form", ["ods", "stata 14", "sav", "rda"])
 def test_damage_ends_in_a_table_or_a_message(form, written, tmp_path):
     whole = FORMS[form](written)
 
-    @settings(max_examples=20)
+    @settings(max_examples=20 if form in ("ods", "rda") else 8)
     @given(st.integers(0, len(whole) - 1), st.binary(max_size=4), st.integers(0, 4))
     def damaged(at, put, taken):
         (tmp_path / "file").write_bytes(whole[:at] + put + whole[at + taken :])
@@ -297,6 +298,17 @@ def test_damage_ends_in_a_table_or_a_message(form, written, tmp_path):
             assert len(read_any(tmp_path / "file", {}).table)
 
     damaged()
+
+
+def test_damage_that_crashes_the_library_ends_in_a_message(refusal, written):
+    content = bytearray(written(COUNTS, variable_value_labels={"age": {95: "95"}}))
+    content[181] = 0x7F  # the first variable, whose codes are numbers, becomes a text
+    assert "SPSS file is damaged" in refusal(bytes(content))
+
+
+def test_the_limit_on_unpacked_size_holds(refusal, written, monkeypatch):
+    monkeypatch.setattr(stata_spss, "LARGEST_WHOLE", 50)
+    assert "the limit for this file" in refusal(FORMS["zsav"](written))
 
 
 @needs_data

@@ -22,6 +22,8 @@ from mortflow.tables.dataset import About, Dataset
 
 # Life expectancy at each age, from below that of the disabled to above that of projected tables.
 POSSIBLE = {0: (20, 100), 20: (10, 82), 40: (5, 62), 65: (2, 36), 85: (0.9, 18)}
+# A table that ends before this age, as those of employees and children do, has no expectation.
+STOPS_SHORT = 80
 
 
 def identities():
@@ -64,6 +66,8 @@ def described(dataset):
 
 def judged(table, row):
     ex = {age: table.loc[table["age"] == age, "ex"] for age in POSSIBLE}
+    if table["age"].max() < STOPS_SHORT:
+        ex = {age: values.dropna() for age, values in ex.items()}
     faults = [f"e{age}" for age, limits in POSSIBLE.items() if not ex[age].between(*limits).all()]
     named = set(re.findall(r"\b(?:fe)?male", row["title"].lower()))
     if len(named) == 1 and "%" not in row["title"] and named != {row["sex"]}:

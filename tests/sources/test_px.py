@@ -141,6 +141,18 @@ def test_deaths_beyond_the_populations_open_age_are_summed_into_it(read):
     )
 
 
+def test_a_folder_of_the_csos_deaths_and_population_needs_no_setting(tmp_path, mortflow):
+    for name, label in (("VSA35", "Deaths Occurring"), ("PEA11", "Population estimates from 1926")):
+        values = [3, 4] if name == "VSA35" else [10, 8]
+        cube = Cube(
+            RATES | {"Age": ["98 years", "99 years and over"], "Statistic": [label]}, values
+        )
+        written(tmp_path / f"{name}.csv", cube.csv_codes())
+    written(tmp_path / "notes.txt", "Downloaded in May.")
+    table = mortflow("lifetable", tmp_path).table
+    assert (table["population"][0], table["mx"].tolist()) == ("Ireland", [0.3, 0.5])
+
+
 def test_a_group_with_a_missing_part_is_not_summed(read):
     deaths = counts("Deaths", {"98": 7, "99": 6, "100": np.nan, "101+": 2})
     dataset = read(deaths, counts("Population", {"98": 30, "99+": 30}))

@@ -1,7 +1,10 @@
 """Read a statistical table from PX, from JSON-stat, or from the CSV that PxStat writes."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -16,7 +19,8 @@ from mortflow.sources.tabular.names import normal
 from mortflow.sources.tabular.numbers import numbers
 
 CSV = NamedColumns("a CSO table", ("UNIT", "VALUE"))
-PX_START = re.compile(r'\s*[A-Z][A-Z-]+(\[[\w-]+\])?\s*=\s*("|\d+;)')
+_JSON_STAT_START = re.compile(r'\s*\{.*?"(dimension|dataset|class|value)"\s*:', re.DOTALL)
+_PX_START = re.compile(r'\s*[A-Z][A-Z-]+(\[[\w-]+\])?\s*=\s*("|\d+;)')
 
 # A column of codes is headed by the dimension's own code, and followed by that of its labels.
 _CODE_HEADING = re.compile(r"C\d+V\d+|TLIST\(\w+\)", re.IGNORECASE)
@@ -24,12 +28,43 @@ _TABLE_OF_STATISTIC = re.compile(r"[A-Z]+\d+[A-Z]??(?=C\d+$|$)")
 
 
 def read_cube(path: Path) -> Cube:
+    """Labels are tidied, so that those which look alike are equal, also between two files."""
+    cube = _parsed(path)
+    labels = {
+        name: texts.map({text: _tidy(text) for text in texts.unique()})
+        for name, texts in cube.labels.items()
+    }
+    units = {_tidy(label): _tidy(unit) for label, unit in cube.units.items()}
+    return replace(cube, labels=pd.DataFrame(labels), units=units)
+
+
+def _tidy(text: str) -> str:
+    return " ".join(unicodedata.normalize("NFC", text).split())
+
+
+def _parsed(path: Path) -> Cube:
     start = head_text(path, size=1024)
     if start.lstrip().startswith("{"):
         return parse_jsonstat(read_text(path), str(path))
-    if PX_START.match(start):
+    if _PX_START.match(start):
         return parse_px(read_bytes(path), str(path))
     return _read_csv(path)
+
+
+def cubes_in(folder: Path) -> list[Path]:
+    """The files directly in a folder that start as one of these formats does."""
+    found = []
+    for path in sorted(folder.glob("[!.]*")):
+        with suppress(MortflowError):  # a folder, an archive of several, or not data
+            start = head_text(path)
+            if starts_as_cube(start) or is_csv_header(re.split("[,;\t]", start.partition("\n")[0])):
+                found.append(path)
+    return found
+
+
+def starts_as_cube(start: str) -> bool:
+    """Whether the start of a file is that of JSON-stat or PX."""
+    return bool(_JSON_STAT_START.match(start) or _PX_START.match(start))
 
 
 def is_csv_header(cells: Sequence[str]) -> bool:

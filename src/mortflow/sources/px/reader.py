@@ -1,5 +1,6 @@
 """PX and JSON-stat files from any statistical office: life tables, or deaths and population."""
 
+from itertools import compress
 from pathlib import Path
 
 import pandas as pd
@@ -7,7 +8,7 @@ import pandas as pd
 from mortflow.config.source import SourceSettings
 from mortflow.errors import MortflowError
 from mortflow.sources.formats.cube import Cube
-from mortflow.sources.formats.pxstat import read_cube
+from mortflow.sources.formats.pxstat import cubes_in, read_cube
 from mortflow.sources.px.age_groups import joined, without_subtotals
 from mortflow.sources.px.dimensions import Remarks, by_age, describe
 from mortflow.sources.px.faults import falling, with_deaths_mended
@@ -23,11 +24,15 @@ _RATES, _COUNTS = {"qx", "mx", "lx"}, {"deaths", "exposure"}
 
 
 def files(settings: Settings) -> list[Path]:
-    return settings.path
+    return [file for path in settings.path for file in _in_folder(path) or [path]]
+
+
+def _in_folder(path: Path) -> list[Path]:
+    return cubes_in(path) if path.is_dir() else []
 
 
 def read(settings: Settings) -> Dataset:
-    return read_tables(settings.path, settings, presumed=None)
+    return read_tables(files(settings), settings, presumed=None)
 
 
 def read_tables(paths: list[Path], settings: SourceSettings, presumed: Office | None) -> Dataset:
@@ -47,20 +52,29 @@ def read_tables(paths: list[Path], settings: SourceSettings, presumed: Office | 
         table = _life_table(cells, settings, place, remarks)
     else:
         raise _no_mortality(cubes, offices, place)
+    used = [len(frame) > 0 for frame in frames]
+    if idle := [path.name for path, is_used in zip(paths, used, strict=True) if not is_used]:
+        remarks.notes.append(f"Nothing by age was found to read in {listing(idle)}.")
+    about = _about(list(compress(cubes, used)), list(compress(offices, used)), settings, remarks)
+    return Dataset("counts" if "deaths" in table else "life_table", table, about)
+
+
+def _about(
+    cubes: list[Cube], offices: list[Office], settings: SourceSettings, remarks: Remarks
+) -> About:
     publishers = list(dict.fromkeys(office.name for office in offices if office.name))
     if not publishers:
         remarks.notes.append("The file does not name its publisher.")
     elif settings.title and not all(office.citation for office in offices):
         remarks.notes.append(f"The data were published by {listing(publishers)}.")
     named = [" ".join(filter(None, (cube.code, cube.title))) for cube in cubes]
-    about = About(
-        title=settings.title or ", ".join(filter(None, publishers + named)) or paths[0].name,
+    return About(
+        title=settings.title or ", ".join(filter(None, publishers + named)) or "Statistical table",
         citations=tuple(dict.fromkeys(office.citation for office in offices if office.citation)),
         vintage="; ".join(cube.updated for cube in cubes if cube.updated) or None,
         notes=tuple(dict.fromkeys(remarks.notes)),
         warnings=tuple(dict.fromkeys(remarks.warnings)),
     )
-    return Dataset("counts" if "deaths" in table else "life_table", table, about)
 
 
 def _together(frames: list[pd.DataFrame], place: str) -> pd.DataFrame:
@@ -103,20 +117,20 @@ def _life_table(
     chosen = {label(key) for key, _ in schedules(table)}
     remarks.warnings += [fault for name, fault in faults.items() if name in chosen]
     remarks.warnings += falling(table)
+    youngest = table["age"].min()
+    if late := [label(key) for key, rows in schedules(table) if rows["age"].iloc[0] > youngest]:
+        remarks.warnings.append(f"Age {youngest:g} has no value for {listing(late, most=4)}.")
     return table
 
 
 def _no_mortality(cubes: list[Cube], offices: list[Office], place: str) -> MortflowError:
     if CSO in offices:
-        remedy = (
-            "The Irish Life Tables are table VSA32. A table of deaths needs one of the population "
-            "with the same years: in a config, list both under `tables`."
-        )
+        rates = "The Irish Life Tables are table VSA32."
     else:
-        remedy = (
-            "Download it in English, by age, with the probability of death, the death rate or the "
-            "survivors. A table of deaths needs one of the population with the same years: in a "
-            "config, give `{source: px, path: [DEATHS, POPULATION]}`."
-        )
+        rates = "Download it in English, by age, with probabilities of death, rates or survivors."
+    remedy = (
+        f"{rates} A table of deaths needs one of the population with the same years: put the two "
+        "in a folder of their own, and name the folder."
+    )
     cause = f"{'; '.join(map(describe, cubes))}, from which no mortality by age can be read."
     return MortflowError(cause, place=place, remedy=remedy)

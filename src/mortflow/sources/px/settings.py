@@ -15,7 +15,7 @@ class Settings(SourceSettings):
     source: Literal["px"]
     """Reads life tables, or deaths together with the population."""
     path: Annotated[list[Path], BeforeValidator(listed), Field(min_length=1)]
-    """One file or a list, such as a table of deaths and one of the population."""
+    """One file, or a list or folder of them, such as deaths and the population."""
 
     def expected_schedules(self) -> int:
         years = self.years.last - self.years.first + 1 if self.years else 4

@@ -1,6 +1,5 @@
 """Stata's .dta and SPSS's .sav and .zsav files, through pyreadstat."""
 
-import io
 import re
 from typing import Any
 
@@ -8,6 +7,7 @@ import pandas as pd
 import pyarrow as pa
 
 from mortflow.sources.files import LARGEST_WHOLE, failure_reported, too_large
+from mortflow.sources.tabular import readstat_process
 from mortflow.sources.tabular.grid import MOST_ROWS, refuse_too_many
 from mortflow.sources.tabular.sheet import Sheet
 from mortflow.sources.tabular.variables import SECONDS_A_DAY, Variable, dates_from, sheet_of
@@ -30,36 +30,19 @@ def is_stata_or_spss(content: bytes) -> bool:
 
 def stata_or_spss_sheet(content: bytes, place: str, encoding: str | None) -> Sheet:
     """Stata's .a to .z, and the values that an SPSS file declares missing, are empty cells."""
-    import pyreadstat
-
     spss = content.startswith(_SPSS)
-    read: Any = pyreadstat.read_sav if spss else pyreadstat.read_dta
     with failure_reported(
         f"the {'SPSS' if spss else 'Stata'} file is damaged or cut short, or its text is in "
         "another encoding.",
         place,
         "Save it again, or export it as CSV.",
     ):
-        _, about = read(io.BytesIO(content), metadataonly=True, encoding=encoding)
-        _refuse_oversized(about.number_rows or 1, about, place)
-        frame, about = read(
-            io.BytesIO(content),
-            encoding=encoding,
-            disable_datetime_conversion=True,
-            row_limit=min(MOST_ROWS, LARGEST_WHOLE // _row_size(about)) + 1,
-        )
-        _refuse_oversized(len(frame), about, place)  # SPSS need not declare the number of rows
-        return sheet_of([_variable(frame[name], about) for name in frame], place)
-
-
-def _row_size(about: Any) -> int:
-    return max(sum(about.variable_storage_width.values()), 1)
-
-
-def _refuse_oversized(rows: int, about: Any, place: str) -> None:
-    refuse_too_many(rows, about.number_columns, place)
-    if rows * _row_size(about) > LARGEST_WHOLE:
-        raise too_large(place, LARGEST_WHOLE)
+        columns, about = readstat_process.read(content, spss, encoding, MOST_ROWS, LARGEST_WHOLE)
+        refuse_too_many(about.number_rows, about.number_columns, place)
+        if about.size > LARGEST_WHOLE:
+            raise too_large(place, LARGEST_WHOLE)
+        variables = [_variable(pd.Series(columns[name], name=name), about) for name in columns]
+        return sheet_of(variables, place)
 
 
 def _variable(values: "pd.Series[Any]", about: Any) -> Variable:
