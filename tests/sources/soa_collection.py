@@ -22,7 +22,7 @@ from mortflow.tables.dataset import About, Dataset
 
 # Life expectancy at each age, from below that of the disabled to above that of projected tables.
 POSSIBLE = {0: (20, 100), 20: (10, 82), 40: (5, 62), 65: (2, 36), 85: (0.9, 18)}
-# A table that ends before this age, as those of employees and children do, has no expectation.
+# A table that ends before this age gives no expectation of its own, and must warn of that instead.
 STOPS_SHORT = 80
 
 
@@ -56,6 +56,7 @@ def described(dataset):
     return {
         "title": about.title,
         **dataset.table.iloc[0].reindex(["population", "sex", "year", "cohort", "age"]),
+        "last_age": dataset.table["age"].max(),
         "graduated": about.graduated,
         "projected": about.projected,
         "notes": " ".join(about.notes),
@@ -66,9 +67,9 @@ def described(dataset):
 
 def judged(table, row):
     ex = {age: table.loc[table["age"] == age, "ex"] for age in POSSIBLE}
-    if table["age"].max() < STOPS_SHORT:
-        ex = {age: values.dropna() for age, values in ex.items()}
     faults = [f"e{age}" for age, limits in POSSIBLE.items() if not ex[age].between(*limits).all()]
+    if row["last_age"] < STOPS_SHORT and "end at age" in row["warnings"]:
+        faults = []
     named = set(re.findall(r"\b(?:fe)?male", row["title"].lower()))
     if len(named) == 1 and "%" not in row["title"] and named != {row["sex"]}:
         faults.append("sex")

@@ -81,6 +81,10 @@ def test_a_select_period_of_one_year_needs_no_choice_of_part(identity, first):
     assert read_source("soa", ids=identity).table["qx"][0] == first
 
 
+def test_a_table_that_ends_with_most_alive_says_so():
+    assert "end at age 75" in read_source("soa", ids=2356).about.warnings[0]
+
+
 def test_a_chosen_part_gives_its_name():
     table = read_source("soa", ids=3123, part=3).table
     assert table["population"][0] == "RP-2014 Rates-Total Dataset-Disabled Retiree"

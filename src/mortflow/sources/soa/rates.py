@@ -57,6 +57,7 @@ def rates_of(xml: Xtbml, part: int | None, place: str) -> Rates:
     if "qx" in rates.table:
         _refuse_inhuman(rates.table, xml, place)
         _report_misprints(rates, xml)
+        _report_early_end(rates, xml)
     return rates
 
 
@@ -219,3 +220,12 @@ def _report_misprints(rates: Rates, xml: Xtbml) -> None:
         f"{high[row]:g} beside it. It may be a misprint or chance, and is kept as published."
         for row in qx.index[odd][:3]
     ]
+
+
+def _report_early_end(rates: Rates, xml: Xtbml) -> None:
+    """As tables of employees, deferred pensioners and children do."""
+    if (alive := np.prod(1 - rates.table["qx"].to_numpy())) > 0.5:
+        rates.warnings.append(
+            f"The rates of {xml.called} end at age {rates.table['age'].max():g}, which {alive:.0%} "
+            "of its lives outlive. A life expectancy would rest on rates that it does not give."
+        )
