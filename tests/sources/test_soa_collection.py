@@ -85,6 +85,11 @@ def test_a_table_that_ends_with_most_alive_says_so():
     assert "end at age 75" in read_source("soa", ids=2356).about.warnings[0]
 
 
+def test_ultimate_rates_by_age_at_entry_are_those_of_the_table_that_they_extend():
+    extended, basic = (read_source("soa", ids=each, ages="30-90").table for each in (3601, 363))
+    assert extended["qx"].tolist() == pytest.approx(basic["qx"].tolist(), rel=0.01)
+
+
 def test_a_chosen_part_gives_its_name():
     table = read_source("soa", ids=3123, part=3).table
     assert table["population"][0] == "RP-2014 Rates-Total Dataset-Disabled Retiree"

@@ -21,6 +21,7 @@ _STATED_AGES = re.compile(r"Minimum Age:? (\d{1,3})\W+Maximum Age:? (\d{1,3})\b"
 _FIRST_YEAR = 1000
 _YOUNG_ADULTS, _MOST_Q_WHEN_YOUNG = (10, 45), 0.25
 _VERY_OLD = 90
+_LONG_SELECT_PERIOD = 10
 _OUT_OF_LINE = 5
 """A rate this many times above or below both of its neighbours is likely to be a misprint."""
 
@@ -43,7 +44,8 @@ def rates_of(xml: Xtbml, part: int | None, place: str) -> Rates:
     if part is None and len(by_age) < len(xml.parts):
         rates.notes.append("Of a select and ultimate table, the ultimate rates are used.")
     if len(by_age) == 1:
-        _number_ages_as_stated(rates, *by_age.values(), xml)
+        _number_ages_as_stated(rates, next(iter(by_age.values())), xml)
+        _use_attained_ages(rates, xml)
     if "year" in rates.table and re.search(r"(?i)generation table|cohort|birth", xml.name):
         rates.table = rates.table.rename(columns={"year": "cohort"})
     rates.table = rates.table.sort_values([*_times(rates.table), "age"], ignore_index=True)
@@ -128,6 +130,25 @@ def _number_ages_as_stated(rates: Rates, part: Part, xml: Xtbml) -> None:
         rates.notes.append(
             f"The cells of {xml.called} are numbered from 1. They are read as ages {stated[1]} to "
             f"{stated[2]}, as its description says."
+        )
+
+
+def _use_attained_ages(rates: Rates, xml: Xtbml) -> None:
+    """Ultimate rates may be listed by age at entry, as one more column of the select table.
+
+    They then exceed its last column at the same age. By attained age they would be far below it.
+    """
+    select = xml.parts[0].values
+    if list(select) != ["age", "duration", "value"] or "year" in rates.table:
+        return
+    period = select["duration"].nunique()
+    last = select[select["duration"] == select["duration"].max()]
+    both = rates.table.merge(last[last["age"] >= _YOUNG_ADULTS[1]], on="age")
+    if period >= _LONG_SELECT_PERIOD and (both["value_x"] > both["value_y"]).mean() > 0.9:
+        rates.table = rates.table.assign(age=rates.table["age"] + period)
+        rates.notes.append(
+            f"The ultimate rates of {xml.called} are listed by age at entry, so {period} years "
+            "were added to each age."
         )
 
 
