@@ -22,9 +22,9 @@ class TabularSettings(SourceSettings):
     """How to read a file, where the file itself does not say."""
 
     path: Path
-    """A text, Excel, OpenDocument, Parquet, Stata, SPSS or R file. It may be gzipped or zipped."""
+    """A CSV, TSV, aligned text, Excel or Parquet file, which may be gzipped or zipped."""
     sheet: Text | None = None
-    """The sheet of a workbook, or the object in an R file. Needed only if several hold a table."""
+    """The sheet of a workbook. Needed only when several sheets hold a table."""
     columns: dict[Text, Text | None] = {}
     """Your own column names, as in `{deaths: Tote, exposure: Pop}`. `null` leaves a column out."""
     sex_codes: dict[Text, Sex] = {}
