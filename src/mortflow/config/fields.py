@@ -11,6 +11,7 @@ from pydantic import (
     PlainSerializer,
     PlainValidator,
     WithJsonSchema,
+    model_validator,
 )
 
 
@@ -20,6 +21,37 @@ class Model(BaseModel):
     model_config = ConfigDict(
         extra="forbid", frozen=True, use_attribute_docstrings=True, allow_inf_nan=False
     )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _keep_law_names_whole(cls, given: Any) -> Any:
+        return _rejoined(given)
+
+
+def _rejoined(value: Any) -> Any:
+    """Mend a law such as gm(1,3), which `--laws a,b` and YAML's [ ] and { } cut at its comma."""
+    if type(value) is list:
+        items: list[Any] = []
+        for item in value:
+            if items and _are_halves(items[-1], item):
+                items[-1] += f",{item}"
+            else:
+                items.append(_rejoined(item))
+        return items
+    if type(value) is dict:
+        pairs: list[tuple[Any, Any]] = []
+        for key, item in value.items():
+            if pairs and item is None and _are_halves(pairs[-1][1], key):
+                pairs[-1] = pairs[-1][0], f"{pairs[-1][1]},{key}"
+            else:
+                pairs.append((key, _rejoined(item)))
+        return dict(pairs)
+    return value
+
+
+def _are_halves(first: Any, second: Any) -> bool:
+    texts = isinstance(first, str) and isinstance(second, str)
+    return texts and bool(re.fullmatch(r"(?i)gm\(\s*\d+\|\d+\s*\)", f"{first}|{second}"))
 
 
 class Bounds(NamedTuple):

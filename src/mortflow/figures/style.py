@@ -16,6 +16,9 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, Normalize, to_hex
 from matplotlib.font_manager import fontManager
 
+from mortflow.laws.aliases import ALIASES
+from mortflow.laws.names import gm_orders
+
 INK = "#222222"
 GREY = "#808080"
 PALE = "#d9d9d9"
@@ -89,7 +92,25 @@ _LAWS = {
     "gamma_frailty": Look("#6699cc", "+", _DOTTED),
     "constant": Look("#777777", "_", _LONG),
     "generalized_pareto": Look("#bb5566", "8", _DASH_DOT),
+    "heterogeneous_gompertz_continuous": Look("#662506", "H", _DASHED),
+    "quadratic": Look("#225522", "s", _DOTTED),
+    "van_der_maen": Look("#762a83", "^", _SHORT),
+    "van_der_maen_2": Look("#9970ab", "v", _LONG_DOT),
+    "martinelle": Look("#a50026", "D", _LONG),
+    "perks_full": Look("#364b9a", "<", _DOTTED),
+    "inverse_gompertz": Look("#5aae61", "o", _PAIRS),
+    "inverse_weibull": Look("#dd7788", "v", _DASH_DOTS),
+    "oppermann": Look("#0099bb", "P", _DASHED),
+    "wittstein": Look("#ddaa33", "X", _PAIRS),
+    "carriere": Look("#1965b0", "p", _LONG_DOT),
+    "carriere_2": Look("#7bafde", "*", _SHORT),
+    "rogers_planck": Look("#e8601c", ">", _DASH_DOTS),
+    "heligman_pollard_2": Look("#882e72", "s", _PAIRS),
+    "heligman_pollard_3": Look("#ae76a3", "^", _DASHED),
+    "heligman_pollard_4": Look("#521a13", "o", _DOTTED),
+    "kostaki": Look("#4eb265", "D", _SHORT),
 }
+_GM_COLOURS = ("#4477aa", "#ee6677", "#228833", "#ccbb44", "#66ccee", "#aa3377", "#555555")
 _OWN_COLOURS = ("#ee3377", "#663333", "#225555", "#ee7733", "#004488", "#666633", "#994455")
 _OWN_MARKERS = ("1", "2", "3", "4", "8")
 _OWN_DASHES = ((6, 1, 3, 1), (3, 3), (6, 3, 1, 3))
@@ -163,6 +184,11 @@ SETTINGS: dict[Any, Any] = {
 
 def law_look(name: str) -> Look:
     """A law's look. That of a user's own law follows from its name alone."""
+    if orders := gm_orders(name):
+        r, s = orders
+        return Look(_GM_COLOURS[(2 * r + s) % 7], _SERIES[r % 10].marker, _SERIES[s % 10].dashes)
+    if name in ALIASES:
+        return law_look(ALIASES[name].law)
     code = crc32(name.encode())
     return _LAWS.get(name) or Look(
         _OWN_COLOURS[code % len(_OWN_COLOURS)],

@@ -9,10 +9,12 @@ from mortflow.fitting.observed import Observed
 _FEWEST_SPARE = 3
 _POOR_RATIO = 0.25
 _POOR_DEVIANCE = 3.0
+_OLDEST_YOUTH = 50
 
 _STATUS = {
     "failed": "the fit failed: no age could be used, or the law gave no possible rates there.",
     "unidentified": "the data do not determine the parameters; use the curve, not their values.",
+    "unconfirmed": "the search could not confirm this fit as the best; a better one may exist.",
 }
 
 
@@ -21,7 +23,7 @@ def cautions(fits: Fits, observed: Observed, schedule: int) -> list[str]:
     objective, law = fits.problem.objective, fits.law
     one = observed.take([schedule])
     used = objective.used(one)[0]
-    said = []
+    said = [law.name_note] if law.name_note else []
     if not used.all():
         reasons = _left_out(one, objective.likelihood)
         listed = "; ".join(
@@ -36,8 +38,30 @@ def cautions(fits: Fits, observed: Observed, schedule: int) -> list[str]:
     if fits.status[schedule] in _STATUS:
         said.append(_STATUS[fits.status[schedule]])
     if fits.status[schedule] != "failed":
-        said += _poor_fit(fits, schedule)
+        said += _poor_fit(fits, schedule) + _late_hump(fits, schedule) + _negative(fits, schedule)
     return said
+
+
+def _late_hump(fits: Fits, schedule: int) -> list[str]:
+    name = fits.law.hump_age
+    if name is None:
+        return []
+    place = fits.estimates[schedule, list(fits.law.parameters).index(name)]
+    if fits.age_origin + place <= _OLDEST_YOUTH:
+        return []
+    return [
+        f"the best curve puts its hump, {name}, beyond age {_OLDEST_YOUTH}. It then shapes later "
+        "life, and its parameters say nothing about the accidents of young adults. Fewer old ages, "
+        "or the objective log_squares, give youth more weight."
+    ]
+
+
+def _negative(fits: Fits, schedule: int) -> list[str]:
+    observed = fits.problem.observed
+    below = fits.mx(observed.age, observed.width)[schedule] < 0
+    return (
+        [f"the law gives a negative rate at {_ages(observed.age[below])}."] if below.any() else []
+    )
 
 
 def _left_out(one: Observed, likelihood: bool) -> np.ndarray:

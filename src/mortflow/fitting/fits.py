@@ -1,7 +1,7 @@
 """Fit laws to a batch of schedules."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -10,9 +10,10 @@ from mortflow.arrays import Array, Indices, Mask
 from mortflow.fitting.objectives import find_objective
 from mortflow.fitting.observed import Observed
 from mortflow.fitting.problem import Problem
+from mortflow.fitting.search import ROUNDS, until_agreed
 from mortflow.fitting.solver import ITERATIONS, resolution, solve
-from mortflow.fitting.starts import own_starts
-from mortflow.fitting.status import DETERMINED, judge
+from mortflow.fitting.starts import own_starts, rounds_of_starts
+from mortflow.fitting.status import DETERMINED, confirmed_or_not, judge
 from mortflow.laws import integration
 from mortflow.laws.law import Law, Values
 
@@ -30,7 +31,7 @@ class Fits:
     loss: Array
     """The sum of squares, or minus the log-likelihood."""
     status: NDArray[np.str_]
-    """`ok`, `at_bound`, `unidentified` or `failed`."""
+    """`ok`, `at_bound`, `unconfirmed`, `unidentified` or `failed`."""
     tried: Indices
     """How many starts were possible points."""
     agreed: Indices
@@ -94,6 +95,7 @@ def fit_law(
     """
     problem = Problem(law, find_objective(objective), observed, age_origin)
     known = {} if known is None else known
+    race = race and not law.many_optima
     for simpler in law.nests if search else ():
         if simpler not in known:
             known[simpler] = fit_law(simpler, observed, objective, age_origin, known=known)
@@ -101,6 +103,8 @@ def fit_law(
         beginnings = [problem.points(values) for values in _given(law, starts)]
         if search:
             beginnings += [problem.points(_from_nested(law, known[each])) for each in law.nests]
+            if law.many_optima:
+                return _best_of_many(problem, beginnings, age_origin, iterations)
             beginnings.append(own_starts(problem))
         return _best_of(problem, np.concatenate(beginnings, axis=1), age_origin, race, iterations)
 
@@ -131,6 +135,16 @@ def _from_nested(law: Law, simpler: Fits) -> Values:
     named = dict(zip(simpler.law.parameters, simpler.estimates.T[:, :, None], strict=True))
     values = named | dict(law.nests[simpler.law](**named))
     return {name: values.get(name, 0.0) for name in law.parameters}
+
+
+def _best_of_many(problem: Problem, given: list[Array], origin: float, iterations: int) -> Fits:
+    """A race would drop the starts that begin badly and end best, so these run in heats."""
+    first, *later = rounds_of_starts(problem, ROUNDS)
+    search = until_agreed(problem, [np.concatenate([*given, first], axis=1), *later])
+    finalists = np.concatenate([*given, search.best[:, None]], axis=1)
+    fits = _best_of(problem, finalists, origin, False, iterations)
+    status = confirmed_or_not(fits.status, search.agreed > 1)
+    return replace(fits, status=status, tried=search.tried, agreed=search.agreed)
 
 
 def _best_of(problem: Problem, starts: Array, origin: float, race: bool, iterations: int) -> Fits:

@@ -15,9 +15,18 @@ _SCATTER_FAMILIES, _SCATTER_SIZE = 12, 48
 
 def own_starts(problem: Problem) -> Array:
     """(schedules, starts, coordinates): the best candidate of each of the law's families."""
+    return rounds_of_starts(problem, 1)[0]
+
+
+def rounds_of_starts(problem: Problem, rounds: int) -> list[Array]:
+    """The best candidate of each family, and in later rounds ever less likely ones.
+
+    A family that has no candidate left gives NaN, which the solver passes over.
+    """
     law = problem.law
     families = law.starts(empirical_hazard(problem)) if law.starts else _scatter(problem)
-    return np.stack([_best(problem, problem.points(family)) for family in families], axis=1)
+    picked = [_picked(problem, problem.points(family), rounds) for family in families]
+    return list(np.stack(picked, axis=2).swapaxes(0, 1))
 
 
 def empirical_hazard(problem: Problem) -> EmpiricalHazard:
@@ -37,14 +46,16 @@ def empirical_hazard(problem: Problem) -> EmpiricalHazard:
     return EmpiricalHazard(middle, np.where(used, hazard, 1.0), np.where(used, weight, 0.0))
 
 
-def _best(problem: Problem, candidates: Array) -> Array:
+def _picked(problem: Problem, candidates: Array, rounds: int) -> Array:
+    """(schedules, rounds, coordinates): candidates at evenly spaced ranks, the best first."""
     schedules, count, size = candidates.shape
-    if count == 1:
-        return candidates[:, 0]
-    rows = np.repeat(np.arange(schedules), count)
-    _, loss = problem.evaluate(candidates.reshape(-1, size), rows)
-    best: Array = candidates[np.arange(schedules), loss.reshape(schedules, count).argmin(axis=1)]
-    return best
+    if count > 1:
+        rows = np.repeat(np.arange(schedules), count)
+        loss = problem.evaluate(candidates.reshape(-1, size), rows)[1].reshape(schedules, count)
+        ranks = np.argsort(loss, axis=1, kind="stable")[:, :: max(count // rounds, 1)][:, :rounds]
+        candidates = np.take_along_axis(candidates, ranks[..., None], axis=1)
+    missing = np.full((schedules, rounds - candidates.shape[1], size), np.nan)
+    return np.concatenate([candidates, missing], axis=1)
 
 
 def _scatter(problem: Problem) -> Sequence[Values]:

@@ -3,13 +3,13 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from mortflow.arrays import Array, Indices
+from mortflow.arrays import Array, Indices, Mask
 from mortflow.fitting.problem import Problem
 from mortflow.fitting.scoring_step import Local, localise
 from mortflow.fitting.solver import Paths
 
-STATUSES = ("ok", "at_bound", "unidentified", "failed")
-DETERMINED = ("ok", "at_bound")
+STATUSES = ("ok", "at_bound", "unidentified", "failed", "unconfirmed")
+DETERMINED = ("ok", "at_bound", "unconfirmed")
 """The statuses of fits whose parameters mean something: they have not failed or run off."""
 _SINGULAR = 1e-11
 _STILL_MOVING = 0.2
@@ -42,6 +42,11 @@ def judge(problem: Problem, paths: Paths, which: Indices) -> NDArray[np.str_]:
     return np.select(
         [failed, unidentified, on_bound.any(axis=1)], ["failed", "unidentified", "at_bound"], "ok"
     )
+
+
+def confirmed_or_not(status: NDArray[np.str_], confirmed: Mask) -> NDArray[np.str_]:
+    """`unconfirmed` for a proper optimum that the search gives no reason to think the best."""
+    return np.where(np.isin(status, DETERMINED) & ~confirmed, "unconfirmed", status)
 
 
 def _flattest(local: Local, ignored: NDArray[np.bool_]) -> Array:

@@ -32,3 +32,5 @@ class Domain:
 POSITIVE = Domain(proportional=True, lower=1e-150, upper=1e150)
 NON_NEGATIVE = Domain(proportional=True, lower=0.0, upper=1e150, closed=True)
 FREE = Domain(proportional=False, lower=-inf, upper=inf)
+HUMP_AGE = POSITIVE.limited(1, 150)
+"""Not kept to young ages: the best curve often spends the hump on the bend of old age."""

@@ -92,6 +92,8 @@ def latex(law: Law) -> str:
 
 def plain(law: Law) -> str:
     """The equation for a terminal, such as hazard = alpha * exp(beta * z)."""
+    if law.plain_text:
+        return law.plain_text
     traced = _trace(law)
     unnamed = f"f(z, {', '.join(law.parameters)})"
     return f"{law.gives} = {unnamed if traced is None else traced.text}"

@@ -57,6 +57,8 @@ class Intervals:
         """
         if self._whole and self.law.gives == "qx":
             dying = self.law.function(self._starts, *parameters)
+            if np.any(dying > 1):
+                dying = np.minimum(dying, 1)
             return dying / (1 - dying / 2)
         hazard = self._by_piece(parameters)
         if self._whole:

@@ -22,6 +22,8 @@ Starts = Callable[[EmpiricalHazard], Sequence[Values]]
 The best candidate of every family is searched from, so let families differ in kind.
 """
 
+AgeRange = Literal["childhood", "whole_life", "adulthood", "old_age", "oldest_old"]
+
 
 @dataclass(frozen=True)
 class Reparametrisation:
@@ -54,6 +56,16 @@ class Law:
     """An antiderivative of the hazard, used in place of quadrature."""
     latex: str | None = None
     """The whole equation, where it cannot be derived from `function`."""
+    plain_text: str | None = None
+    """The same for a terminal."""
+    suits: AgeRange | None = None
+    """The ages for which the law was made."""
+    many_optima: bool = False
+    """Whether rival optima are usual, so that the search must go on until its starts agree."""
+    hump_age: str | None = None
+    """The parameter that places the hump of young adults' deaths."""
+    name_note: str | None = None
+    """For a name that usually comes with other parameters: which ones are reported."""
 
     def __call__(self, z: Array, *values: Any, **named: Any) -> Any:
         return self.function(z, *values, **named)
@@ -80,6 +92,10 @@ def law(
     integral: Formula | None = None,
     gives: Literal["hazard", "qx"] = "hazard",
     latex: str | None = None,
+    plain_text: str | None = None,
+    suits: AgeRange | None = None,
+    many_optima: bool = False,
+    hump_age: str | None = None,
     **domains: Domain,
 ) -> Callable[[Formula], Law]:
     """Make a law of a function of z and the parameters, given each parameter's domain."""
@@ -106,6 +122,10 @@ def law(
             reparametrisation=chart,
             integral=integral,
             latex=latex,
+            plain_text=plain_text,
+            suits=suits,
+            many_optima=many_optima,
+            hump_age=hump_age,
         )
 
     return define

@@ -52,6 +52,10 @@ _DISCRETE = (
     r"m_j(z) = m_{0,j} \, e^{\beta_j z}"
 )
 _CONTINUOUS = r"\mu(z) = \frac{\sum_j S_j(z) \, m_{0,j} \, e^{\beta_j z}}{\sum_j S_j(z)}"
+_DISCRETE_TEXT = (
+    "qx = the mean over the living of m_j / (1 + m_j / 2), with m_j = m0_j * exp(beta_j * z)"
+)
+_CONTINUOUS_TEXT = "hazard = the mean over the living of m0_j * exp(beta_j * z)"
 
 
 def mixture(groups: int, form: Form = "discrete") -> Law:
@@ -87,6 +91,8 @@ def _mixture(groups: int, form: Form) -> Law:
         reparametrisation=_by_odds(groups),
         integral=None if discrete else continuous_integral,
         latex=_DISCRETE if discrete else _CONTINUOUS,
+        plain_text=_DISCRETE_TEXT if discrete else _CONTINUOUS_TEXT,
+        suits="whole_life",
     )
 
 

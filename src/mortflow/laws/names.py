@@ -1,6 +1,19 @@
 """How laws and their parameters are written in papers and figures."""
 
+import re
+
+from mortflow.laws.aliases import ALIASES
+
 _TITLES = {
+    "heligman_pollard_2": "Heligman-Pollard 2",
+    "heligman_pollard_3": "Heligman-Pollard 3",
+    "heligman_pollard_4": "Heligman-Pollard 4",
+    "inverse_gompertz": "Inverse Gompertz",
+    "inverse_weibull": "Inverse Weibull",
+    "perks_full": "Perks, full form",
+    "rogers_planck": "Rogers-Planck",
+    "van_der_maen": "Van der Maen",
+    "van_der_maen_2": "Van der Maen 2",
     "log_quadratic": "Log-Quadratic",
     "lynch_brown": "Lynch-Brown",
     "generalized_pareto": "Generalized Pareto",
@@ -25,12 +38,23 @@ _GREEK = {
     "sigma": "σ",
     "tau": "τ",
     "phi": "φ",
+    "psi": "ψ",
     "omega": "ω",
 }
 
 
+def gm_orders(law: str) -> tuple[int, int] | None:
+    """r and s, if the name is that of a law gm(r,s)."""
+    found = re.fullmatch(r"gm\(\s*([0-9]{1,3})\s*,\s*([0-9]{1,3})\s*\)", law, re.IGNORECASE)
+    return (int(found[1]), int(found[2])) if found else None
+
+
 def title(law: str) -> str:
     """A law's name as plain text for a reader: "Lynch-Brown" for `lynch_brown`."""
+    if orders := gm_orders(law):
+        return "GM({},{})".format(*orders)
+    if law in ALIASES:
+        return ALIASES[law].title or title(ALIASES[law].law)
     words = law.replace("_", " ")
     return _TITLES.get(law, words[:1].upper() + words[1:])
 

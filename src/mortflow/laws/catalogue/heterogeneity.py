@@ -20,7 +20,14 @@ def _frailty_starts(empirical: EmpiricalHazard) -> list[Values]:
     return [{"alpha": alpha, "beta": beta, "sigma2": variance} for variance in (0.05, 0.5)]
 
 
-@law(alpha=POSITIVE, beta=FREE, sigma2=NON_NEGATIVE, nests=(gompertz,), starts=_frailty_starts)
+@law(
+    alpha=POSITIVE,
+    beta=FREE,
+    sigma2=NON_NEGATIVE,
+    nests=(gompertz,),
+    starts=_frailty_starts,
+    suits="old_age",
+)
 def gamma_frailty(z: Array, alpha: Array, beta: Array, sigma2: Array) -> Any:
     """Gompertz individuals whose frailty at z = 0 has mean 1 and variance sigma2."""
     growth = np.exp(beta * z)

@@ -68,6 +68,7 @@ def _g_starts(empirical: EmpiricalHazard) -> list[Values]:
     starts=_k_starts,
     chart=_BY_ITS_MIDDLE,
     integral=lambda z, alpha, beta, kappa: kappa / beta * np.log1p(alpha * np.exp(beta * z)),
+    suits="old_age",
 )
 def logistic_k(z: Array, alpha: Array, beta: Array, kappa: Array) -> Array:
     """A logistic curve that levels off at kappa; Beard's law in other parameters."""
@@ -86,6 +87,7 @@ def _g_integral(z: Array, alpha: Array, beta: Array, gamma: Array) -> Array:
     nests=(kannisto,),
     starts=_g_starts,
     integral=_g_integral,
+    suits="old_age",
 )
 def logistic_g(z: Array, alpha: Array, beta: Array, gamma: Array) -> Array:
     """Kannisto's law plus a risk that does not depend on age."""

@@ -10,13 +10,13 @@ from mortflow.laws.domains import FREE, NON_NEGATIVE, POSITIVE
 from mortflow.laws.law import Reparametrisation, Values, law
 
 
-@law(alpha=POSITIVE, beta=FREE, starts=starts.gompertz)
+@law(alpha=POSITIVE, beta=FREE, starts=starts.gompertz, suits="adulthood")
 def gompertz(z: Array, alpha: Array, beta: Array) -> Array:
     """Rises by the same factor at every age."""
     return alpha * np.exp(beta * z)
 
 
-@law(alpha=POSITIVE, beta=POSITIVE, starts=starts.kannisto)
+@law(alpha=POSITIVE, beta=POSITIVE, starts=starts.kannisto, suits="old_age")
 def kannisto(z: Array, alpha: Array, beta: Array) -> Array:
     """A logistic curve that levels off at 1."""
     odds = alpha * np.exp(beta * z)
@@ -28,13 +28,21 @@ def kannisto(z: Array, alpha: Array, beta: Array) -> Array:
     beta=POSITIVE,
     starts=starts.weibull,
     integral=lambda z, alpha, beta: alpha / beta * z**beta,  # exact where z = 0 is singular
+    suits="adulthood",
 )
 def weibull(z: Array, alpha: Array, beta: Array) -> Array:
     """A power of age, so its fit depends on the age origin."""
     return alpha * z ** (beta - 1)
 
 
-@law(alpha=POSITIVE, beta=FREE, gamma=NON_NEGATIVE, nests=(gompertz,), starts=starts.makeham)
+@law(
+    alpha=POSITIVE,
+    beta=FREE,
+    gamma=NON_NEGATIVE,
+    nests=(gompertz,),
+    starts=starts.makeham,
+    suits="adulthood",
+)
 def makeham(z: Array, alpha: Array, beta: Array, gamma: Array) -> Array:
     """Gompertz plus a risk that does not depend on age."""
     return gamma + alpha * np.exp(beta * z)
@@ -46,6 +54,7 @@ def makeham(z: Array, alpha: Array, beta: Array, gamma: Array) -> Array:
     delta=NON_NEGATIVE,
     nests={gompertz: dict, kannisto: lambda alpha, beta: {"delta": alpha}},
     starts=starts.beard,
+    suits="old_age",
 )
 def beard(z: Array, alpha: Array, beta: Array, delta: Array) -> Array:
     """Gompertz with gamma frailty; levels off at alpha / delta."""
@@ -59,6 +68,7 @@ def beard(z: Array, alpha: Array, beta: Array, delta: Array) -> Array:
     gamma=FREE,
     nests={gompertz: lambda alpha, beta: {"alpha": np.log(alpha)}},
     starts=starts.log_quadratic,
+    suits="old_age",
 )
 def log_quadratic(z: Array, alpha: Array, beta: Array, gamma: Array) -> Array:
     """A parabola on the log scale; slows down when gamma is negative."""
@@ -72,6 +82,7 @@ def log_quadratic(z: Array, alpha: Array, beta: Array, gamma: Array) -> Array:
     delta=NON_NEGATIVE,
     nests=(beard, makeham),
     starts=starts.logistic,
+    suits="old_age",
 )
 def logistic(z: Array, alpha: Array, beta: Array, gamma: Array, delta: Array) -> Array:
     """Beard's law plus a risk that does not depend on age."""
@@ -86,6 +97,7 @@ def logistic(z: Array, alpha: Array, beta: Array, gamma: Array, delta: Array) ->
     delta=NON_NEGATIVE,
     nests={logistic: lambda alpha, beta, gamma, delta: {"alpha": alpha + gamma * delta}},
     starts=starts.perks,
+    suits="old_age",
 )
 def perks(z: Array, alpha: Array, beta: Array, gamma: Array, delta: Array) -> Array:
     """The logistic law in other parameters, which also let it fall with age."""
@@ -125,6 +137,7 @@ _BY_ITS_ENDS = Reparametrisation(
     delta=FREE,
     chart=_BY_ITS_ENDS,
     starts=starts.lynch_brown,
+    suits="old_age",
 )
 def lynch_brown(z: Array, alpha: Array, beta: Array, gamma: Array, delta: Array) -> Array:
     """An arctangent, steepest at z = delta."""

@@ -10,7 +10,8 @@ from mortflow.laws.empirical_hazard import EmpiricalHazard
 from mortflow.laws.law import Values, law
 
 _NEARLY_LEVEL = 1e-4
-_CERTAIN_DEATH = 1e6
+CERTAIN_DEATH = 1e6
+"""A hazard, past the limit to life, that nobody survives."""
 
 
 def _constant_starts(empirical: EmpiricalHazard) -> list[Values]:
@@ -18,7 +19,7 @@ def _constant_starts(empirical: EmpiricalHazard) -> list[Values]:
     return [{"a": level}]
 
 
-@law(a=POSITIVE, starts=_constant_starts, integral=lambda z, a: a * z)
+@law(a=POSITIVE, starts=_constant_starts, integral=lambda z, a: a * z, suits="oldest_old")
 def constant(z: Array, a: Array) -> Array:
     """A plateau: the same risk at every age, so that the life still to come averages 1 / a."""
     return a
@@ -47,7 +48,7 @@ def _pareto_integral(z: Array, sigma: Array, xi: Array) -> Any:
     safe = np.where(level | beyond, 1.0, change)
     series = 1 - change * (1 / 2 - change * (1 / 3 - change / 4))
     ratio = np.where(level, series, np.log1p(safe) / safe)
-    return z / sigma * np.where(beyond, _CERTAIN_DEATH, ratio)
+    return z / sigma * np.where(beyond, CERTAIN_DEATH, ratio)
 
 
 @law(
@@ -56,6 +57,7 @@ def _pareto_integral(z: Array, sigma: Array, xi: Array) -> Any:
     nests={constant: lambda a: {"sigma": 1 / a}},
     starts=_pareto_starts,
     integral=_pareto_integral,
+    suits="oldest_old",
 )
 def generalized_pareto(z: Array, sigma: Array, xi: Array) -> Array:
     """The tail of extreme-value theory. A negative xi puts a limit to life at z = -sigma / xi."""
