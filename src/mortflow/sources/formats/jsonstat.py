@@ -77,7 +77,7 @@ def _text(content: Any, *path: str) -> str | None:
 
 def _units(dataset: _Dataset) -> dict[str, str]:
     return {
-        category.label.get(code, code): _text(unit, "label") or _text(unit, "base") or ""
+        category.label.get(code, str(code)): _text(unit, "label") or _text(unit, "base") or ""
         for category in (dimension.category for dimension in dataset.dimension.values())
         if isinstance(category.unit, dict)
         for code, unit in category.unit.items()

@@ -87,7 +87,7 @@ def _together(frames: list[pd.DataFrame], place: str) -> pd.DataFrame:
     cells = pd.concat(frames, ignore_index=True)
     if (repeated := cells.duplicated(list(cells.columns.drop("value")))).any():
         cell = cells[repeated].iloc[0]
-        cause = f"two of the tables give the {cell['statistic']} of {label(cell.to_dict())}."
+        cause = f"two of the tables give the {cell['statistic']} of {label(dict(cell))}."
         raise MortflowError(cause, place=place, remedy="Leave one of them out.")
     return without_subtotals(cells)
 

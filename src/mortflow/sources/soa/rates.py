@@ -175,7 +175,7 @@ def _mend_survivors(rates: Rates, xml: Xtbml) -> None:
     for row in table.index[(lx > before) & (ages.diff() > 0)]:
         suspects = misfit.loc[[row - 1, row]].dropna()
         if len(suspects):
-            wrong = suspects.idxmax()
+            wrong = int(suspects.index[int(suspects.argmax())])
             rates.warnings.append(
                 f"In {xml.called}, the {lx[wrong]:,.10g} survivors at age {ages[wrong]:g} are "
                 f"out of order. They were replaced by {between[wrong]:,.10g}, the mean of those at "
