@@ -84,7 +84,8 @@ def by_age(
     table = _with_open_group_placed(table.fillna({"width": 1.0}))
     repeated = table.duplicated(list(table.columns.drop("value")))
     if repeated.any():
-        cause = f"the cell {quoted(labels.loc[repeated.index[repeated]].iloc[0].tolist())} is given twice."
+        cell = labels.loc[repeated.index[repeated]].iloc[0]
+        cause = f"the cell {quoted(cell.tolist())} is given twice."
         remedy = "Download the table again, with each figure once and in one unit."
         raise MortflowError(cause, place=place, remedy=remedy)
     return table
