@@ -3,18 +3,20 @@ import numpy as np
 import pandas as pd
 
 from mortflow.figures.shown_schedules import featured, in_order
+from mortflow.fitting.old_age_curve import SLOPE_SPREAD, USUAL_SLOPE
 from mortflow.lifetables import method_notes
 from mortflow.lifetables.regrouping import abridge
 from mortflow.reports.markup import md
 from mortflow.reports.paper import open_paper
 from mortflow.studies.life_tables.settings import Settings
 from mortflow.tables.schedules import label, rows_of
-from mortflow.wording import count, number, percent, span
+from mortflow.wording import count, listing, number, percent, span
 
 paper = open_paper(Settings)
 settings = paper.settings
 summary, methods = paper.results.table("summary"), paper.results.table("methods")
-known = summary.dropna(subset="ex")
+withheld = summary[~summary["possible"]]
+known = summary[summary["possible"]].dropna(subset="ex")
 key = featured(known if len(known) else summary, 1)[0]
 lead, lead_table = rows_of(summary, key).iloc[0], rows_of(paper.results.table("life_tables"), key)
 
@@ -46,8 +48,25 @@ if len(known):
         else ""
     )
     findings = [f"For {label(key)}, life expectancy {at(lead['age'])} is {years} years{margin}."]
+elif len(withheld):
+    findings = []
 else:
-    findings = ["The data stop too young to give a life expectancy."]
+    findings = ["The data do not reach far enough into old age to give a life expectancy."]
+if len(withheld):
+    findings.append(
+        f"The life expectancy of {listing([label(row) for _, row in withheld.iterrows()], 3)} is "
+        "withheld, since the rates as given imply lives that are not humanly possible."
+    )
+if len(known) and settings.interest is not None:
+    priced = lead_table.dropna(subset="annuity_due")
+    priced = priced.loc[(priced["age"] - 65).abs().idxmin()]
+    value = paper.headline(
+        "annuity_due", priced["annuity_due"], f"An annuity-due {at(priced['age'])}", ".2f"
+    )
+    findings.append(
+        f"At {settings.interest * 100:g}% interest, 1 a year for life, first paid "
+        f"{at(priced['age'])}, is worth {value}."
+    )
 alike = known[known["age"] == lead["age"]]
 if alike["ex"].nunique() > 1:
     low, high = alike.loc[alike["ex"].idxmin()], alike.loc[alike["ex"].idxmax()]
@@ -55,10 +74,10 @@ if alike["ex"].nunique() > 1:
         f"Over {count(len(alike), 'table')}, life expectancy runs from {low['ex']:.2f} years for {label(low)} "
         f"to {high['ex']:.2f} for {label(high)}."
     )
-if summary["doubling_time"].notna().any():
+if summary["doubling_time"][summary["possible"]].notna().any():
     findings.append(
         f"By a Gompertz line through the ages within {settings.gompertz_ages}, the death rate "
-        f"doubles every {span(summary['doubling_time'], '.1f')} years."
+        f"doubles every {span(summary['doubling_time'][summary['possible']], '.1f')} years."
     )
 paper.abstract(
     "We build {tables}, and measure the length of life and the pace of ageing. {findings}",
@@ -81,26 +100,30 @@ paper.data()
 # $$ q = \frac{n m}{1 + (n - a) m}, \qquad d = l q, \qquad L = n (l - d) + a d, $$ {#eq:table}
 #
 # where $l$ are alive at its start. Life expectancy $e$ is the sum $T$ of $L$ from that age on,
-# over $l$. Unless the data give $a$, deaths fall evenly within single years. In wider groups, and
-# wherever even deaths would give $q \ge 1$, the hazard is constant: $q = 1 - \exp(-n m)$.
+# over $l$. Unless the data give $a$ or imply it, deaths fall evenly within single years, and the
+# hazard is constant where that would give $q \ge 1$. Within a wider group the hazard rises
+# exponentially, at the slope of $\ln m$ between its neighbours, which is the idea of @greville1943.
 
 # %%
 infant_rules = {
-    None: "the data's own if they give one, and otherwise set by the rule of Andreev and Kingkade",
-    "andreev_kingkade": "set by the rule of Andreev and Kingkade",
+    None: md("the data's own if they give one, and otherwise set by the rule of @andreev2015"),
+    "andreev_kingkade": md("set by the rule of @andreev2015"),
     "coale_demeny": "set by the rule of Coale and Demeny",
     "half": "half a year",
 }
 if (summary["age"] == 0).any():
+    infant = settings.infant or ("andreev_kingkade" if settings.basis else None)
     paper.say(
         "In the first year of life $a$ is {rule}.",
-        rule=infant_rules.get(
-            settings.infant or (settings.basis and "andreev_kingkade"),
-            f"set to {settings.infant} years",
-        ),
+        rule=infant_rules.get(infant, f"set to {infant} years"),
     )
 choices = method_notes.notes(methods)
-if settings.closure == "back_test":
+if not settings.law and (methods["law"] == "kannisto").any():
+    choices.append(
+        f"Kannisto's slope has a normal prior, with mean {USUAL_SLOPE} and standard deviation "
+        f"{SLOPE_SPREAD}, which steadies it where deaths are few."
+    )
+if settings.closure == "back_test" and methods["instead_of"].isna().all():
     choices.append(
         "Of nine old-age laws, that one best predicted the oldest ages when they were held out of the fit."
     )
@@ -121,11 +144,12 @@ has_intervals = summary["ex_std_error"].notna().any()
 if has_intervals:
     paper.say(
         r"""
-        Intervals are normal, with Chiang's variance. With $D$ deaths counted in each age interval,
+        Intervals are normal, with the variance of @chiang1984. With $D$ deaths counted in each age interval,
 
         $$ \mathrm{var}(e_x) = \sum_{y \ge x} \left(\frac{l_y}{l_x}\right)^2 (n - a_y + e_{y+n})^2 \, \frac{q_y^2 (1 - q_y)}{D_y}, $$ {#eq:variance}
 
-        and an open group adds $(l_y e_y / l_x)^2 / D_y$.
+        and an open group adds $(l_y e_y / l_x)^2 / D_y$. An age with no deaths adds the variance
+        of half the deaths expected there, and a closing law adds that of its own fit.
         """
     )
 
@@ -139,6 +163,7 @@ if has_intervals:
 
 # %%
 shown = pd.concat([rows_of(summary, each) for each in in_order(featured(summary, 16))])
+shown.loc[~shown["possible"], ["ex", "ex_lower", "ex_upper", "curtate_ex"]] = np.nan
 shown = shown.assign(table=shown.apply(label, axis=1), interval=shown.apply(interval, axis=1))
 paper.say(
     "{findings} @tbl:summary gives the measures, and @fig:columns the curves behind them. {time} @tbl:life is the table of {which}.",
@@ -197,6 +222,33 @@ paper.table(
     + (", abridged for print." if len(short) < len(ages) else "."),
     full="life_tables",
 )
+
+# %%
+if len(known) and settings.interest is not None:
+    paper.say(
+        r"""
+        ## Annuities and insurances
+
+        With interest $i$ of {rate:g}% and $v = 1 / (1 + i)$, an annuity-due of 1 a year, and an
+        insurance of 1 paid at the end of the year of death, are worth
+
+        $$ \ddot{a}_x = \sum_{k \ge 0} v^k \frac{l_{x+k}}{l_x}, \qquad A_x = 1 - (1 - v) \, \ddot{a}_x. $$ {#eq:values}
+
+        @tbl:values gives both. They take the table's rates as fixed, and allow for no expenses.
+        """,
+        rate=settings.interest * 100,
+    )
+    paper.table(
+        "values",
+        lead_table if len(ages) <= 12 else lead_table[(ages % 10 == 5) | (ages == ages.min())],
+        {
+            "age": ("Age", "g"),
+            "annuity_due": ("Annuity-due", ".4f"),
+            "insurance": ("Insurance", ".4f"),
+        },
+        caption=f"Present values for {label(key)}.",
+        full="life_tables",
+    )
 
 # %%
 if "ageing" in paper.figures:
@@ -271,8 +323,9 @@ else:
     paper.say("No intervals are given, since they need counts of deaths that reach old age.")
 open_tables = methods[methods["closure"] != "extinct"]
 if len(open_tables) and not settings.law:
+    closing_share = open_tables["law_share"].astype(float).fillna(open_tables["last_share"])
     paper.say(
-        "At most {share} of a table's lives reach the last age of the data. What they add to life "
-        "expectancy depends on how the table is closed.",
-        share=percent(max(open_tables["last_share"].max(), 0.001), 1),
+        "At most {share} of a table's lives reach the age at which it is closed. What they add to "
+        "life expectancy depends on the closure.",
+        share=percent(max(closing_share.max(), 0.001), 1),
     )

@@ -1,9 +1,11 @@
 import numpy as np
 import pandas as pd
 import pytest
+from lifetables.small_populations import true_table
 
 from mortflow.lifetables import brass, gompertz, measures
 from mortflow.lifetables.building import life_tables
+from mortflow.lifetables.present_values import annuity_due, insurance
 from mortflow.lifetables.uncertainty import standard_errors
 
 KEYS = {"population": "x", "sex": "total"}
@@ -81,3 +83,29 @@ def test_brass_recovers_the_relation_between_two_tables():
     later = brass.survival(-0.2 + 1.1 * standard[1:-1])
     found = brass.relate(brass.logit(np.r_[1, later, 0]), standard)
     assert found == pytest.approx((-0.2, 1.1, 28, 1))
+
+
+def test_present_values_follow_their_sums_on_many_paths_at_once():
+    qx = np.random.default_rng(1).uniform(0.05, 0.6, (3, 4, 12))
+    qx[..., -1] = 1
+    alive = np.cumprod(np.concatenate([np.ones((3, 4, 1)), 1 - qx[..., 2:-1]], axis=-1), axis=-1)
+    discount = 1.04 ** -np.arange(10.0)
+    assert annuity_due(qx, 0.04)[..., 2] == pytest.approx(alive @ discount)
+    assert insurance(qx, 0.04)[..., 2] == pytest.approx((alive * qx[..., 2:]) @ discount / 1.04)
+
+
+def test_a_last_probability_below_one_holds_for_ever():
+    assert annuity_due([0.2], 0.05) == pytest.approx([1.05 / 0.25])
+
+
+def test_an_abridged_table_has_the_annuity_and_curtate_expectation_of_the_complete_one():
+    complete, abridged = (
+        life_tables(true_table("low", ages)[["age", "width", "mx"]].assign(**KEYS))
+        for ages in (range(111), [0, 1, *range(5, 111, 5)])
+    )
+    at = complete["age"].isin(abridged["age"][:20])
+    for measure in (
+        measures.curtate_expectation,
+        lambda t: measures.present_values(t, 0.03)["annuity_due"],
+    ):
+        assert list(measure(abridged)[:20]) == pytest.approx(list(measure(complete)[at]), abs=0.02)

@@ -1,9 +1,11 @@
 import numpy as np
 import pandas as pd
 import pytest
+from lifetables.small_populations import LAYOUTS, true_table
 from reference import DATA, needs_data
-from whole_study import read, run
+from whole_study import paper_text, read, run
 
+from mortflow.errors import MortflowError
 from mortflow.lifetables.building import life_tables
 from mortflow.tables.checks import check_life_table
 from mortflow.tables.dataset import About, Dataset
@@ -33,5 +35,39 @@ def test_a_law_closes_a_table_along_its_own_curve(tmp_path):
     table = check_life_table(pd.DataFrame({"age": age, "width": 1.0, "qx": qx})[:35], str)
     dataset = Dataset("life_table", table, About("Kannisto to age 94"))
     closed = run(tmp_path, "life_tables", dataset, closure="kannisto", end_age=120)
-    # The law is fitted to m = q / (1 - q/2), which is up to 0.2% below its own m at these ages.
-    assert np.allclose(closed.table("life_tables")["qx"], [*qx[:-1], 1], rtol=3e-3)
+    assert np.allclose(closed.table("life_tables")["qx"], [*qx[:-1], 1], rtol=5e-4)
+
+
+def ward(name, open_deaths):
+    truth = true_table("low", LAYOUTS["to 85+"])
+    table = truth[["age", "width"]].assign(population=name, sex="total", exposure=truth["Lx"] / 1e3)
+    table["deaths"] = [*(truth["mx"] * table["exposure"])[:-1].round(), open_deaths]
+    return table
+
+
+@pytest.mark.slow
+def test_the_paper_withholds_an_impossible_table_and_prices_a_sound_one(tmp_path):
+    wards = Dataset("counts", pd.concat([ward("East", 33), ward("West", 1)]), About("Wards"))
+    results = run(tmp_path, "life_tables", wards, closure="observed", interest=0.023)
+    summary = results.table("summary")
+    assert summary["possible"].tolist() == [True, False]
+    text = paper_text(results)
+    assert "The life expectancy of West is withheld" in text
+    assert f"{summary['ex'][1]:.2f}" not in text
+    at_65 = results.table("life_tables").query("age == 65")["annuity_due"].iloc[0]
+    assert f"first paid at age 65, is worth {at_65:.2f}" in text
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"basis": "qx"}, "no such column"),
+        ({"age_groups": [0, 7]}, "inside the group from 5 to 10"),
+        ({"law": "siler", "fit_ages": "70-85"}, "five parameters, but the data have three ages"),
+    ],
+)
+def test_unusable_data_are_refused_before_any_fit(tmp_path, settings, message):
+    dataset = Dataset("counts", ward("East", 33), About("A ward"))
+    with pytest.raises(MortflowError, match=message) as refusal:
+        run(tmp_path, "life_tables", dataset, **settings)
+    assert any(entry.path.name == "suitability.py" for entry in refusal.traceback)

@@ -1,8 +1,9 @@
 """The choices that go into a life table, shared by the study and the command."""
 
+import re
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from mortflow.config.comparison import NINE_LAWS
 from mortflow.config.fields import Model, Span, Text
@@ -10,6 +11,18 @@ from mortflow.config.fields import Model, Span, Text
 AUTOMATIC_LAW = "kannisto"
 
 Age = Annotated[int, Field(ge=0, le=120)]
+
+
+def _per_cent(given: object) -> object:
+    if isinstance(given, str) and (typed := re.fullmatch(r"\s*(-?\d*\.?\d+)\s*%\s*", given)):
+        return f"{typed[1]}e-2"
+    return given
+
+
+def _yearly(interest: float) -> float:
+    if not -0.05 <= interest < 0.5:
+        raise ValueError("interest lies between -0.05 and 0.5; write 2.3% as 0.023")
+    return interest
 
 
 class LifeTableRules(Model):
@@ -29,12 +42,12 @@ class LifeTableRules(Model):
     min_deaths: float | None = Field(None, gt=0)
     """Merge the top ages until the open group holds this many deaths."""
     closure: Text = "auto"
-    """`observed` ends the table on the data's own last rate. A law's name extends it with that
-    law, and `back_test` with the old-age law that best predicts held-out ages. `auto` extends with
-    `kannisto` only where the data stop between ages 70 and 99 with no rate for those left."""
+    """`auto` keeps the data's rates as far as they can be trusted, and takes the rest from
+    `kannisto`. `observed` keeps them all and holds the last. A law's name extends the table with
+    that law, and `back_test` with the old-age law that best predicts held-out ages."""
     closure_age: Age | None = None
-    """The age from which the closing law replaces the data. If not given, where the data stop or
-    grow thin: under 100 deaths left or, without counts, age 100."""
+    """The age from which the closing law replaces the data. If not given, where the data stop or,
+    from 80 on, grow thin: under 100 deaths left or, without counts, age 100."""
     law: Text | None = None
     """Take every age from this fitted law, in single years, instead of from the data."""
     fit_ages: Span | None = None
@@ -46,6 +59,8 @@ class LifeTableRules(Model):
     """Abridge the table to groups that start at these ages, such as [0, 1, 5, 10]."""
     level: float = Field(0.95, gt=0, lt=1)
     """The coverage of intervals for life expectancy, which need counts of deaths."""
+    interest: Annotated[float, BeforeValidator(_per_cent), AfterValidator(_yearly)] | None = None
+    """A yearly rate of interest, such as 0.023. It adds `annuity_due` and `insurance`."""
 
     def needed_laws(self) -> list[str]:
         """The laws that may be fitted."""

@@ -1,100 +1,144 @@
 """The part of a life table that a fitted law supplies: its oldest ages, or all of them."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
+from mortflow.arrays import Array
 from mortflow.config.life_table_rules import LifeTableRules
 from mortflow.errors import MortflowError
 from mortflow.fitting import back_test
-from mortflow.fitting.fits import Fits, fit_law
+from mortflow.fitting.fits import fit_law
 from mortflow.fitting.observed import batches
+from mortflow.fitting.takeover import CENTENARIAN, Plan, plan
 from mortflow.laws import integration
+from mortflow.laws.catalogue.old_age import kannisto
 from mortflow.laws.law import Law
 from mortflow.lifetables.building import LifeTables
-from mortflow.lifetables.closure import LOWEST_LAST_RATE, OLD_AGE
-from mortflow.tables.schedules import keys_of, label, schedules
+from mortflow.lifetables.closure import LOWEST_LAST_RATE
+from mortflow.lifetables.columns import column, schedule_numbers
+from mortflow.tables.checks import OLDEST_AGE
+from mortflow.tables.plausibility import possible_expectancy
+from mortflow.tables.schedules import keys_of, label
 
-_AUTOMATIC_AGES = (70, 99)
-_THIN_AGE, _THIN_DEATHS = 100, 100
-_FITTED_YEARS = 20
-_OBJECTIVES = {"alive": "binomial", "exposure": "poisson"}
-_OUTCOME = ["law", "law_from_age", "fit_first_age", "fit_last_age", "objective", "status"]
+FEWEST_FOR_BACK_TEST = 1000
+"""With fewer deaths in old age, the law that predicts best is the luckiest."""
+
+_OBJECTIVES = {"alive": "binomial", "exposure": "poisson", "mx": "log_squares"}
+_OUTCOME = [
+    *("law", "law_from_age", "fit_first_age", "fit_last_age", "objective", "status"),
+    *("takeover", "fit_deaths", "instead_of"),
+]
 _PARAMETER = ["law", "age_origin", "parameter", "estimate"]
+
+
+@dataclass(frozen=True)
+class Tail:
+    """What a law gives one schedule."""
+
+    law: Law
+    estimates: Array
+    columns: dict[str, Array]
+    """age, width, qx, the ax of wide groups, and the open group's mx."""
+    outcome: dict[str, object]
 
 
 @dataclass(frozen=True)
 class Extension:
     outcomes: pd.DataFrame
-    """What became of each schedule that needed a law."""
-    tails: list[pd.DataFrame]
-    """For each that got one: keys, age, width, qx, and the open group's mx."""
+    """What became of each schedule, row for row with the tables' `methods`."""
+    tails: pd.DataFrame
+    """Keys and the columns of each `Tail`, with `law_error` and `law_deaths` in its first row."""
     parameters: pd.DataFrame
+    loadings: Array
+    """For each row of the tables, its `law_loading`. See `uncertainty.standard_errors`."""
 
 
 def extend(built: LifeTables, rules: LifeTableRules, laws: Mapping[str, Law]) -> Extension:
     """Fit the one of `laws` that the rules call for, to each schedule that needs it."""
-    keys = keys_of(built.table)
-    if not laws or (plan := _plan(built, rules)).empty:
-        nobody = built.methods[keys][:0]
-        outcomes, parameters = (
-            nobody.reindex(columns=keys + more) for more in (_OUTCOME, _PARAMETER)
-        )
-        return Extension(outcomes, [], parameters)
-    rows = built.table.merge(plan, on=keys)
-    rows = rows[rows["age"].between(rows["fit_first"], rows["fit_last"]) & (rows["width"] < np.inf)]
-    # Without counts, a q of 1 is only how the publisher ended the table.
-    rows = rows[(rows["objective"] != "log_squares") | (rows["qx"] < 1)]
-    for name in _by_back_test(rows, rules, laws) if len(laws) > 1 else laws:
-        extension = _fit(laws[name], rows, plan, rules.end_age)
-        if extension.tails or (rules.closure == "auto" and not rules.law):
-            return extension
-    first, _ = next(schedules(plan))
+    planned = plan(built, rules)
+    if rules.law:
+        tails = _asked_for(built, planned, rules, laws)
+    elif rules.closure == "observed":
+        tails = {}
+    elif rules.closure == "auto":
+        tails = _by_default(built, planned, rules)
+    else:
+        tails = _by_default(built, planned, rules) | _asked_for(built, planned, rules, laws)
+    extension = _gathered(built, planned, dict(sorted(tails.items())))
+    outcomes = extension.outcomes
+    if rules.law or rules.closure in laws:
+        name = rules.law or rules.closure
+        outcomes.loc[outcomes["law"] != name, "instead_of"] = name
+    elif rules.closure == "back_test" and not _can_back_test(planned):
+        outcomes["instead_of"] = "back_test"
+    return extension
+
+
+def _by_default(built: LifeTables, planned: Plan, rules: LifeTableRules) -> dict[int, Tail]:
+    """The old-age curve in place of doubted rates, in the data's own age groups."""
+    table, schedule = built.table, schedule_numbers(built.table)
+    ends = np.flatnonzero(np.diff(schedule, append=-1))
+    ages = np.split(column(table, "age"), ends[:-1] + 1)
+    schedules = planned.schedules
+    stop_short = ~built.observed[ends] & (schedules["last_age"] < CENTENARIAN).to_numpy()
+    layouts = {}
+    for number in np.flatnonzero(schedules["doubt"].notna()):
+        own = ages[number][ages[number] >= schedules["doubt"].iloc[number]]
+        added = _single_years(own[-1], rules.end_age)[1:] if stop_short[number] else []
+        layouts[int(number)] = np.append(own, added)
+    return _from_curves(built, planned, layouts, "doubt_cause")
+
+
+def _asked_for(
+    built: LifeTables, planned: Plan, rules: LifeTableRules, laws: Mapping[str, Law]
+) -> dict[int, Tail]:
+    """The law that was named, or the best in a back-test that gives plausible rates."""
+    starts = planned.schedules["first_age" if rules.law else "start"]
+    layouts = {at: _single_years(start, rules.end_age) for at, start in enumerate(starts)}
+    rows = _rows_to_fit(built, planned, rules)
+    candidates = list(laws.values())
+    if len(laws) > 1:
+        ranked = _by_back_test(rows, rules, laws) if _can_back_test(planned) else [kannisto.name]
+        candidates = [laws[name] for name in ranked]
+    for law in candidates:
+        if law is kannisto and not rules.law:
+            tails = _from_curves(built, planned, layouts, "cause")
+        else:
+            tails = dict(_from_solver(law, rows, planned, layouts, closing=not rules.law))
+        if tails:
+            return tails
     what = "the back-test" if len(laws) > 1 else f'the law "{next(iter(laws))}"'
     raise MortflowError(
-        f"{what} cannot complete the table of {label(first)}: there are too few ages to fit, or "
-        "the fit gives no plausible rates in old age.",
-        remedy="Choose another law, other ages to fit it to, or a later end age.",
+        f"{what} cannot complete the table of {label(built.methods.iloc[0].to_dict())}: there are "
+        "too few ages to fit, or the fit gives no plausible rates in old age.",
+        remedy="Choose another law or other ages to fit it to, or keep the default closure.",
     )
 
 
-def _plan(built: LifeTables, rules: LifeTableRules) -> pd.DataFrame:
-    """For each schedule that needs a law: the ages to fit it to, and where it takes over."""
-    table, keys = built.table, keys_of(built.table)
-    methods = built.methods.set_index(keys)
+def _single_years(start: float, end_age: int) -> Array:
+    return np.append(start, np.arange(np.floor(start) + 1, end_age + 1))
 
-    def oldest(rows: "pd.Series[bool]") -> "pd.Series[float]":
-        return table[rows].groupby(keys)["age"].max().reindex(methods.index).fillna(first)
 
-    first = table.groupby(keys)["age"].min()
-    thin = oldest(table["age"] <= _THIN_AGE)
-    counted = methods["basis"].isin(_OBJECTIVES)
-    if counted.any():
-        remaining = table[::-1].groupby(keys)["deaths"].cumsum()[::-1]
-        # Where well-counted data simply stop, the law takes over in the open group added there.
-        added = table["deaths"].isna() & (remaining.shift() >= _THIN_DEATHS)
-        thin = thin.mask(counted, oldest((remaining >= _THIN_DEATHS) | added))
-    if rules.law:
-        start, fit_first = first, first
-    else:
-        start = thin if rules.closure_age is None else oldest(table["age"] <= rules.closure_age)
-        start = methods["last_age"] if rules.closure == "auto" else start
-        start = start.clip(upper=oldest(table["age"] <= rules.end_age))
-        fit_first = (thin - _FITTED_YEARS).clip(upper=OLD_AGE)
-    # A likelihood gives thin ages the little weight that they deserve. Least squares cannot.
-    fit_last = thin.mask(counted, np.inf) - 1e-9
-    plan = methods[[]].assign(
-        objective=methods["basis"].map(_OBJECTIVES).fillna("log_squares"),
-        law_from_age=start,
-        fit_first=rules.fit_ages.first if rules.fit_ages else fit_first,
-        fit_last=rules.fit_ages.last if rules.fit_ages else fit_last,
-    )
-    if rules.closure == "auto" and not rules.law:
-        lacking = methods["closure"].isin(["last_rate", "unclosed"])
-        plan = plan[lacking & methods["last_age"].between(*_AUTOMATIC_AGES)]
-    return plan.reset_index()
+def _can_back_test(planned: Plan) -> bool:
+    return not pd.Series(planned.curves.deaths).median() < FEWEST_FOR_BACK_TEST
+
+
+def _rows_to_fit(built: LifeTables, planned: Plan, rules: LifeTableRules) -> pd.DataFrame:
+    """Closed intervals with a rate of their own, each with its schedule's number and objective."""
+    schedule = schedule_numbers(built.table)
+    about = planned.schedules.iloc[schedule].reset_index(drop=True)
+    objective = about["basis"].map(_OBJECTIVES).fillna("relative_squares")
+    rows = built.table.assign(number=schedule, objective=objective)
+    wanted = built.observed & np.isfinite(rows["width"])
+    if rules.fit_ages or not rules.law:
+        wanted &= rows["age"].between(about["fit_first"], about["fit_last"])
+    if not rules.fit_ages:
+        end = about["doubt"].fillna(np.inf).clip(upper=about["fit_last"])
+        wanted &= about["counted"] | (rows["age"] < end)
+    return rows[wanted]
 
 
 def _by_back_test(rows: pd.DataFrame, rules: LifeTableRules, laws: Mapping[str, Law]) -> list[str]:
@@ -107,42 +151,117 @@ def _by_back_test(rows: pd.DataFrame, rules: LifeTableRules, laws: Mapping[str, 
     return back_test.ranking(pd.concat(scores), laws) if scores else []
 
 
-def _fit(law: Law, rows: pd.DataFrame, plan: pd.DataFrame, end_age: int) -> Extension:
-    keys = keys_of(rows)
-    starts = dict(zip(map(tuple, plan[keys].to_numpy()), plan["law_from_age"], strict=True))
-    outcomes, tails, estimates = [], [], []
+def _from_curves(
+    built: LifeTables, planned: Plan, layouts: Mapping[int, Array], cause: str
+) -> dict[int, Tail]:
+    curves, schedules = planned.curves, planned.schedules.to_dict("records")
+    used = planned.rows[curves.used]
+    ages = pd.Series(column(built.table, "age")[used]).groupby(schedule_numbers(built.table)[used])
+    youngest, oldest, parameters = ages.min(), ages.max(), curves.parameters
+    tails = {}
+    for number, edges in layouts.items():
+        if columns := _columns(kannisto, parameters[number], edges, closing=True):
+            outcome = {
+                "fit_first_age": youngest[number],
+                "fit_last_age": oldest[number],
+                "objective": "poisson" if schedules[number]["counted"] else "quasi_poisson",
+                "status": "ok",
+                "takeover": schedules[number][cause],
+                "fit_deaths": curves.deaths[number],
+            }
+            tails[number] = Tail(kannisto, parameters[number], columns, outcome)
+    return tails
+
+
+def _from_solver(
+    law: Law, rows: pd.DataFrame, planned: Plan, layouts: Mapping[int, Array], *, closing: bool
+) -> Iterator[tuple[int, Tail]]:
+    if law.gives == "qx":
+        # Such a law has no rule for a0, so it is held to the table's q and not to its m.
+        rows = rows.replace({"objective": {"log_squares": "relative_squares"}})
+    numbers = rows.groupby(keys_of(rows))["number"].first()
+    deaths = rows.reindex(columns=["number", "deaths"]).groupby("number")["deaths"].sum(min_count=1)
     for objective, alike in rows.groupby("objective"):
         for members, observed in batches(alike):
             fits = fit_law(law, observed, str(objective))
-            fitted = {"fit_first_age": observed.age[0], "fit_last_age": observed.age[-1]}
-            for index, (key, values) in enumerate(zip(members, fits.estimates, strict=True)):
-                tail = _tail(fits, index, starts[tuple(key.values())], end_age)
-                outcomes.append(
-                    key | fitted | {"status": "failed" if tail is None else fits.status[index]}
-                )
-                if tail is not None:
-                    tails.append(tail.assign(**key))
-                    estimates += [
-                        (*key.values(), law.name, 0, name, value)
-                        for name, value in zip(law.parameters, values, strict=True)
-                    ]
-    result = plan.merge(pd.DataFrame(outcomes), how="left") if outcomes else plan
-    result = result.assign(law=law.name).reindex(columns=keys + _OUTCOME)
-    parameters = pd.DataFrame(estimates, columns=keys + _PARAMETER).sort_values(keys, kind="stable")
-    return Extension(
-        result.astype({"status": object}).fillna({"status": "failed"}), tails, parameters
+            sound = (fits.status != "failed") & (fits.cells >= law.size)
+            for at in np.flatnonzero(sound):
+                number, estimates = numbers[tuple(members[at].values())], fits.estimates[at]
+                if columns := _columns(law, estimates, layouts[number], closing=closing):
+                    outcome = {
+                        "fit_first_age": observed.age[0],
+                        "fit_last_age": observed.age[-1],
+                        "objective": objective,
+                        "status": fits.status[at],
+                        "takeover": planned.schedules["cause"][number] if closing else "chosen",
+                        "fit_deaths": deaths[number],
+                    }
+                    yield int(number), Tail(law, estimates, columns, outcome)
+
+
+def _columns(law: Law, estimates: Array, edges: Array, *, closing: bool) -> dict[str, Array] | None:
+    """Groups that start at `edges`, the last open; None if the law cannot be trusted with them."""
+    ages = np.union1d(edges, np.arange(np.ceil(edges[0]), OLDEST_AGE + 1))
+    step = np.append(np.diff(ages), 1)
+    hazard = integration.cumulative_hazard(law, estimates, ages, step) / step
+    firsts = np.searchsorted(ages, edges)
+    shown = hazard[: firsts[-1] + 1]
+    # Past the table's end a law may turn down or overflow, so there its rates only rise.
+    hazard[firsts[-1] :] = np.fmax.accumulate(hazard[firsts[-1] :])
+    if not (np.isfinite(shown).all() and shown.min() >= 0 and hazard[-1] >= LOWEST_LAST_RATE):
+        return None
+    met = np.minimum(hazard * step, 30)
+    group = np.searchsorted(edges, ages, side="right") - 1
+    before = np.append(0, np.cumsum(met)[:-1])
+    alive, dying = np.exp(before[firsts][group] - before), -np.expm1(-met)
+    lived = alive * step * (1 - dying / 2)
+    lived[-1] = alive[-1] / min(hazard[-1], 2)
+    lived, qx = np.add.reduceat(lived, firsts), -np.expm1(-np.add.reduceat(met, firsts))
+    if closing and not possible_expectancy(edges[-1], lived[-1]):
+        return None
+    width = np.append(np.diff(edges), np.inf)
+    wide = np.isfinite(width) & (width > 1) & (qx > 0)
+    ax = np.full(len(edges), np.nan)
+    ax[wide] = (lived[wide] - width[wide] * (1 - qx[wide])) / qx[wide]
+    mx = np.where(np.isinf(width), 1 / lived, np.nan)
+    return {"age": edges, "width": width, "qx": qx, "ax": ax, "mx": mx}
+
+
+def _gathered(built: LifeTables, planned: Plan, tails: Mapping[int, Tail]) -> Extension:
+    keys = built.methods[keys_of(built.table)]
+    found = {
+        number: {"law": tail.law.name, "law_from_age": tail.columns["age"][0]} | tail.outcome
+        for number, tail in tails.items()
+    }
+    outcomes = pd.DataFrame.from_dict(found, orient="index").reindex(keys.index, columns=_OUTCOME)
+    texts = ["law", "objective", "status", "takeover", "instead_of"]
+    outcomes = outcomes.astype(dict.fromkeys(texts, object))
+    estimates = pd.DataFrame(
+        [
+            (number, tail.law.name, 0, name, value)
+            for number, tail in tails.items()
+            for name, value in zip(tail.law.parameters, tail.estimates, strict=True)
+        ],
+        columns=["number", *_PARAMETER],
+    ).set_index("number")
+
+    starts = outcomes["law_from_age"].fillna(CENTENARIAN).to_numpy(dtype=float)
+    schedule = schedule_numbers(built.table)
+    errors, loading = planned.curves.expectancy_errors(starts, schedule[planned.rows])
+    loadings = np.zeros(len(schedule))
+    loadings[planned.rows] = loading
+    numbers = np.repeat(list(tails), [len(tail.columns["age"]) for tail in tails.values()]).astype(
+        int
     )
-
-
-def _tail(fits: Fits, index: int, start: float, end_age: int) -> pd.DataFrame | None:
-    """Single years from `start` and an open group, unless the fit cannot be trusted with them."""
-    if fits.status[index] == "failed" or fits.cells[index] < fits.law.size:
-        return None
-    age = np.append(start, np.arange(np.floor(start) + 1, end_age + 1))
-    width = np.append(np.diff(age), 1)
-    hazard = integration.cumulative_hazard(fits.law, fits.estimates[index], age, width)
-    if not (np.isfinite(hazard).all() and hazard.min() >= 0 and hazard[-1] >= LOWEST_LAST_RATE):
-        return None
-    width[-1] = np.inf
-    open_rate = np.where(np.isinf(width), hazard, np.nan)
-    return pd.DataFrame({"age": age, "width": width, "qx": -np.expm1(-hazard), "mx": open_rate})
+    joint = np.diff(numbers, prepend=-1) != 0
+    columns = {
+        name: np.concatenate([[], *(tail.columns[name] for tail in tails.values())])
+        for name in ("age", "width", "qx", "ax", "mx")
+    }
+    rows = keys.iloc[numbers].assign(
+        **columns,
+        law_error=np.where(joint, errors[numbers], np.nan),
+        law_deaths=np.where(joint, np.nan_to_num(planned.curves.deaths)[numbers], np.nan),
+    )
+    parameters = keys.join(estimates, how="inner").reset_index(drop=True)
+    return Extension(outcomes, rows.reset_index(drop=True), parameters, loadings)

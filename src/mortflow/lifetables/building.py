@@ -7,10 +7,13 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from mortflow.arrays import Mask
 from mortflow.errors import MortflowError, MortflowWarning
 from mortflow.lifetables.closure import OLD_AGE, close
+from mortflow.lifetables.columns import column, from_each_age_on, schedule_numbers
 from mortflow.lifetables.infants import InfantRule
-from mortflow.lifetables.rates import Basis, column, interval_rates, schedule_numbers
+from mortflow.lifetables.published import published_ex
+from mortflow.lifetables.rates import Basis, interval_rates
 from mortflow.tables.checks import COUNTS, LIFE_TABLE
 from mortflow.tables.schedules import keys_of, label, schedules
 
@@ -22,9 +25,11 @@ class LifeTables:
     table: pd.DataFrame
     """Keys, age, width, mx, qx, ax, lx, dx, Lx, Tx, ex, and the counts where known."""
     methods: pd.DataFrame
-    """A row for each schedule: keys, basis, closure, last_age, last_share, filled_ages."""
+    """Keys, basis, closure, last_age, last_share, filled_ages, open_deaths and own_ex."""
     left_out: pd.DataFrame
     """Keys and `reason` of each schedule that has no life table."""
+    observed: Mask
+    """The rows of `table` that the data give a rate for. A mere closing q of 1 is none."""
 
 
 def life_tables(
@@ -60,7 +65,9 @@ def build(
     table = table.sort_values([*keys, "age"], ignore_index=True)
     own = column(table, "lx")
     rates = interval_rates(table, basis, infant).assign(
-        lx=np.where(own > 0, own, RADIX) if radix is None else radix
+        lx=np.where(own > 0, own, RADIX) if radix is None else radix,
+        published_ex=published_ex(table),
+        absent=column(table, "absent") == 1,
     )
     rates, left_out = _usable(rates)
     if rates.empty and len(left_out):
@@ -69,15 +76,21 @@ def build(
             remedy="Give every age a rate, merge it with a neighbour, or select other ages.",
         )
     full = accumulate(close(rates))
+    in_open_group = np.isinf(full["width"]) & (full["basis"] == "exposure")
+    full["open_deaths"] = np.where(in_open_group, column(full, "deaths"), np.nan)
     groups = full.groupby(keys, sort=True)
     methods = groups.agg(
         basis=("basis", "first"), closure=("closure", "first"), last_age=("age", "last")
     ).assign(
         last_share=groups["lx"].last() / groups["lx"].first(),
         filled_ages=groups["filled"].sum().astype(int),
+        open_deaths=groups["open_deaths"].max(),
+        own_ex=groups["published_ex"].count() > 0,
     )
     columns = [*keys, "age", "width", *LIFE_TABLE, *(name for name in COUNTS if name in full)]
-    return LifeTables(full[columns], methods.reset_index(), left_out)
+    mere_end = (full["qx"] >= 1) & np.isfinite(full["width"]) & (full["basis"] != "alive")
+    observed = (full["observed"] & ~mere_end).to_numpy()
+    return LifeTables(full[columns], methods.reset_index(), left_out, observed)
 
 
 def accumulate(rates: pd.DataFrame) -> pd.DataFrame:
@@ -88,7 +101,7 @@ def accumulate(rates: pd.DataFrame) -> pd.DataFrame:
     lx = rates["lx"].groupby(schedule).transform("first").to_numpy() * surviving.to_numpy()
     dx = lx * qx
     lived = np.where(np.isfinite(width), width, 0) * (lx - dx) + column(rates, "ax") * dx
-    to_live = pd.Series(lived[::-1]).groupby(schedule[::-1]).cumsum(skipna=False).to_numpy()[::-1]
+    to_live = from_each_age_on(lived, schedule)
     table = rates.assign(lx=lx, dx=dx, Lx=lived, Tx=to_live)[lx > 0]
     return table.assign(ex=table["Tx"] / table["lx"]).reset_index(drop=True)
 
@@ -102,7 +115,8 @@ def describe_left_out(left_out: pd.DataFrame) -> str:
 def _usable(rates: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Each schedule from its first rate to its last or to extinction; and those with none.
 
-    In old age an interval with no rate takes the one before it. Younger gaps are not bridged.
+    In old age an interval with no rate takes the one before it. Younger gaps are not bridged,
+    nor are ages for which the file had no row.
     """
     keys = keys_of(rates)
     schedule = schedule_numbers(rates)
@@ -118,7 +132,7 @@ def _usable(rates: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     inside = (age >= across(age.where(known), "min")) & ((age < last_known) | reached)
     inside &= ~(age > extinct)
     missing = inside & ~known & np.isfinite(rates["width"])
-    gap = across(age.where(missing & (age < OLD_AGE)), "min")
+    gap = across(age.where(missing & ((age < OLD_AGE) | rates["absent"])), "min")
 
     refused = gap.notna() | last_known.isna()
     left_out = rates.assign(gap=gap)[refused].drop_duplicates(keys)

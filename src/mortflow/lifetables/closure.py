@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from mortflow.lifetables.rates import column, ratio, schedule_numbers
+from mortflow.lifetables.columns import column, ratio, schedule_numbers
+from mortflow.lifetables.published import rate_beyond
 from mortflow.tables.schedules import keys_of
 
 OLD_AGE = 80
@@ -16,10 +17,10 @@ LOWEST_LAST_RATE = 0.05
 
 
 def close(rates: pd.DataFrame) -> pd.DataFrame:
-    """End each schedule with q = 1, and name the rule used in a `closure` column.
+    """End each schedule with q = 1. `observed` marks the data's own rates, and `closure` the rule.
 
     extinct     the last closed interval has q = 1 already
-    open_rate   the open group has a rate of its own: L = l / m
+    open_rate   the open group has a rate of its own, or one from the last published e: L = l / m
     last_rate   the last observed rate goes on for ever, in an open group added if there is none
     unclosed    that rate is too low to be one of old age; the open group's m and L stay unknown
     """
@@ -27,13 +28,14 @@ def close(rates: pd.DataFrame) -> pd.DataFrame:
     ends = rates[np.diff(schedule, append=-1) != 0]
     short = ends[ends["qx"] < 1]
     added = short[[*keys_of(rates), "basis"]].assign(
-        age=short["age"] + short["width"], width=np.inf, qx=1.0
+        age=short["age"] + short["width"], width=np.inf, qx=1.0, mx=rate_beyond(short)
     )
     table = pd.concat([rates, added]).sort_values([*keys_of(rates), "age"], ignore_index=True)
 
     schedule = schedule_numbers(table)
     last = np.flatnonzero(np.diff(schedule, append=-1))
     mx, ax = column(table, "mx"), column(table, "ax")
+    known, is_filled = ~np.isnan(mx), column(table, "filled") == 1
     carried = _last_rates(table).reindex(range(len(last))).to_numpy()
     rule = np.select(
         [np.isfinite(column(table, "width")[last]), mx[last] > 0, carried >= LOWEST_LAST_RATE],
@@ -42,8 +44,8 @@ def close(rates: pd.DataFrame) -> pd.DataFrame:
     )
     borrowed = np.isin(rule, ("last_rate", "unclosed"))
     mx[last[borrowed]] = np.where(rule == "last_rate", carried, np.nan)[borrowed]
-    ax[last[borrowed]] = 1 / mx[last[borrowed]]
-    return table.assign(mx=mx, ax=ax, closure=rule[schedule])
+    ax[last[rule != "extinct"]] = 1 / mx[last[rule != "extinct"]]
+    return table.assign(mx=mx, ax=ax, closure=rule[schedule], observed=known & ~is_filled)
 
 
 def _last_rates(table: pd.DataFrame) -> "pd.Series[float]":

@@ -1,7 +1,7 @@
 """Between m, q and a within closed intervals of width n: q = n m / (1 + (n - a) m).
 
-Deaths fall evenly (a = n/2) in single years. In wider groups, and wherever even deaths would give
-q >= 1, the hazard is constant instead.
+Deaths fall evenly (a = n/2) in single years. In a wider group taken alone, and wherever even deaths
+would give q >= 1, the hazard is constant instead. `wide_groups` does better, given the neighbours.
 """
 
 import numpy as np

@@ -1,12 +1,19 @@
 """Measures read from full life tables."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 
 from mortflow.arrays import Array
+from mortflow.lifetables.columns import column, ratio, schedule_numbers
 from mortflow.lifetables.conversions import ax_under_constant_hazard
-from mortflow.lifetables.rates import column, ratio, schedule_numbers
+from mortflow.lifetables.present_values import annuity_due, insurance
 from mortflow.tables.schedules import keys_of
+
+# Under a constant hazard that sums to each trial, how far a / n falls short of a half.
+_TRIALS = np.geomspace(1e-8, 500, 20_000)
+_EARLINESS = 0.5 - ax_under_constant_hazard(_TRIALS, np.ones(1))
 
 
 def by_age(table: pd.DataFrame) -> pd.DataFrame:
@@ -31,19 +38,38 @@ def by_age(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def curtate_expectation(table: pd.DataFrame) -> Array:
-    """Whole years still to be lived: the sum over k >= 1 of l(x + k) / l(x).
+    """Whole years still to be lived: the sum over k >= 1 of l(x + k) / l(x)."""
+    return _at_birthdays(table, annuity_due, 0) - 1
 
-    Inside wide and open groups the hazard is taken as constant. It is NaN up to the last interval
-    that is not a whole number of years wide.
+
+def present_values(table: pd.DataFrame, interest: float) -> pd.DataFrame:
+    """Keys, age, `annuity_due` and `insurance`, for each row."""
+    return table[[*keys_of(table), "age"]].assign(
+        annuity_due=_at_birthdays(table, annuity_due, interest),
+        insurance=_at_birthdays(table, insurance, interest),
+    )
+
+
+def _at_birthdays(
+    table: pd.DataFrame, value: Callable[[Array, float], Array], interest: float
+) -> Array:
+    """A function of yearly q, at each row a whole number of years from its schedule's first.
+
+    Survivors within wide and open groups are those of `survival_at`.
     """
-    width, mx, qx, lx = (column(table, name) for name in ("width", "mx", "qx", "lx"))
-    closed = np.isfinite(width)
-    years = np.where(closed, width, 1)
-    yearly = np.where(closed, (1 - qx) ** (1 / years), np.exp(-mx))
-    birthdays = np.where(yearly == 1, years, ratio(yearly * qx, 1 - yearly))
-    reached = pd.Series(np.where(years % 1 == 0, lx * birthdays, np.nan)[::-1])
-    later = reached.groupby(schedule_numbers(table)[::-1]).cumsum(skipna=False)
-    return later.to_numpy(dtype=float)[::-1] / lx
+    found = np.full(len(table), np.nan)
+    for at in table.groupby(keys_of(table)).indices.values():
+        rows = table.iloc[at]
+        age, width = column(rows, "age"), column(rows, "width")
+        end = age[-1] + (width[-1] if np.isfinite(width[-1]) else 1)
+        years = age - age[0]
+        alive = survival_at(rows, age[0] + np.arange(np.ceil(end - age[0] - 1e-9) + 1))
+        qx = 1 - np.divide(
+            alive[1:], alive[:-1], out=np.zeros(len(alive) - 1), where=alive[:-1] != 0
+        )
+        whole = np.abs(years - years.round()) < 1e-9
+        found[at[whole]] = value(qx, interest)[years[whole].round().astype(int)]
+    return found
 
 
 def summary(rows: pd.DataFrame) -> dict[str, float]:
@@ -96,9 +122,7 @@ def _spread_of_deaths(rows: pd.DataFrame) -> tuple[Array, Array]:
     width, mx, ax = (column(rows, name) for name in ("width", "mx", "ax"))
     closed = np.isfinite(width)
     years = np.where(closed, width, 1)
-    trials = np.geomspace(1e-8, 500, 20_000)
-    earliness = 0.5 - ax_under_constant_hazard(trials, np.ones(1))
     offset = 0.5 - ax / years
-    size = np.interp(np.abs(offset), earliness, trials)
+    size = np.interp(np.abs(offset), _EARLINESS, _TRIALS)
     decay = np.where(closed, np.copysign(size, offset) / years, mx)
     return decay, -np.expm1(-decay * width)

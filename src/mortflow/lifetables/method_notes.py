@@ -1,11 +1,14 @@
 """How a set of life tables was made, in sentences for a paper or a terminal."""
 
+from collections.abc import Iterator
+
 import pandas as pd
 
 from mortflow.laws.names import title
 from mortflow.lifetables.building import describe_left_out
-from mortflow.tables.schedules import label, schedules
-from mortflow.wording import capital, count, percent, plural, span
+from mortflow.lifetables.closure import ENOUGH_DEATHS
+from mortflow.tables.schedules import label
+from mortflow.wording import capital, count, number, percent, plural, span
 
 _BASES = {
     "alive": "deaths and the number alive",
@@ -18,9 +21,16 @@ _CLOSURES = {
     "extinct": "the last lives die at {ages}",
     "open_rate": "the open group from {ages} has a death rate of its own, so L = l/m",
     "last_rate": "from {ages} the last observed death rate is carried on",
-    "law": "the {law} law, fitted within ages {fitted}, supplies the rates from {starts}",
 }
-_MANY_SURVIVORS = 0.02
+_TAKEOVERS = {
+    "chosen": "",
+    "data_end": ", where the data give none",
+    "thin": ", where few deaths remain",
+    "irregular": ", where the data's own turn irregular",
+}
+_MANY_SURVIVORS, _MOST_SURVIVE = 0.02, 0.6
+_MATERIAL_YEARS = 0.05
+_DEATHS_FOR_A_FREE_FIT = 300
 
 
 def notes(methods: pd.DataFrame) -> list[str]:
@@ -29,15 +39,16 @@ def notes(methods: pd.DataFrame) -> list[str]:
     found = [
         f"The {plural(len(methods), 'table is', 'tables are')} built from {' or '.join(bases)}."
     ]
-    for closure, rows in methods[methods["closure"] != "unclosed"].groupby("closure"):
-        details = {"ages": _age(rows["last_age"])}
-        if closure == "law":
-            details |= {
-                "starts": _age(rows["law_from_age"]),
-                "law": title(rows["law"].iloc[0]),
-                "fitted": span([*rows["fit_first_age"], *rows["fit_last_age"]]),
-            }
-        found.append(_about(rows, methods, _CLOSURES[str(closure)].format_map(details)))
+    for closure, rows in methods[methods["closure"].isin(_CLOSURES)].groupby("closure"):
+        clause = _CLOSURES[str(closure)].format(ages=_age(rows["last_age"]))
+        found.append(_about(rows, methods, clause))
+    for (law, takeover), rows in methods.groupby(["law", "takeover"]):
+        fitted = span([*rows["fit_first_age"], *rows["fit_last_age"]])
+        clause = (
+            f"the {title(str(law))} law, fitted within ages {fitted}, supplies the rates from "
+            f"{_age(rows['law_from_age'])}{_TAKEOVERS[str(takeover)]}"
+        )
+        found.append(_about(rows, methods, clause))
     if len(rows := methods[(methods["filled_ages"] > 0) & (methods["closure"] != "law")]):
         bridged = f"{count(rows['filled_ages'].sum(), 'old age')} with no rate took the one before"
         found.append(_about(rows, methods, bridged))
@@ -47,23 +58,116 @@ def notes(methods: pd.DataFrame) -> list[str]:
 def cautions(methods: pd.DataFrame, left_out: pd.DataFrame) -> list[str]:
     """What may make the tables wrong, or leaves them incomplete."""
     found = [capital(describe_left_out(left_out))] if len(left_out) else []
+    for cause in (_impossible, _ends_of_the_data, _replacements, _choices_of_law, _differences):
+        found += cause(methods)
+    return found
+
+
+def _impossible(methods: pd.DataFrame) -> Iterator[str]:
+    if len(rows := methods.dropna(subset="impossible_ex")):
+        worst = rows.loc[rows["impossible_at_age"].idxmin()]
+        if worst["closure"] in ("open_rate", "last_rate") and worst["impossible_ex"] > 5:
+            suspects = (
+                f"the rate that ends the table at age {worst['last_age']:g}, and at the scale"
+            )
+        else:
+            suspects = "the ages, the scale and the names"
+        text = (
+            f"a life expectancy of {worst['impossible_ex']:,.1f} years at age "
+            f"{worst['impossible_at_age']:g} is not humanly possible, and should not be quoted. "
+            f"Look at {suspects} of the data's columns"
+        )
+        yield _by_example(worst, rows, methods, text)
+
+
+def _ends_of_the_data(methods: pd.DataFrame) -> Iterator[str]:
     if len(rows := methods[methods["closure"] == "unclosed"]):
         text = (
-            f"the data stop at {_age(rows['last_age'])}, too young to say how long the "
-            "survivors live, so Tx and ex are left empty. A law as the closure would extend them"
+            f"the data stop at {_age(rows['last_age'])}, and do not say how long the survivors "
+            "live, so Tx and ex are left empty. A law as the closure would extend them, if there "
+            "are adult deaths to fit it to"
         )
-        found.append(_about(rows, methods, text))
-    carried = (methods["closure"] == "last_rate") & (methods["last_share"] > _MANY_SURVIVORS)
-    if len(rows := methods[carried]):
+        yield _about(rows, methods, text)
+    many = methods["last_share"] > _MANY_SURVIVORS
+    if len(rows := methods[many & (methods["closure"] == "last_rate")]):
         text = (
             f"up to {percent(rows['last_share'].max())} of the lives outlive the data. Mortality "
             "would go on rising, so ex is likely too high. A law as the closure avoids that"
         )
-        found.append(_about(rows, methods, text))
-    if len(rows := methods[methods["status"] == "failed"]):
-        text = f"the {title(rows['law'].iloc[0])} law gave no usable fit, and was not used"
-        found.append(_about(rows, methods, text))
-    return found
+        yield _about(rows, methods, text)
+    ended = (methods["takeover"] == "data_end") & (methods["last_share"] > _MOST_SURVIVE)
+    if len(rows := methods[ended]):
+        text = (
+            f"up to {percent(rows['last_share'].max())} of the lives outlive the data, so ex rests "
+            "largely on the law that extends them"
+        )
+        yield _about(rows, methods, text)
+    thin = many & (methods["closure"] == "open_rate") & (methods["open_deaths"] < ENOUGH_DEATHS)
+    if len(rows := methods[thin]):
+        worst = rows.loc[rows["open_deaths"].idxmin()]
+        text = (
+            f"the open group {worst['last_age']:g}+ has only {count(worst['open_deaths'], 'death')}"
+            ", so its rate and every ex are very unsure"
+        )
+        yield _by_example(worst, rows, methods, text)
+
+
+def _replacements(methods: pd.DataFrame) -> Iterator[str]:
+    """Rates of the data that were set aside, where that matters to the whole table."""
+    doubted = methods[methods["takeover"].isin(["thin", "irregular", "data_end"])]
+    effect = (doubted["replaced_ex"] - doubted["law_ex"]).abs() * doubted["law_share"]
+    many = doubted["last_share"] > _MANY_SURVIVORS
+    if len(rows := doubted[many & (doubted["open_deaths"] < ENOUGH_DEATHS)]):
+        worst = rows.loc[rows["open_deaths"].idxmin()]
+        text = (
+            f"the open group {worst['last_age']:g}+ has {count(worst['open_deaths'], 'death')}, "
+            f"too few for a rate of its own. The {title(worst['law'])} law takes over at "
+            f"{worst['law_from_age']:g}, where it gives a life expectancy of {worst['law_ex']:.1f} "
+            "years"
+        )
+        yield _by_example(worst, rows, methods, text)
+    others = ~doubted.index.isin(rows.index) & (doubted["takeover"] != "data_end")
+    if len(rows := doubted[others & ~(effect <= _MATERIAL_YEARS)]):
+        worst = rows.loc[effect[rows.index].fillna(0).idxmax()]
+        start = worst["law_from_age"]
+        where = (
+            f"the open group {start:g}+" if start == worst["last_age"] else f"ages from {start:g}"
+        )
+        text = (
+            f"the death rates given for {where} cannot be trusted beside those before them. The "
+            f"{title(worst['law'])} law replaces them, with a life expectancy of "
+            f"{worst['law_ex']:.1f} years at {start:g}. To keep them, choose the closure `observed`"
+        )
+        yield _by_example(worst, rows, methods, text)
+
+
+def _choices_of_law(methods: pd.DataFrame) -> Iterator[str]:
+    for law, rows in methods.groupby("instead_of"):
+        if law == "back_test":
+            text = "there are too few deaths in old age for a back-test, so Kannisto's law is used"
+        else:
+            text = f"the {title(str(law))} law gave no usable fit, and was not used"
+        yield _about(rows, methods, text)
+    free = (methods["law"] != "kannisto") & (methods["fit_deaths"] < _DEATHS_FOR_A_FREE_FIT)
+    if len(rows := methods[free]):
+        text = (
+            f"the {title(rows['law'].iloc[0])} law is fitted to as few as "
+            f"{count(rows['fit_deaths'].min(), 'death')}, so its oldest rates may be far out. The "
+            "default closure is steadier"
+        )
+        yield _about(rows, methods, text)
+
+
+def _differences(methods: pd.DataFrame) -> Iterator[str]:
+    if len(rows := methods.dropna(subset="published_ex")):
+        worst = rows.loc[rows["differs_at_age"].idxmin()]
+        text = (
+            f"the data's own life expectancy at age {worst['differs_at_age']:g} is "
+            f"{number(worst['published_ex'], '.2f')} years, but this table's is "
+            f"{number(worst['our_ex'], '.2f')}. The two end the table differently, or the data's "
+            "columns disagree with one another"
+        )
+        yield _by_example(worst, rows, methods, text)
 
 
 def _age(ages: "pd.Series[float]") -> str:
@@ -74,9 +178,17 @@ def _age(ages: "pd.Series[float]") -> str:
 def _about(rows: pd.DataFrame, methods: pd.DataFrame, clause: str) -> str:
     if len(rows) == len(methods):
         return f"{capital(clause)}."
-    which = (
-        f"For {label(next(schedules(rows))[0])}"
-        if len(rows) == 1
-        else f"In {count(len(rows), 'table')}"
-    )
-    return f"{which}, {clause}."
+    if len(rows) == 1:
+        return f"For {label(rows.iloc[0].to_dict())}, {clause}."
+    return f"In {count(len(rows), 'table')}, {clause}."
+
+
+def _by_example(
+    example: "pd.Series[float]", rows: pd.DataFrame, methods: pd.DataFrame, clause: str
+) -> str:
+    if len(methods) == 1:
+        return f"{capital(clause)}."
+    sentence = f"For {label(example.to_dict())}, {clause}."
+    if len(rows) == 1:
+        return sentence
+    return f"{sentence} The like holds for {count(len(rows) - 1, 'more table')}."

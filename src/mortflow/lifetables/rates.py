@@ -8,34 +8,19 @@ from numpy.typing import NDArray
 
 from mortflow.arrays import Array, Indices, Mask
 from mortflow.errors import MortflowError
-from mortflow.lifetables import conversions
+from mortflow.lifetables import conversions, published
+from mortflow.lifetables.columns import at_next_age, column, ratio, schedule_numbers
 from mortflow.lifetables.infants import InfantRule, a0_from_probability, a0_from_rate
+from mortflow.lifetables.wide_groups import Groups, rising_hazard_ax
 from mortflow.tables.checks import COUNTS
 from mortflow.tables.schedules import keys_of
+
+__all__ = ["BASES", "Basis", "column", "interval_rates", "ratio", "schedule_numbers"]
 
 Basis = Literal["alive", "exposure", "qx", "mx", "lx"]
 """What a table is built from, in order of preference. The first two go with `deaths`."""
 
 BASES: tuple[Basis, ...] = get_args(Basis)
-
-
-def column(table: pd.DataFrame, name: str) -> Array:
-    """A copy of a column's values; all NaN if the table lacks it."""
-    if name not in table:
-        return np.full(len(table), np.nan)
-    return table[name].to_numpy(dtype=float, copy=True)
-
-
-def ratio(above: Array, below: Array) -> Array:
-    """above / below, and NaN where there is nothing to divide by."""
-    result = np.full(np.shape(above), np.nan)
-    np.divide(above, below, out=result, where=below > 0)
-    return result
-
-
-def schedule_numbers(table: pd.DataFrame) -> Indices:
-    """For each row, the number of its schedule in the order of the keys."""
-    return np.asarray(table.groupby(keys_of(table), sort=True).ngroup(), dtype=np.intp)
 
 
 def interval_rates(
@@ -44,17 +29,17 @@ def interval_rates(
     """Keys, age, width, counts, mx, qx, ax and `basis`, row for row; NaN where data say nothing.
 
     Nothing is dropped, filled in or closed, so these are the rates to fit a law to. Unless `basis`
-    is given, each schedule uses the one that covers most of its ages, and a published `ax` is kept.
+    is given, each schedule uses the one that covers most of its ages, and a published a is kept.
     """
-    width = column(table, "width")
+    age, width, schedule = column(table, "age"), column(table, "width"), schedule_numbers(table)
     closed = np.isfinite(width)
-    chosen, values = _choose_basis(table, basis, closed)
+    chosen, values = _choose_basis(table, basis, closed, schedule)
     is_rate = np.isin(chosen, ("exposure", "mx"))
     n = np.where(closed, width, 1.0)
     mx, qx = np.where(is_rate, values, np.nan), np.where(is_rate, np.nan, values)
 
-    given = _published_ax(table, qx, n) if basis is None else np.full(len(table), np.nan)
-    infants = (column(table, "age") == 0) & (width == 1) & (np.isnan(given) | (infant is not None))
+    given = np.full(len(table), np.nan) if basis else published.published_ax(table, qx, schedule)
+    infants = (age == 0) & (width == 1) & (np.isnan(given) | (infant is not None))
     sex = table["sex"][infants].to_numpy(dtype=str)
     rule = "andreev_kingkade" if infant is None else infant
     given[infants] = np.where(
@@ -62,14 +47,13 @@ def interval_rates(
         a0_from_rate(mx[infants], sex, rule),
         a0_from_probability(qx[infants], sex, rule),
     )
-    ax = np.where(
-        is_rate,
-        conversions.ax_from_rate(mx, n, given),
-        np.where(np.isnan(given), conversions.ax_from_probability(qx, n), given),
-    )
-    qx = np.where(is_rate, np.minimum(conversions.probability(mx, ax, n), 1), qx)
-    mx = np.where(is_rate, mx, conversions.rate(qx, ax, n))
-    mx = np.where(closed, mx, np.where(is_rate, values, _open_rate(table)))
+    first_mx, first_qx, _ = _converted(values, is_rate, n, given)
+    groups = Groups(schedule, age, width, column(table, "deaths"))
+    rising = rising_hazard_ax(groups, first_mx, first_qx, is_rate, (n > 1) & np.isnan(given))
+    mx, qx, ax = _converted(values, is_rate, n, np.where(np.isnan(given), rising, given))
+    own_rate = np.where(is_rate, values, np.nan)
+    open_rate = np.where(np.isnan(own_rate), published.open_rate(table, schedule), own_rate)
+    mx = np.where(closed, mx, open_rate)
     kept = [*keys_of(table), "age", "width", *(name for name in COUNTS if name in table)]
     return table[kept].assign(
         mx=mx,
@@ -79,13 +63,26 @@ def interval_rates(
     )
 
 
+def _converted(
+    values: Array, is_rate: Mask, width: Array, given: Array
+) -> tuple[Array, Array, Array]:
+    """m, q and a from rates or probabilities, and the a of those intervals that have one."""
+    mx, qx = np.where(is_rate, values, np.nan), np.where(is_rate, np.nan, values)
+    ax = np.where(
+        is_rate,
+        conversions.ax_from_rate(mx, width, given),
+        np.where(np.isnan(given), conversions.ax_from_probability(qx, width), given),
+    )
+    qx = np.where(is_rate, np.minimum(conversions.probability(mx, ax, width), 1), qx)
+    return np.where(is_rate, mx, conversions.rate(qx, ax, width)), qx, ax
+
+
 def _choose_basis(
-    table: pd.DataFrame, basis: Basis | None, closed: Mask
+    table: pd.DataFrame, basis: Basis | None, closed: Mask, schedule: Indices
 ) -> tuple[NDArray[np.str_], Array]:
     """Each row's basis, and the rate or probability that it gives."""
-    schedule = schedule_numbers(table)
     deaths, lx = column(table, "deaths"), column(table, "lx")
-    next_lx = np.where(np.diff(schedule, append=-1) == 0, np.roll(lx, -1), np.nan)
+    next_lx = at_next_age(lx, schedule)
     candidates = np.stack(
         [
             ratio(deaths, column(table, "alive")),
@@ -107,26 +104,3 @@ def _choose_basis(
             remedy=f"They have: {', '.join(name for name in BASES if name in table)}.",
         )
     return np.array(BASES)[choice], candidates[choice, np.arange(len(table))]
-
-
-def _published_ax(table: pd.DataFrame, qx: Array, width: Array) -> Array:
-    """The table's own a; failing that, in wide groups, the a that its q and m imply together."""
-    ones = np.ones_like(qx)
-    implied = width + ratio(ones, column(table, "mx")) - ratio(width, qx)
-    ax = column(table, "ax")
-    ax = np.where(np.isnan(ax) & (width > 1), implied, ax)
-    return np.where((ax > 0) & (ax < width), ax, np.nan)
-
-
-def _open_rate(table: pd.DataFrame) -> Array:
-    """The death rate of an open group, from the first column that implies one."""
-    lx = column(table, "lx")
-    mx = ratio(column(table, "deaths"), column(table, "exposure"))
-    for other in (
-        column(table, "mx"),
-        ratio(np.ones_like(lx), column(table, "ex")),
-        ratio(lx, column(table, "Tx")),
-        ratio(lx, column(table, "Lx")),
-    ):
-        mx = np.where(np.isnan(mx), other, mx)
-    return mx

@@ -7,18 +7,22 @@ import pandas as pd
 
 from mortflow.errors import MortflowError
 from mortflow.lifetables.building import build
-from mortflow.lifetables.rates import schedule_numbers
+from mortflow.lifetables.columns import schedule_numbers
 from mortflow.tables.schedules import keys_of, label
 
 
 def merge_top_ages(
-    table: pd.DataFrame, *, open_age: float | None = None, min_deaths: float | None = None
+    table: pd.DataFrame,
+    *,
+    open_age: float | None = None,
+    min_deaths: float | None = None,
+    full: pd.DataFrame | None = None,
 ) -> pd.DataFrame:
     """Counts or a partial life table, with the top ages merged into one open group.
 
     The group starts at `open_age`, or at the oldest age from which `min_deaths` deaths remain,
     whichever is younger. Its rate is deaths over exposure if those are known, and otherwise the
-    rate that leaves the expectation of life at that age unchanged.
+    rate that leaves e at that age as it is in the `full` life tables, by default the observed ones.
     """
     if open_age is None and min_deaths is None:
         return table
@@ -44,7 +48,8 @@ def merge_top_ages(
     group = group[[name for name in ("age", "alive", "lx") if name in table]].assign(width=np.inf)
     for name in {"deaths", "exposure"} & set(table):
         group[name] = top[name].sum(min_count=1)
-    group = group.reset_index().merge(build(table).table[[*keys, "age", "ex"]], how="left")
+    full = build(table).table if full is None else full
+    group = group.reset_index().merge(full[[*keys, "age", "ex"]], how="left")
     group["mx"] = 1 / group.pop("ex")
     return pd.concat([table[~merged], group]).sort_values([*keys, "age"], ignore_index=True)
 

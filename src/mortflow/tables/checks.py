@@ -25,20 +25,35 @@ Locate = Callable[[Any], str]
 
 # Sums of fractional counts differ from their parts in the last digits.
 _ROUNDING = 1e-9
+_CLOSING_Q = 0.9999
+"""Publishers end a table with 0.999999 and the like, where a column has no room for 1."""
 
 
 def check_counts(table: pd.DataFrame, locate: Locate) -> pd.DataFrame:
     """The table in standard form, or an error at the first impossible row."""
     table = _standard_form(table, locate)
     if "alive" in table:
+        too_many = table[table["deaths"] > table["alive"] * (1 + _ROUNDING) + _ROUNDING]
         _refuse(
-            table[table["deaths"] > table["alive"] * (1 + _ROUNDING) + _ROUNDING],
+            too_many,
             locate,
             "{deaths:,.10g} deaths but only {alive:,.10g} alive at age {age:g}.",
-            'If this column holds person-years, name it "exposure".',
+            _why_too_many_deaths(table, too_many),
         )
         table["alive"] = table["alive"].mask(table["deaths"] > table["alive"], table["deaths"])
     return table.reset_index(drop=True)
+
+
+def _why_too_many_deaths(table: pd.DataFrame, too_many: pd.DataFrame) -> str:
+    if len(too_many) < 3 or len(too_many) < len(table) / 4 or too_many["age"].min() >= 90:
+        return 'If this column holds person-years, name it "exposure".'
+    by_age = too_many.groupby("age")[["deaths", "alive"]].sum()
+    alive_per_death = by_age["alive"] / by_age["deaths"]
+    if alive_per_death.iloc[-1] > alive_per_death.min() * 2:
+        return "The columns of deaths and of the number alive seem to be swapped."
+    return (
+        "If the numbers alive are in thousands, set `exposure_scale: 1000` (--exposure-scale 1000)."
+    )
 
 
 def check_life_table(table: pd.DataFrame, locate: Locate) -> pd.DataFrame:
@@ -51,6 +66,8 @@ def check_life_table(table: pd.DataFrame, locate: Locate) -> pd.DataFrame:
             "qx is {qx:g} at age {age:g}, but a probability cannot exceed 1.",
             'If it is per 1,000 or per cent, divide it; if it is a death rate, name it "mx".',
         )
+        ends = ~table.duplicated(keys_of(table), keep="last") & (table["qx"] >= _CLOSING_Q)
+        table["qx"] = table["qx"].mask(ends, 1.0)
     if "lx" in table:
         _refuse(
             table[table.groupby(keys_of(table))["lx"].diff() > _ROUNDING],

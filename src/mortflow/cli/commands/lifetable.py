@@ -5,6 +5,7 @@ examples:
   mortflow lifetable Mx_1x1.txt --sex female --years 2019 > table.csv
   mortflow lifetable county.xlsx --min-deaths 20
   mortflow lifetable rates.csv --closure kannisto --end-age 120
+  mortflow lifetable rates.csv --interest 0.023
 """
 
 import argparse
@@ -28,6 +29,7 @@ _FLAGS = {
     "end_age": ("AGE", "the open group of a table that a law extends (default: 110)"),
     "age_groups": ("A,B,C", "abridge to groups that start at these ages"),
     "level": ("P", "the coverage of intervals for ex (default: 0.95)"),
+    "interest": ("RATE", "add annuity_due and insurance at this yearly rate, such as 0.023"),
 }
 
 

@@ -7,6 +7,7 @@ if TYPE_CHECKING:
     from mortflow.studies.contract import Contract
     from mortflow.studies.life_tables.figures import draw
     from mortflow.studies.life_tables.settings import Settings
+    from mortflow.studies.life_tables.suitability import check
     from mortflow.studies.life_tables.tables import summarise
 
-    Contract[Settings, Part](settings=Settings, summarise=summarise, draw=draw)
+    Contract[Settings, Part](settings=Settings, check=check, summarise=summarise, draw=draw)

@@ -13,7 +13,7 @@ from mortflow.figures.style import INK, PALE, REFERENCE
 from mortflow.studies.life_tables.settings import Settings
 from mortflow.tables.results import Results
 from mortflow.tables.schedules import Key, keys_of, label, rows_of
-from mortflow.wording import number, percent
+from mortflow.wording import number, percent, plural
 
 _AGE = "Age (years)"
 
@@ -22,7 +22,7 @@ def draw(results: Results[Settings]) -> Iterator[Drawn]:
     summary = results.table("summary")
     shown = in_order(featured(summary, 6))
     yield _columns(results, shown, len(summary))
-    known = summary.dropna(subset="ex")
+    known = summary[summary["possible"]].dropna(subset="ex")
     if (
         len(keys_of(summary)) > 2
         and len(known)
@@ -48,7 +48,7 @@ def _columns(results: Results[Settings], shown: list[Key], total: int) -> Drawn:
         if method["closure"] == "law":
             joint = closed["age"] == method["law_from_age"]
             rates.plot(middle[joint], closed["mx"][joint], **look.points)
-            extended = True
+            extended |= bool(joint.any())
         alive.plot(rows["age"], rows["lx"] / radix, **look.line)
         deaths.plot(middle, closed["dx"] / closed["width"] / radix, **look.line)
         left.plot(rows["age"], rows["ex"], **look.line)
@@ -66,8 +66,10 @@ def _columns(results: Results[Settings], shown: list[Key], total: int) -> Drawn:
         axes.set_xlabel(_AGE)
         whole_axis(axes)
     legend(figure, 3)
-    caption = "Four columns of the life table" + ("s" if total > 1 else "")
-    caption += f", for {len(shown)} of the {number(total)}." if total > len(shown) else "."
+    if total > len(shown):
+        caption = f"Four columns of the life tables, for {len(shown)} of the {number(total)}."
+    else:
+        caption = f"Four columns of the life {plural(total, 'table')}."
     caption += " Rates are on a log scale, where a straight line is Gompertz's law."
     if extended:
         caption += " A marker shows where the fitted law takes over from the data."

@@ -28,7 +28,7 @@ class Settings(LifeTableRules, StudySettings):
     def tables(self) -> Mapping[str, str]:
         return {
             "life_tables.csv": "one age of one life table, with any interval for e",
-            "methods.csv": "how one table was built and closed",
+            "methods.csv": "how one table was built and closed, and the checks that it failed",
             "law_parameters.csv": "one parameter of the law that closes or replaces a table",
             "summary.csv": "one table's life expectancy, entropy and other measures",
             "measures.csv": "the curtate expectation, ageing rate and ratio of q at one age",

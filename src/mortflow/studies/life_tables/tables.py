@@ -7,7 +7,7 @@ from mortflow.arrays import Array
 from mortflow.config.fields import Bounds
 from mortflow.fitting.closing import finish
 from mortflow.lifetables import gompertz, measures
-from mortflow.lifetables.rates import column
+from mortflow.lifetables.columns import column
 from mortflow.studies.life_tables.settings import Settings
 from mortflow.studies.study import PartTables, Study, Tables
 from mortflow.tables.dataset import table_by_age
@@ -19,7 +19,10 @@ _MEASURES = [
     *("gompertz_alpha", "gompertz_beta", "doubling_time", "last_survivor_age"),
     *("simulated_mean", "simulated_sd"),
 ]
+_VALUES = ("annuity_due", "insurance")
 _OLDEST_BIN = 130
+_FEW_SURVIVORS = 0.01
+"""An impossible e at an age that fewer reach than this leaves the table's own e standing."""
 
 
 def summarise(study: Study[Settings], parts: PartTables) -> Tables:
@@ -29,11 +32,14 @@ def summarise(study: Study[Settings], parts: PartTables) -> Tables:
     table, keys = finished.table, keys_of(data)
     by_age = measures.by_age(table)
     summary, simulated = [], []
-    for key, rows in schedules(table):
-        found = key | {name: column(rows, name)[0] for name in _FIRST_ROW}
+    values = [name for name in _VALUES if name in table]
+    impossible = finished.methods["impossible_at_age"]
+    for (key, rows), impossible_at in zip(schedules(table), impossible, strict=True):
+        found = key | {name: column(rows, name)[0] for name in (*_FIRST_ROW, *values)}
+        found["possible"] = _stands(rows, impossible_at)
         found["curtate_ex"] = by_age["curtate_ex"][rows.index[0]]
         found |= measures.summary(rows) | _gompertz(rows, settings.gompertz_ages, settings.lives)
-        if np.isfinite(found["ex"]):
+        if np.isfinite(found["ex"]) and found["possible"]:
             random = study.random("deaths", *key.values())
             ages = measures.simulate_deaths(rows, settings.lives, random)
             found |= {"simulated_mean": ages.mean(), "simulated_sd": ages.std(ddof=1)}
@@ -44,11 +50,19 @@ def summarise(study: Study[Settings], parts: PartTables) -> Tables:
         "life_tables": table,
         "methods": finished.methods,
         "law_parameters": finished.parameters,
-        "summary": pd.DataFrame(summary, columns=[*keys, *_FIRST_ROW, *_MEASURES]),
+        "summary": pd.DataFrame(
+            summary, columns=[*keys, *_FIRST_ROW, *_MEASURES, "possible", *values]
+        ),
         "measures": by_age,
         "simulated_deaths": pd.concat(simulated or [pd.DataFrame(columns=deaths)])[deaths],
         "left_out": finished.left_out,
     }
+
+
+def _stands(rows: pd.DataFrame, impossible_at: float) -> bool:
+    if np.isnan(impossible_at):
+        return True
+    return bool(measures.survival_at(rows, np.array([impossible_at]))[0] < _FEW_SURVIVORS)
 
 
 def _gompertz(rows: pd.DataFrame, ages: Bounds, lives: int) -> dict[str, float]:
