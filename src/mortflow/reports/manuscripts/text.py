@@ -71,9 +71,10 @@ class ManuscriptText:
         self.body = abstract + body
 
     def place(self, text: str) -> str:
-        """The file, and the first line that has this text."""
-        lines = enumerate(self._whole.splitlines(), start=1)
-        line = next((number for number, each in lines if text and text in each), None)
+        """The file, and the first line that has this text, not as the start of a longer name."""
+        found = re.search(rf"{re.escape(text)}(?![\w}}])", self._whole) if text else None
+        start = found.start() if found else self._whole.find(text or "\0")
+        line = self._whole.count("\n", 0, start) + 1 if start >= 0 else None
         return f"{self.path}, line {line}" if line else str(self.path)
 
     def place_of(self, quote: Quote) -> str:
