@@ -2,11 +2,12 @@
 
 import codecs
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator
+from pydantic import AfterValidator, BeforeValidator
 
-from mortflow.config.fields import Sex, Text
+from mortflow.config.cells import Ranges
+from mortflow.config.fields import Sex, Text, listed
 from mortflow.config.source import SourceSettings
 
 
@@ -18,15 +19,35 @@ def _known_encoding(name: str) -> str:
     return name
 
 
+def _together(value: Any) -> Any:
+    return "+".join(map(str, value)) if isinstance(value, list | tuple) else value
+
+
+def _as_typed(value: Any) -> Any:
+    return "" if value is None else str(value) if isinstance(value, int | float) else value
+
+
+Cell = Annotated[str, BeforeValidator(_as_typed)]
+Columns = dict[Text, Annotated[Text | None, BeforeValidator(_together)]]
+Where = dict[Text, Annotated[list[Cell], BeforeValidator(lambda value: listed(_as_typed(value)))]]
+
+
 class TabularSettings(SourceSettings):
     """How to read a file, where the file itself does not say."""
 
     path: Path
     """A CSV, TSV, aligned text, Excel or Parquet file, which may be gzipped or zipped."""
     sheet: Text | None = None
-    """The sheet of a workbook. Needed only when several sheets hold a table."""
-    columns: dict[Text, Text | None] = {}
-    """Your own column names, as in `{deaths: Tote, exposure: Pop}`. `null` leaves a column out."""
+    """The sheet of a workbook. Needed only when several sheets hold a table. For a table by age,
+    a pattern such as `"20*"` stacks all that match."""
+    cells: Ranges | None = None
+    """The table's cells with its column names, as in `A6:F107`. `A6:F` runs to the last row. For
+    a table by age, several ranges are stacked."""
+    where: Where = {}
+    """The rows to keep, as in `{region: North, cause: [A, B]}`."""
+    columns: Columns = {}
+    """Which column is which, by name or letter, as in `{deaths: Tote, exposure: D}`. `{Tote: null}`
+    leaves a column out. Several may name a population: `{population: [region, class]}`."""
     sex_codes: dict[Text, Sex] = {}
     """What the codes in the column of sexes stand for, as in `{1: male, 2: female}`."""
     decimal: Literal["point", "comma"] | None = None

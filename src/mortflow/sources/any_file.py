@@ -2,15 +2,16 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from pydantic import BaseModel
 
 from mortflow.config.problems import checked
-from mortflow.config.source import Selection
+from mortflow.config.source import Selection, SourceSettings
 from mortflow.config.tabular import TabularSettings
 from mortflow.errors import MortflowError
-from mortflow.sources.detection import read_published
+from mortflow.sources.detection import detect, read_published
+from mortflow.sources.offices.applying import office_of
 from mortflow.sources.records import columns as record_columns
 from mortflow.sources.records import reader as records
 from mortflow.sources.records.settings import Settings as RecordsSettings
@@ -18,30 +19,48 @@ from mortflow.sources.registry import source_reader
 from mortflow.sources.table.settings import Settings as TableSettings
 from mortflow.sources.tabular import headings
 from mortflow.sources.tabular.reading import read_sheet
+from mortflow.sources.tabular.remedies import pointing_to_inspect
 from mortflow.sources.tabular.roles import plain
 from mortflow.tables.dataset import Dataset
 
 M = TypeVar("M", bound=BaseModel)
 
+_OF_TABLES = ("headings", "blocks", "exposure_file")
+
 
 def read_any(path: Path, options: Mapping[str, Any], *, records_only: bool = False) -> Dataset:
     """`options` are settings of the `table` and `records` sources, by their names in the config."""
+    source, settings = source_of(path, options, records_only=records_only)
+    if source not in ("table", "records"):
+        return read_published(path, source, settings)
+    with pointing_to_inspect(path):
+        return source_reader(source).read(cast(SourceSettings, settings))
+
+
+def source_of(
+    path: Path, options: Mapping[str, Any], *, records_only: bool = False
+) -> tuple[str, Selection]:
+    """The source that reads the file, and its settings; for a publisher's, only the selection."""
     chosen = {name: value for name, value in options.items() if name in Selection.model_fields}
     others = [name for name in options if name not in chosen]
-    # Naming columns says that the file is the user's own, whatever it resembles.
-    if not records_only and "columns" not in options:
-        published = read_published(path, _validated(Selection, chosen, path))
-        if published is not None:
-            _refuse_unused([name for name in others if name != "extinct"], "this format", path)
-            return published
-    shared = {name: options[name] for name in options if name in TabularSettings.model_fields}
-    general = _validated(TabularSettings, {**shared, "source": "table", "path": path}, path)
-    if _holds_records(general, expected=records_only):
-        _refuse_unused(
-            [n for n in others if n not in RecordsSettings.model_fields], "records", path
-        )
+    # Declaring a layout says that the file is the user's own, whatever it resembles.
+    declared = bool({"columns", "cells", *_OF_TABLES} & set(options))
+    official = not (declared or records_only or path.is_dir()) and office_of(path) is not None
+    if not (declared or official or records_only) and (source := detect(path)) != "table":
+        _refuse_unused([name for name in others if name != "extinct"], "this format", path)
+        return source, _validated(Selection, chosen, path)
+    if (official or _declares_a_table(options)) and not records_only:
+        holds_records = False
+    else:
+        shared = {name: options[name] for name in options if name in TabularSettings.model_fields}
+        general = _validated(TabularSettings, {**shared, "source": "table", "path": path}, path)
+        with pointing_to_inspect(path):
+            holds_records = _holds_records(general, expected=records_only)
+    if holds_records:
+        unused = [name for name in others if name not in RecordsSettings.model_fields]
+        _refuse_unused(unused, "records", path)
         given = {**options, "source": "records", "path": path}
-        return records.read(_validated(RecordsSettings, given, path))
+        return "records", _validated(RecordsSettings, given, path)
     if records_only:
         raise MortflowError(
             "this is a table by age, but individual records are needed.",
@@ -50,8 +69,13 @@ def read_any(path: Path, options: Mapping[str, Any], *, records_only: bool = Fal
             "use `mortflow lifetable`.",
         )
     _refuse_unused([n for n in others if n not in TableSettings.model_fields], "a table", path)
-    given = {**options, "source": "table", "path": path}
-    return source_reader("table").read(_validated(TableSettings, given, path))
+    return "table", _validated(TableSettings, {**options, "source": "table", "path": path}, path)
+
+
+def _declares_a_table(options: Mapping[str, Any]) -> bool:
+    cells, sheet = options.get("cells", ""), str(options.get("sheet", ""))
+    stacks = "," in str(cells) or "*" in sheet or "?" in sheet
+    return stacks or bool({*_OF_TABLES, "across", "constants"} & set(options))
 
 
 def _holds_records(settings: TabularSettings, *, expected: bool) -> bool:

@@ -58,11 +58,8 @@ def detect(path: Path) -> str:
     return _by_header(names)
 
 
-def read_published(path: Path, selection: Selection) -> Dataset | None:
-    """The data, if they are in a publisher's format."""
-    source = detect(path)
-    if source == "table":
-        return None
+def read_published(path: Path, source: str, selection: Selection) -> Dataset:
+    """A file in the format of the publisher's source that `detect` named."""
     chosen = {name: getattr(selection, name) for name in Selection.model_fields}
     try:
         settings = source_settings(source).model_validate(

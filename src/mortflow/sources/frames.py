@@ -10,6 +10,7 @@ import pandas as pd
 
 from mortflow.errors import MortflowError
 from mortflow.sources.any_file import read_any
+from mortflow.sources.tabular.remedies import without_pointer
 from mortflow.tables.dataset import Dataset
 
 _NAME = "data frame"
@@ -35,7 +36,7 @@ def read_frame(frame: pd.DataFrame, options: Mapping[str, Any], records_only: bo
         try:
             dataset = read_any(path, options, records_only=records_only)
         except MortflowError as error:
-            raise MortflowError(str(error).replace(str(path), _NAME)) from None
+            raise MortflowError(without_pointer(str(error)).replace(str(path), _NAME)) from None
     about = replace(dataset.about, title=_NAME, warnings=(*warnings, *dataset.about.warnings))
     return replace(dataset, about=about)
 

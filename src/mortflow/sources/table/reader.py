@@ -1,6 +1,7 @@
 """A user's own counts or life table."""
 
-from functools import partial
+import re
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -12,12 +13,12 @@ from mortflow.fitting.observed import CLOSING_Q
 from mortflow.lifetables.extinct import count_survivors
 from mortflow.sources.detection import detect
 from mortflow.sources.files import plain_name
-from mortflow.sources.table import repeats
+from mortflow.sources.offices.applying import office_of, surrounding_text
+from mortflow.sources.offices.office import OPEN_AGE
+from mortflow.sources.table import joining, repeats
+from mortflow.sources.table.blocks import Part, block_settings, blocks_of
 from mortflow.sources.table.settings import Settings
-from mortflow.sources.tabular.headings import is_header
-from mortflow.sources.tabular.layout import Layout, layout_of
-from mortflow.sources.tabular.reading import read_sheet
-from mortflow.sources.tabular.remedies import column_setting, setting
+from mortflow.sources.tabular.remedies import column_setting, pointing_to_inspect, setting
 from mortflow.sources.tabular.roles import note_unused
 from mortflow.sources.tabular.sheet import Sheet
 from mortflow.sources.tabular.stacking import stacked
@@ -26,75 +27,171 @@ from mortflow.tables.checks import COUNTS, LIFE_TABLE, Locate, check_counts, che
 from mortflow.tables.dataset import About, Dataset
 from mortflow.tables.schedules import keys_of, label
 from mortflow.tables.selection import select
+from mortflow.wording import listing
+
+
+@dataclass
+class _Reading:
+    """The blocks of a data set. Each row has the number of its `part`, its `line` and `position`."""
+
+    place: str
+    parts: list[Part] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def locator(self, table: pd.DataFrame) -> Locate:
+        origins = table[["part", "line", "position"]]
+
+        def locate(row: Any) -> str:
+            number, line, position = origins.loc[row]
+            part = self.parts[number]
+            wide = len(part.layout.blocks) > 1
+            return part.sheet.column(position).locate(line) if wide else part.sheet.locate(line)
+
+        return locate
+
+    def row_name(self, row: "pd.Series[Any]") -> str:
+        return self.parts[row["part"]].sheet.row_name(row["line"])
 
 
 def files(settings: Settings) -> list[Path]:
-    return [settings.path]
+    return list(dict.fromkeys(block.path for block in block_settings(settings)))
 
 
-def read(settings: Settings) -> Dataset:
-    # Publishers give some symbols other meanings, and keep the sex or the cohort in the title.
-    if not settings.columns and (source := detect(settings.path)) != "table":
+def read(settings: Settings, seen: list[Sheet] | None = None) -> Dataset:
+    """`seen` gains each sheet that was looked at, also if the file is refused."""
+    for block in block_settings(settings):
+        _refuse_published(block)
+    with pointing_to_inspect(settings.path):
+        return _read(settings, [] if seen is None else seen)
+
+
+def _refuse_published(settings: Settings) -> None:
+    """Publishers give some symbols other meanings, and keep the sex or the cohort in the title."""
+    if settings.places_table() or office_of(settings.path):
+        return
+    if (source := detect(settings.path)) != "table":
         raise MortflowError(
             f"this is in the format of the `{source}` source.",
             place=str(settings.path),
             remedy=f"Write `source: {source}`; or name its `columns`, to read it as a plain table.",
         )
-    sheet = read_sheet(settings.path, partial(is_header, declared=settings.columns), settings)
-    layout = layout_of(sheet, settings)
-    table = stacked(sheet, layout, settings)
-    origins = table[["line", "position"]]
 
-    def locate(row: Any) -> str:
-        line, position = origins.loc[row]
-        return sheet.column(position).locate(line) if len(layout.blocks) > 1 else sheet.locate(line)
 
-    table = _without_repeats(table, sheet, layout, locate, settings)
-    table = with_widths(table, locate, sheet.notes, uneven=settings.uneven_ages)
-    table = _closed(with_absent_ages(table, sheet.warnings), sheet.notes)
-    origins = table[["line", "position"]]
+def _read(settings: Settings, seen: list[Sheet]) -> Dataset:
+    reading, tables = _Reading(str(settings.path)), []
+    for number, part in enumerate(blocks_of(settings, seen)):
+        reading.parts.append(part)
+        tables += [t.assign(part=number) for t in stacked(part.sheet, part.layout, part.settings)]
+    if len(reading.parts) == 1:
+        reading.place = reading.parts[0].sheet.place
+    table = _closed(_joined(tables, reading, settings), reading.notes)
+    locate = reading.locator(table)
     if settings.exposure_scale != 1:
-        table = _scaled(table, sheet, settings.exposure_scale)
-    table = _with_alive(table, sheet, locate, settings)
+        table = _scaled(table, reading, settings.exposure_scale)
+    table = _with_alive(table, reading, locate, settings)
     counted = "deaths" in table and ("alive" in table or "exposure" in table)
+    if not counted and not {"mx", "qx", "lx"} & set(table):
+        raise MortflowError(
+            f"the data hold only {listing(joining.measures_in(table))}, which gives no rates.",
+            place=reading.place,
+            remedy="Give qx, mx or lx; or deaths with exposure or the numbers alive.",
+        )
     measures = [name for name in (COUNTS if counted else LIFE_TABLE) if name in table]
-    table = _without_empty_ends(table, measures, sheet)
-    _warn_of_gaps(table, measures, sheet, layout)
-    used = [
-        at for block in layout.blocks.values() for name, at in block.items() if name in measures
-    ]
-    note_unused(sheet, {*layout.shared.values(), *layout.population, *used})
+    table = _without_empty_ends(table, measures, reading)
+    _warn_of_gaps(table, measures, reading)
+    _note_unused(reading, measures)
     check = check_counts if counted else check_life_table
     kept = [*keys_of(table), "age", "width", *measures, *{"absent"} & set(table)]
-    table = check(table[kept], locate)
-    about = About(
-        settings.title or plain_name(settings.path),
-        notes=tuple(dict.fromkeys(sheet.notes)),
-        warnings=tuple(sheet.warnings),
-    )
-    return Dataset(
-        "counts" if counted else "life_table", select(table, settings, sheet.place), about
-    )
+    table = select(check(table[kept], locate), settings, reading.place)
+    return Dataset("counts" if counted else "life_table", table, _about(table, reading, settings))
 
 
-def _without_repeats(
-    table: pd.DataFrame, sheet: Sheet, layout: Layout, locate: Locate, settings: Settings
-) -> pd.DataFrame:
-    summed = settings.sum_repeats and "deaths" in table
-    if not (summed or repeats.repeated(table).any()):
+def _joined(tables: list[pd.DataFrame], reading: _Reading, settings: Settings) -> pd.DataFrame:
+    """One row for each schedule and age, with its width."""
+
+    def with_ages(table: pd.DataFrame) -> pd.DataFrame:
+        locate = reading.locator(table)
+        table = with_widths(table, locate, reading.notes, uneven=settings.uneven_ages)
+        return with_absent_ages(table, reading.warnings)
+
+    stacks = joining.stacks(tables, reading.place)
+    if any(part.office and part.office.nests_ages for part in reading.parts):
+        stacks = [joining.finest_groups(stack, OPEN_AGE) for stack in stacks]
+        stacks = [stack for stack in stacks if len(stack)] or tables[:1]
+    stacks = [_without_repeats(stack, reading) for stack in stacks]
+    deaths = [stack for stack in stacks if joining.measures_in(stack) == ["deaths"]]
+    people = [stack for stack in stacks if {"alive", "exposure", joining.JANUARY} & set(stack)]
+    if not (deaths and people):
+        return with_ages(joining.side_by_side(stacks))
+    counted, at_risk = (
+        _without_empty_ends(with_ages(table), joining.measures_in(table), reading)
+        for table in (deaths[0], joining.side_by_side(people))
+    )
+    if joining.JANUARY in at_risk:
+        at_risk = joining.mid_year(at_risk, reading.place, reading.notes)
+    locate = reading.locator(counted)
+    return joining.with_population(counted, at_risk, settings, locate, reading.notes)
+
+
+def _without_repeats(table: pd.DataFrame, reading: _Reading) -> pd.DataFrame:
+    if not repeats.repeated(table).any():
         return table
-    used = {*layout.shared.values(), *layout.population}
-    used |= {at for block in layout.blocks.values() for at in block.values()}
-    others = {sheet.reference(at): sheet.cells[at] for at in sheet.cells if at not in used}
-    labels = pd.DataFrame(others, index=sheet.cells.index).loc[table["line"]].set_axis(table.index)
-    if summed:
-        table = repeats.added_up(table, labels, locate, sheet.notes)
+    locate, labels = reading.locator(table), []
+    for number, rows in table.groupby("part"):
+        part = reading.parts[int(str(number))]
+        sheet, used = part.sheet, part.layout.positions()
+        others = {
+            sheet.reference(at): sheet.cells[at]
+            for at in range(len(sheet.names))
+            if at not in used and at not in sheet.parts
+        }
+        own = pd.DataFrame(others, index=sheet.cells.index)
+        labels.append(own.loc[rows["line"]].set_axis(rows.index))
+    others_cells = pd.concat(labels).fillna("").loc[table.index]
+    first = reading.parts[table["part"].iloc[0]]
+    if first.settings.sum_repeats and {*COUNTS, joining.JANUARY} & set(table):
+        # An office that suppresses small counts has been warned of.
+        suppresses = bool(first.office and "Suppressed" in first.office.codes.get("value", {}))
+        table = repeats.added_up(table, others_cells, locate, reading.notes, skip_unknown=suppresses)
     if repeats.repeated(table).any():
-        table.attrs["population"] = "+".join(map(sheet.reference, layout.population))
         raise repeats.refusal(
-            table, labels.loc[table.index], locate, lambda row: sheet.row_name(table["line"][row])
+            table,
+            others_cells.loc[table.index],
+            [first.sheet.reference(at) for at in first.layout.population],
+            locate,
+            lambda row: reading.row_name(table.loc[row]),
         )
     return table
+
+
+def _note_unused(reading: _Reading, measures: list[str]) -> None:
+    wanted = {*measures, "value", joining.JANUARY}
+    for part in reading.parts:
+        blocks = part.layout.blocks.values()
+        spare = {at for block in blocks for name, at in block.items() if name not in wanted}
+        part.sheet.parts = {at: said for at, said in part.sheet.parts.items() if at not in spare}
+        if part.office is None:
+            note_unused(part.sheet, part.sheet.parts)
+
+
+def _about(table: pd.DataFrame, reading: _Reading, settings: Settings) -> About:
+    sheets = [part.sheet for part in reading.parts]
+    notes = [*(note for sheet in sheets for note in sheet.notes), *reading.notes]
+    warnings = [*(warning for sheet in sheets for warning in sheet.warnings), *reading.warnings]
+    offices = {part.office.citation: part.office for part in reading.parts if part.office}
+    first, vintage = reading.parts[0].office, None
+    if first and first.vintage and (dated := re.search(first.vintage, surrounding_text(sheets[0]))):
+        vintage = " ".join(dated[1].split())
+    if first and first.projects_from and table["year"].max() >= first.projects_from:
+        warnings.append("Years from that of the revision on are projections, not estimates.")
+    return About(
+        settings.title or (first.title if first else plain_name(settings.path)),
+        citations=tuple(offices),
+        vintage=vintage,
+        notes=tuple(dict.fromkeys(notes)),
+        warnings=tuple(dict.fromkeys(warnings)),
+    )
 
 
 def _closed(table: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
@@ -108,42 +205,42 @@ def _closed(table: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     return table.assign(qx=table["qx"].mask(closing, 1.0))
 
 
-def _scaled(table: pd.DataFrame, sheet: Sheet, scale: float) -> pd.DataFrame:
+def _scaled(table: pd.DataFrame, reading: _Reading, scale: float) -> pd.DataFrame:
     at_risk = [name for name in ("alive", "exposure") if name in table]
     if not at_risk:
         raise MortflowError(
             "`exposure_scale` is set, but there is no column of exposure or numbers alive.",
-            place=sheet.place,
+            place=reading.place,
             remedy="Leave it out. The scale of rates is given by `per` (--per).",
         )
-    sheet.notes.append(f"The population at risk was multiplied by {scale:,.10g}.")
+    reading.notes.append(f"The population at risk was multiplied by {scale:,.10g}.")
     return table.assign(**{name: table[name] * scale for name in at_risk})
 
 
 def _with_alive(
-    table: pd.DataFrame, sheet: Sheet, locate: Locate, settings: Settings
+    table: pd.DataFrame, reading: _Reading, locate: Locate, settings: Settings
 ) -> pd.DataFrame:
     if "deaths" not in table or "alive" in table:
         return table
     if settings.extinct:
-        _require_extinction(table, sheet, locate)
-        sheet.notes.append(
+        _require_extinction(table, reading, locate)
+        reading.notes.append(
             "The number alive at each age is the sum of deaths at that age or later."
         )
         return count_survivors(table)
     if "lx" in table and "exposure" not in table:
         fall = table["lx"] - table.groupby(keys_of(table))["lx"].shift(-1)
         if np.allclose(fall.dropna(), table["deaths"][fall.notna()]):
-            sheet.notes.append("lx falls by the deaths, and was read as the number alive.")
+            reading.notes.append("lx falls by the deaths, and was read as the number alive.")
             return table.assign(alive=table["lx"])
     return table
 
 
-def _require_extinction(table: pd.DataFrame, sheet: Sheet, locate: Locate) -> None:
+def _require_extinction(table: pd.DataFrame, reading: _Reading, locate: Locate) -> None:
     if "year" in table:
         raise MortflowError(
             "the deaths are by calendar year, and only a cohort can die out.",
-            place=sheet.place,
+            place=reading.place,
             remedy=f"If the years are years of birth, {column_setting('cohort', 'year')}, or for "
             f"years across, {setting('across', 'cohort')}.",
         )
@@ -168,46 +265,53 @@ def _require_extinction(table: pd.DataFrame, sheet: Sheet, locate: Locate) -> No
                 'Otherwise add a column "alive".'
             )
             raise MortflowError(cause, place=locate(row), remedy=remedy)
-        if not any("probably still alive" in warning for warning in sheet.warnings):
-            sheet.warnings.append(cause[0].upper() + cause[1:])
+        if not any("probably still alive" in warning for warning in reading.warnings):
+            reading.warnings.append(cause[0].upper() + cause[1:])
 
 
-def _without_empty_ends(table: pd.DataFrame, measures: list[str], sheet: Sheet) -> pd.DataFrame:
+def _without_empty_ends(table: pd.DataFrame, measures: list[str], reading: _Reading) -> pd.DataFrame:
     """A sheet's ages often run past those that a schedule has."""
-    needed = ["deaths"] if "deaths" in measures else [n for n in ("mx", "qx", "lx") if n in table]
+    needed = ["deaths"] if "deaths" in measures else [n for n in ("mx", "qx", "lx") if n in measures]
     bases = [name for name in ("alive", "exposure") if name in measures]
     for names in (needed, bases):
         if names and table[names].isna().to_numpy().all():
             raise MortflowError(
                 f"the column of {' or '.join(names)} holds no numbers.",
-                place=sheet.place,
+                place=reading.place,
                 remedy="If it holds formulas, open the workbook and save it, which stores results.",
             )
     filled = table[measures].notna().any(axis=1)
     schedule = table.groupby(keys_of(table)).ngroup()
     inside = filled.groupby(schedule).cummax() & filled[::-1].groupby(schedule).cummax()[::-1]
     if not inside.all():
-        sheet.notes.append(
+        reading.notes.append(
             f"Left out, for want of any number at the youngest or oldest ages: {(~inside).sum():,} "
-            f"of {len(table):,} ages, first in {sheet.row_name(table['line'][~inside].min())}."
+            f"of {len(table):,} ages, first in {reading.row_name(table[~inside].sort_values('line').iloc[0])}."
         )
     return table[inside]
 
 
-def _warn_of_gaps(table: pd.DataFrame, measures: list[str], sheet: Sheet, layout: Layout) -> None:
-    blocks = {min(block.values()): block for block in layout.blocks.values()}
+def _warn_of_gaps(table: pd.DataFrame, measures: list[str], reading: _Reading) -> None:
+    if "absent" in table:
+        table = table[~table["absent"].astype(bool)]
     for name in measures:
-        gaps = table[table[name].isna() & ~table.get("absent", pd.Series(False, table.index))]
+        gaps = table[table[name].isna()]
         if len(gaps) and name in (*COUNTS, "mx", "qx", "lx"):
-            line, position = gaps[["line", "position"]].iloc[0]
-            column = sheet.column(blocks[position].get(name, position))
             more = f" and {len(gaps) - 1:,} more" if len(gaps) > 1 else ""
-            sheet.warnings.append(
-                f"No number for {name} in {column.cell_name(line)}{more}: read as missing, "
-                "not as 0."
+            reading.warnings.append(
+                f"No number for {name} {_cell_of(gaps.iloc[0], name, reading)}{more}: read as "
+                "missing, not as 0."
             )
     if "exposure" in measures:
-        for line in table["line"][(table["exposure"] == 0) & (table["deaths"] > 0)].head(1):
-            sheet.warnings.append(
-                f"There are deaths but no exposure in {sheet.row_name(line)}, which gives no rate."
+        for _, row in table[(table["exposure"] == 0) & (table["deaths"] > 0)].head(1).iterrows():
+            reading.warnings.append(
+                f"There are deaths but no exposure in {reading.row_name(row)}, which gives no rate."
             )
+
+
+def _cell_of(row: "pd.Series[Any]", name: str, reading: _Reading) -> str:
+    part = reading.parts[row["part"]]
+    for block in part.layout.blocks.values():
+        if name in block and min(block.values()) == row["position"]:
+            return f"in {part.sheet.column(block[name]).cell_name(row['line'])}"
+    return f"at age {row['age']:g} of {label(dict(row))}"

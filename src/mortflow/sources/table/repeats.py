@@ -7,11 +7,14 @@ import numpy as np
 import pandas as pd
 
 from mortflow.errors import MortflowError
+from mortflow.sources.table.joining import JANUARY
+from mortflow.sources.tabular.heading_labels import measure_in
 from mortflow.sources.tabular.names import is_total, normal
 from mortflow.sources.tabular.remedies import quoted, setting
 from mortflow.tables.checks import COUNTS, LIFE_TABLE, Locate
 from mortflow.tables.schedules import keys_of, label
 
+_ADDED = (*COUNTS, JANUARY)
 _BASES = ("alive", "exposure")
 _EVERYONE = re.compile(r"all(causes?|deaths|regions|areas|races|groups|persons)|bothsexes")
 _ICD_CODES = re.compile(r"\(((?:\*?[A-Z]\d\d(?:\.\d)?[-, ]*)+)\)$")
@@ -23,20 +26,30 @@ def repeated(table: pd.DataFrame) -> "pd.Series[bool]":
 
 
 def added_up(
-    table: pd.DataFrame, labels: pd.DataFrame, locate: Locate, notes: list[str]
+    table: pd.DataFrame,
+    labels: pd.DataFrame,
+    locate: Locate,
+    notes: list[str],
+    *,
+    skip_unknown: bool = False,
 ) -> pd.DataFrame:
-    """One row for each age. `labels` has the rows' other cells, such as a cause or a region."""
+    """One row for each age. `labels` has the rows' other cells, such as a cause or a region.
+
+    With `skip_unknown`, a sum of deaths is missing only if all its terms are.
+    """
     cell = table.groupby([*keys_of(table), "age", "width"], dropna=False).ngroup()
     labels = _telling(labels, cell)
     for name in labels:
         kept = _without_double_counts(table, cell, labels[name], notes)
         table, cell, labels = table[kept], cell[kept], labels[kept]
     sums = {}
-    for name in (name for name in COUNTS if name in table):
+    for name in (name for name in _ADDED if name in table):
         once = pd.Series(True, index=table.index)
         if name in _BASES and "deaths" in table:
             once = _counted_once(table, name, cell, labels, locate)
         sums[name] = table[name].where(once, 0).groupby(cell).transform("sum", skipna=False)
+        if skip_unknown and name == "deaths":
+            sums[name] = table[name].groupby(cell).transform("sum", min_count=1)
         if not once.all():
             notes.append(
                 f"Rows of one age repeat the same {name}, as causes of death do, so it was counted "
@@ -48,9 +61,16 @@ def added_up(
 
 
 def refusal(
-    table: pd.DataFrame, labels: pd.DataFrame, locate: Locate, row_name: Callable[[int], str]
+    table: pd.DataFrame,
+    labels: pd.DataFrame,
+    named_by: list[str],
+    locate: Locate,
+    row_name: Callable[[int], str],
 ) -> MortflowError:
-    """Names the first repeated age, and those ways out that suit the rows."""
+    """Names the first repeated age, and those ways out that suit the rows.
+
+    `named_by` are the columns that already name the population.
+    """
     keys = [*keys_of(table), "age"]
     cell = table.groupby(keys).ngroup()
     row = int(cell.duplicated().idxmax())
@@ -59,14 +79,17 @@ def refusal(
         f"age {table['age'][row]:g} appears twice for {label(dict(table.loc[row, keys]))}, here "
         f"and in {row_name(first)}.",
         place=locate(row),
-        remedy=_ways_out(table, cell, _telling(labels, cell)),
+        remedy=_ways_out(table, cell, _telling(labels, cell), named_by),
     )
 
 
-def _ways_out(table: pd.DataFrame, cell: "pd.Series[int]", labels: pd.DataFrame) -> str:
+def _ways_out(table: pd.DataFrame, cell: "pd.Series[int]", labels: pd.DataFrame, named_by: list[str]) -> str:
     names = _fewest(labels, lambda rest: not rest.assign(_cell=cell).duplicated().any())
     if not names or labels.assign(_cell=cell).duplicated().any():
-        return "No column tells all such rows apart. Remove or correct one of them."
+        return (
+            "No column tells all such rows apart. Remove or correct one of them, or give each "
+            "block its sex, year or population with `constants` or `headings`."
+        )
     bases = [name for name in _BASES if name in table]
     if "deaths" in table and bases:
         shared = set(names) - set(_dividing(table[bases[0]], cell, labels[names]))
@@ -75,10 +98,12 @@ def _ways_out(table: pd.DataFrame, cell: "pd.Series[int]", labels: pd.DataFrame)
                 f"The rows of {quoted(sorted(shared))} share one {bases[0]}, as causes of death "
                 f"do. To add their deaths and count the {bases[0]} once, {setting('sum_repeats')}."
             )
-    if "population" in table and table["population"].nunique() > 1:
-        names = [table.attrs.get("population", "population"), *names]
-    apart = f"To keep them apart, {setting('columns', {'population': '+'.join(names)})}."
-    countable = any(name in table for name in COUNTS)
+    for name in names:
+        if sum(measure_in(text) is not None for text in labels[name].unique().tolist()[:50]) > 1:
+            return f"For a column of measures, {setting('columns', {'measure': name})}."
+    together = "+".join([*named_by, *names])
+    apart = f"To keep them apart, {setting('columns', {'population': together})}."
+    countable = any(name in table for name in _ADDED)
     return f"{apart} To add such rows up, {setting('sum_repeats')}." if countable else apart
 
 
@@ -145,7 +170,7 @@ def _without_double_counts(
     everything = pd.Series(True, index=table.index)
     if not 1 < texts.nunique() <= _MOST_LABELS:
         return everything
-    counts = table[next(name for name in COUNTS if name in table)]
+    counts = table[next(name for name in _ADDED if name in table)]
     sums = counts.groupby([cell, texts]).sum().unstack()
     named = [text for text in sums if is_total(str(text)) or _EVERYONE.fullmatch(normal(str(text)))]
     whole = sums[named or list(sums)].sum().idxmax()

@@ -144,6 +144,17 @@ def give_human_rates(deaths: ByAge, base: ByAge) -> bool:
     return len(rates) > 0 and 1 in scales(rates, "mx")
 
 
+def age_advice(sheet: Sheet, positions: list[int]) -> str:
+    """Names the first column whose labels rise as ages do."""
+    for at in positions[:_MOST_COLUMNS]:
+        found = [interval(text) for text in sheet.cells[at].head(_SAMPLE).unique().tolist()]
+        ages = [pair[0] for pair in found if pair]
+        steps = np.diff(ages)
+        if len(ages) > len(found) / 2 and len(steps) and np.isin(steps, (1, 4, 5, 10)).all():
+            return f"If column {sheet.letter(at)} holds them, {setting('columns', {'age': sheet.reference(at)})}."
+    return ""
+
+
 def values_advice(values: "ByAge | None") -> str:
     """What the cells of a wide sheet may hold."""
     if values is None:

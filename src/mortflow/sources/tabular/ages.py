@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Callable
+from typing import Any
 
 import pandas as pd
 
@@ -15,7 +16,7 @@ Interval = tuple[float, float]
 
 _AGE = r"(\d{1,3}(?:[.,]\d+)?(?:e[+-]?\d\d?)?)"
 _FILLER = re.compile(r"^y_?(?=\d|ge|lt)|(?<![a-z])(aged?|years?|yrs?|y|of|old|ans?|jahre?)\b\.?")
-_OVER = r"(?:(?:and|or|&|et|ou|und)\s*)?(?:over|older|above|more|up|upwards|plus|mehr|alter|\+)"
+_OVER = r"(?:(?:and|or|&|et|ou|und|e|o|en)\s*)?(?:over|older|above|more|up|upwards|plus|mehr|alter|mais|mas|oltre|ouder|\+)"
 _FORMS: dict[str, Callable[..., Interval]] = {
     rf"{_AGE}\.?": lambda age: (age, math.nan),
     rf"{_AGE}\s*{_OVER}\.?": lambda age: (age, math.inf),
@@ -37,7 +38,7 @@ def age_labels(column: Column, *, restore_bands: bool = False) -> pd.DataFrame:
         column.refuse(
             found.isna() & restored.isna(),
             "is not an age.",
-            'Write ages as 85, "1-4", "Under 1" or "85+".',
+            _remedy(column.cells[found.isna() & restored.isna()].tolist()[:1], found.dropna()),
         )
         if not restore_bands:
             column.refuse(
@@ -49,6 +50,22 @@ def age_labels(column: Column, *, restore_bands: bool = False) -> pd.DataFrame:
         column.sheet.notes.append(f"Dates were read back as the age bands {', '.join(bands)}.")
         found = found.where(found.notna(), restored)
     return pd.DataFrame(found.tolist(), index=found.index, columns=["age", "width"], dtype=float)
+
+
+def age_in(label: str) -> float | None:
+    """The one number in a label that is not understood."""
+    found = re.findall(r"[0-9]+", label[:60])
+    return float(found[0]) if len(found) == 1 else None
+
+
+def _remedy(unknown: list[str], known: "pd.Series[Any]") -> str:
+    usual = 'Write ages as 85, "1-4", "Under 1" or "85+".'
+    for label in unknown:
+        age, oldest = age_in(label), max((start for start, _ in known), default=math.inf)
+        if age is not None and oldest < age <= min(oldest + 10, 130):
+            declared = setting("codes", {"age": {label: f"{age:g}+"}})
+            return f"{usual} If this is the open group, {declared}."
+    return usual
 
 
 def interval(label: str) -> Interval | None:

@@ -67,7 +67,9 @@ def trim(sheet: Sheet) -> None:
     cells = sheet.cells
     filled = pd.DataFrame({position: cells[position].fillna("") != "" for position in cells})
     repeats = pd.DataFrame({at: cells[at] == name for at, name in enumerate(sheet.names) if name})
-    unwanted = ~filled.any(axis=1) | repeats.all(axis=1)
+    unwanted = ~filled.any(axis=1)
+    if any(sheet.names):
+        unwanted |= repeats.all(axis=1)
     if unwanted.any():
         sheet.cells = cells[~unwanted]
     if sheet.form != "parquet" and len(sheet.cells):
@@ -140,7 +142,7 @@ def _is_prose(texts: list[str], usual_figures: int, sheet: Sheet) -> bool:
 def _refuse_ragged(sheet: Sheet) -> None:
     width = len(sheet.names)
     too_long = (sheet.cells.iloc[:, width:].fillna("") != "").any(axis=1)
-    last_named = max(position for position, name in enumerate(sheet.names) if name)
+    last_named = max(position for position, name in enumerate(sheet.names) if name or not position)
     too_short = sheet.cells[last_named].isna()
     if too_long.any():
         raise MortflowError(

@@ -21,17 +21,6 @@ Row = tuple[int, Sequence[str]]
 _ROWS_AT_ONCE = 5_000
 
 
-def letters(position: int) -> str:
-    """A column as a spreadsheet names it: A for 0, AA for 26."""
-    rest, last = divmod(position, 26)
-    return (letters(rest - 1) if rest else "") + chr(ord("A") + last)
-
-
-def column_number(name: str) -> int:
-    """The inverse of `letters`."""
-    return sum((ord(letter) - 64) * 26**power for power, letter in enumerate(name[::-1])) - 1
-
-
 def refuse_too_many(rows: int, columns: int, place: str) -> None:
     sizes = {
         "rows": (rows, MOST_ROWS),

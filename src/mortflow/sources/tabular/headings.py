@@ -42,10 +42,12 @@ _YEAR = re.compile(r"[xy]?((?:1[5-9]|2[01])\d\d)(?:\.0)?(?:\s*[-–/]\s*\d{2,4})
 
 
 class Block(NamedTuple):
-    """The sex and the year that headings give to a group of columns."""
+    """What headings say of a group of columns."""
 
     sex: str | None = None
     year: int | None = None
+    population: str | None = None
+    age: str | None = None
 
 
 def is_header(names: list[str], declared: roles.Declared) -> bool:
@@ -55,6 +57,9 @@ def is_header(names: list[str], declared: roles.Declared) -> bool:
         word in own or word in AGE_NAMES or word in KEY_NAMES or heading_of(name) is not None
         for word, name in zip(plain, names, strict=True)
     )
+    known += any(name and roles.LETTERS.fullmatch(name) for name in declared.values())
+    if roles.lacks_a_named_column(names, declared):
+        return False
     has_age = any(AGE_NAMES.get(word) == "age" or word in own for word in plain)
     return (has_age and known > 1) or is_matrix(names)
 

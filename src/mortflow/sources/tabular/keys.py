@@ -18,14 +18,14 @@ def key_values(column: Column, key: str) -> "pd.Series[Any]":
 
 def years(column: Column) -> "pd.Series[int]":
     """A run of years, such as 2015-2017, counts as its first."""
-    found = column.each(_year)
+    found = column.each(year_of)
     column.refuse(found.isna(), "is not a year.", "Write it with four digits.")
     if column.cells.str.contains("[0-9] *[-–/]").any():
         column.sheet.notes.append(f'Each period in "{column.name}" is named by its first year.')
     return found.astype("int64")
 
 
-def _year(text: str) -> int | None:
+def year_of(text: str) -> int | None:
     match = _YEAR.fullmatch(text)
     if match is None:
         return None

@@ -14,54 +14,109 @@ from mortflow.sources.tabular.measures import (
     refuse_rates_as_deaths,
     require_mortality,
 )
-from mortflow.sources.tabular.remedies import quoted
+from mortflow.sources.tabular.names import MISSING, SEX_NAMES, normal
+from mortflow.sources.tabular.remedies import quoted, setting
 from mortflow.sources.tabular.sheet import Sheet
 from mortflow.tables.checks import COUNTS, LIFE_TABLE
+from mortflow.wording import listing
+
+
+KEY_ROLES = frozenset({*AGE_NAMES.values(), *KEY_NAMES.values()})
 
 
 @dataclass(frozen=True)
 class Layout:
     shared: dict[str, int]
-    """The positions of age, width, sex, and cohort or year."""
+    """The positions of age, width, sex, cohort or year, and of a column that names the measure."""
     population: list[int]
     """The columns that together name a population."""
     blocks: dict[Block, dict[str, int]]
-    """The positions of deaths, exposure, qx and so on. A long table has one block."""
+    """The positions of deaths, exposure, qx and so on. A long table has one block. Beside a column
+    that names the measure, the position is that of "value"."""
+    time: str = "year"
+    """What the years of the blocks are: "year" or "cohort"."""
+
+    def positions(self) -> set[int]:
+        measures = (block.values() for block in self.blocks.values())
+        return {*self.shared.values(), *self.population, *chain(*measures)}
 
 
-def layout_of(sheet: Sheet, settings: Settings) -> Layout:
-    keys = {*AGE_NAMES.values(), *KEY_NAMES.values()}
-    several = roles.declared_columns(sheet, settings.columns, {*keys, *COUNTS, *LIFE_TABLE})
-    taken = {*chain(*several.values()), *roles.left_out(sheet, settings.columns)}
-    population = several.get("population", [])
-    declared = {
-        role: at[0] if role == "population" else roles.single(sheet, role, at)
-        for role, at in several.items()
-    }
-    free = [position for position in range(len(sheet.names)) if position not in taken]
-    shared = _shared(sheet, free, {role: at for role, at in declared.items() if role in keys})
-    given = {role: at for role, at in declared.items() if role not in keys}
-    free = [position for position in free if position not in shared.values()]
+def layout_of(sheet: Sheet, settings: Settings, *, alone: bool = True) -> Layout:
+    """By the names of the columns. A table that is not `alone` may hold half of the counts."""
+    declared = roles.declared_columns(sheet, settings.columns, {*KEY_ROLES, *COUNTS, *LIFE_TABLE})
+    shared, population, free = key_columns(sheet, settings, declared)
+    given = {r: roles.single(sheet, r, at) for r, at in declared.items() if r not in KEY_ROLES}
     ages_at = shared["age"]
     blocks = {
         block: measures_of(sheet, candidates, given)
         for block, candidates in _blocks(sheet, free, settings, bool(given), ages_at).items()
     }
-    for block, measures in blocks.items():
+    if settings.values and not any(blocks.values()):
+        blocks = {Block(): {settings.values: only_numbers(sheet, free, settings.values)}}
+    if list(blocks) == [Block()] and "sex" not in shared and not settings.constants.sex:
+        blocks = {Block(_lone_sex(sheet, blocks[Block()])): blocks[Block()]}
+    layout = Layout(shared, population, blocks, settings.across)
+    describe(sheet, layout)
+    for measures in blocks.values():
         if "deaths" in given:
             refuse_rates_as_deaths(sheet, measures, ages_at)
-        require_mortality(sheet, measures, free, ages_at, extinct=settings.extinct)
+        if alone or not measures:
+            require_mortality(sheet, measures, free, ages_at, extinct=settings.extinct)
         note_readings(sheet, {r: at for r, at in measures.items() if r not in given}, ages_at)
-        for key, value in (("sex", block.sex), (settings.across, block.year)):
-            if value is not None and key in shared:
-                cause = f"the {key} is given both in a column and in the headings."
-                raise MortflowError(cause, place=sheet.place, remedy="Remove one of the two.")
-    if "population" in shared:
-        population = [shared.pop("population"), *population[1:]]
-    return Layout(shared, population, blocks)
+    return layout
 
 
-def _shared(sheet: Sheet, free: list[int], declared: dict[str, int]) -> dict[str, int]:
+def key_columns(
+    sheet: Sheet, settings: Settings, declared: dict[str, list[int]], *, needs_age: bool = True
+) -> tuple[dict[str, int], list[int], list[int]]:
+    """The positions of age, width and keys; those of the population; and those still free."""
+    taken = {*chain(*declared.values()), *roles.left_out(sheet, settings.columns)}
+    free = [position for position in range(len(sheet.names)) if position not in taken]
+    given = {
+        role: at[0] if role == "population" else roles.single(sheet, role, at)
+        for role, at in declared.items()
+        if role in KEY_ROLES or role == "measure"
+    }
+    shared = _shared(sheet, free, given, needs_age)
+    free = [position for position in free if position not in shared.values()]
+    named = [shared.pop("population")] if "population" in shared else []
+    return shared, declared.get("population", named), free
+
+
+def describe(sheet: Sheet, layout: Layout) -> None:
+    """Record what each column was taken for."""
+    sheet.parts |= {at: role for role, at in layout.shared.items()}
+    sheet.parts |= dict.fromkeys(layout.population, "population")
+    for block, measures in layout.blocks.items():
+        said = [block.population, block.sex, block.year, block.age and f"age {block.age}"]
+        for name, at in measures.items():
+            sheet.parts[at] = ", ".join(str(word) for word in (name, *said) if word)
+
+
+def holds_numbers(sheet: Sheet, position: int) -> bool:
+    texts = sheet.cells[position]
+    figures = texts.str.fullmatch("[-+]?[.,]?[0-9][0-9.,'’ \xa0\u202feE+%-]*")
+    return bool(figures.any() and figures.sum() >= (~texts.str.lower().isin(MISSING)).sum() / 2)
+
+
+def only_numbers(sheet: Sheet, free: list[int], measure: str) -> int:
+    """The one column that `values` can mean, where no heading marks it."""
+    found = [at for at in free if holds_numbers(sheet, at)]
+    if not found:
+        raise MortflowError(f"no column is left to hold the {measure}.", place=sheet.place)
+    return roles.only_one(sheet, measure if measure in (*COUNTS, *LIFE_TABLE) else "value", found)
+
+
+def _lone_sex(sheet: Sheet, measures: dict[str, int]) -> str | None:
+    """The sex that heads every column of values."""
+    above = {normal(sheet.above[at]) for at in measures.values()} if sheet.above else set()
+    word = above.pop() if len(above) == 1 else ""
+    return SEX_NAMES.get(word) if len(word) > 2 else None
+
+
+def _shared(
+    sheet: Sheet, free: list[int], declared: dict[str, int], needs_age: bool
+) -> dict[str, int]:
     found: dict[str, list[int]] = defaultdict(list)
     for position in free:
         role = (AGE_NAMES | KEY_NAMES).get(roles.plain(sheet.names[position]))
@@ -70,12 +125,19 @@ def _shared(sheet: Sheet, free: list[int], declared: dict[str, int]) -> dict[str
         # Tables set side by side each repeat the ages.
         if not any(sheet.cells[position].equals(sheet.cells[other]) for other in found[role]):
             found[role].append(position)
-    if "age" not in declared and not found["age"]:
+    if needs_age and "age" not in declared and not found["age"]:
         if not is_matrix(sheet.names):
-            raise roles.missing_role(sheet, "age", "the age")
+            raise roles.missing_role(sheet, "age", "the age", advice.age_advice(sheet, free))
         sheet.names[0], found["age"] = "age", [0]
-    ages = sheet.cells[declared["age"] if "age" in declared else found["age"][0]].nunique()
-    found["population"] = [at for at in found["population"] if not _counts(sheet, at, ages)]
+    if len(found["age"]) > 1 and len({sheet.names[at] for at in found["age"]}) == 1:
+        raise MortflowError(
+            f"the columns {listing(map(sheet.letter, found['age']))} hold different ages.",
+            place=sheet.place,
+            remedy=f"To stack the tables, {setting('cells', 'RANGE,RANGE')}.",
+        )
+    if ages_at := [declared["age"]] if "age" in declared else found["age"]:
+        ages = sheet.cells[ages_at[0]].nunique()
+        found["population"] = [at for at in found["population"] if not _counts(sheet, at, ages)]
     return {role: roles.only_one(sheet, role, at) for role, at in found.items() if at} | declared
 
 

@@ -130,7 +130,10 @@ def _ways_to_a_base(deaths: "advice.ByAge | None", columns: dict[str, advice.ByA
     for name, base in columns.items():
         if deaths is not None and advice.give_human_rates(deaths, base):
             return advice.base_advice(name, advice.base_kinds(deaths, base))
-    ways = ['Add a column "alive" or "exposure".']
+    ways = [
+        'Add a column "alive" or "exposure". If the population is in another file, '
+        f"{setting('exposure_file', 'FILE')}."
+    ]
     if deaths is None or deaths.iloc[-1] < max(20, deaths.max() / 2):
         ways.append(f"If these are all the deaths of a cohort that died out, {setting('extinct')}.")
     return ways

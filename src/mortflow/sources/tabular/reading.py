@@ -6,14 +6,16 @@ from pathlib import Path
 
 import pandas as pd
 
+from mortflow.config.cells import Area, area_of
 from mortflow.config.tabular import TabularSettings
 from mortflow.errors import MortflowError
 from mortflow.sources import files
-from mortflow.sources.tabular import delimited
+from mortflow.sources.tabular import cutting, delimited
 from mortflow.sources.tabular.aligned import realigned
 from mortflow.sources.tabular.data_files import data_file_sheet, is_data_file
 from mortflow.sources.tabular.framing import Header, IsHeader, find_header, trim
 from mortflow.sources.tabular.grid import HEADER_WITHIN, Row, grid_of, refuse_too_many
+from mortflow.sources.tabular.grids import encoding_warnings, grids_of, top_of_text
 from mortflow.sources.tabular.remedies import quoted, setting, shortened
 from mortflow.sources.tabular.sheet import Sheet
 from mortflow.sources.tabular.workbooks import is_workbook, worksheets
@@ -35,21 +37,68 @@ def read_sheet(
     """
     settings = settings or TabularSettings(source="table", path=path)
     content, place = files.read_bytes(path, member), files.place_of(path, member)
-    if is_workbook(content):
-        sheet = _from_workbook(content, place, is_header, settings.sheet, top_only)
-    elif is_data_file(content):
+    if settings.cells and "," in settings.cells:
+        cause = "several ranges of cells can be stacked only for a table by age."
+        raise MortflowError(cause, place=place, remedy="Give one range.")
+    area = area_of(settings.cells) if settings.cells else None
+    if is_data_file(content):
         sheet = data_file_sheet(content, place, settings.sheet, settings.encoding)
+        sheet = cutting.cut_data_file(sheet, area) if area else sheet
+    elif declared := _declared(content, place, is_header, settings, area, top_only):
+        return declared if top_only else tidied(declared, settings)
+    elif is_workbook(content):
+        sheet = _from_workbook(content, place, is_header, settings.sheet, top_only)
     elif settings.sheet is not None:
         raise MortflowError("a sheet was named, but this is not a workbook.", place=place)
     else:
         sheet = _from_text(content, place, is_header, settings.encoding, top_only)
+    if not any(sheet.names):
+        raise no_table(place)
+    return sheet if top_only else tidied(sheet, settings)
+
+
+def tidied(sheet: Sheet, settings: TabularSettings) -> Sheet:
+    """The sheet with only its rows of data, and with what the settings say of its cells."""
     sheet.decimal = sheet.decimal or settings.decimal
     sheet.sex_codes = settings.sex_codes
-    if not any(sheet.names):
-        raise _no_table(place)
-    if not top_only:
-        trim(sheet)
+    if sheet.heading_rows and len(sheet.cells):
+        cutting.drop_footer(sheet)
+    cutting.keep_rows(sheet, settings.where, merged_cells=settings.source == "table")
+    trim(sheet)
     return sheet
+
+
+def several_sheets(names: list[str], place: str) -> MortflowError:
+    return MortflowError(
+        f"several sheets hold a table: {quoted(names)}.",
+        place=place,
+        remedy=f"To choose one, {setting('sheet', names[0])}.",
+    )
+
+
+def _declared(
+    content: bytes,
+    place: str,
+    is_header: IsHeader,
+    settings: TabularSettings,
+    area: Area | None,
+    top_only: bool,
+) -> Sheet | None:
+    """The table, if a range or the letter of its ages says where it is."""
+    if area is None and cutting.lettered_anchor(settings.columns, []) is None:
+        return None
+    grids = grids_of(content, place, settings.sheet, settings.encoding)
+    if area is None and all(
+        cutting.lettered_anchor(settings.columns, grid.top) is None for grid in grids
+    ):
+        return None
+    names_row = cutting.names_by(is_header, settings.columns, area)
+    found = [grid for grid in grids if cutting.cut(grid, area or Area(), names_row, top_only=True)]
+    if len(found) > 1:
+        raise several_sheets([grid.name for grid in found], place)
+    if not found and area is not None:
+        raise MortflowError(f"the cells {settings.cells} are empty.", place=place)
+    return cutting.cut(found[0], area or Area(), names_row, top_only=top_only) if found else None
 
 
 def _from_text(
@@ -59,20 +108,16 @@ def _from_text(
     refuse_too_many(text.count("\n"), 1, place)
     headers: dict[str, Header] = {}
     for separator in delimited.separators_of(text):
-        header = find_header(_top_of_text(text, separator, place), is_header)
+        header = find_header(top_of_text(text, separator, place), is_header)
         if header and (header.recognised or header.agreement > 0):
             headers[separator] = header
     if not headers:
-        raise _no_table(place)
+        raise no_table(place)
     separator = max(headers, key=lambda mark: _merit(headers[mark], mark))
     chosen = headers[separator]
     cells = _below(chosen, (), place) if top_only else _body(text, separator, chosen, place)
     sheet = Sheet(place, chosen.names, cells, "text", separator, chosen.above, chosen.title)
-    if encoding is None and files.encoding_of(content) == "cp1252":
-        sheet.warnings.append(
-            "The file is not Unicode throughout, and was read as Windows-1252. If names look "
-            f"wrong, {setting('encoding', 'NAME')}."
-        )
+    sheet.warnings += encoding_warnings(content, encoding)
     return sheet
 
 
@@ -94,46 +139,22 @@ def _merit(header: Header, separator: str) -> tuple[bool, bool, float]:
     return header.recognised, fits, header.agreement
 
 
-def _top_of_text(text: str, separator: str, place: str) -> list[Row]:
-    """A fault may come of trying the wrong separator. With the right one it is met again."""
-    rows: list[Row] = []
-    try:
-        for row in islice(delimited.split(text, separator, place), HEADER_WITHIN):
-            refuse_too_many(1, len(row[1]), place)
-            rows.append(row)
-    except MortflowError:
-        if not rows and separator in ",;\t":
-            raise
-    return rows
-
-
 def _from_workbook(
     content: bytes, place: str, is_header: IsHeader, wanted: str | None, top_only: bool
 ) -> Sheet:
-    sheets = worksheets(content, place)
-    if wanted is not None:
-        if wanted not in sheets:
-            cause = f'there is no visible sheet "{wanted}".'
-            raise MortflowError(cause, place=place, remedy=suggest(wanted, sheets))
-        sheets = {wanted: sheets[wanted]}
-    headers = {
-        name: header
-        for name, rows in sheets.items()
-        if (header := find_header(list(islice(rows(), HEADER_WITHIN)), is_header))
-    }
-    names = [name for name, header in headers.items() if header.recognised] or list(headers)
-    if not names:
-        raise _no_table(place)
-    if len(names) > 1:
-        raise MortflowError(
-            f"several sheets hold a table: {quoted(names)}.",
-            place=place,
-            remedy=f"To choose one, {setting('sheet', names[0])}.",
-        )
-    place = f'{place}, sheet "{shortened(names[0])}"'
-    chosen = headers[names[0]]
-    cells = _below(chosen, () if top_only else sheets[names[0]](), place)
-    return Sheet(place, chosen.names, cells, "workbook", above=chosen.above, title=chosen.title)
+    found = [
+        (grid, header)
+        for grid in grids_of(content, place, wanted, None)
+        if (header := find_header(grid.top, is_header))
+    ]
+    found = [(grid, header) for grid, header in found if header.recognised] or found
+    if not found:
+        raise no_table(place)
+    if len(found) > 1:
+        raise several_sheets([grid.name for grid, _ in found], place)
+    grid, chosen = found[0]
+    cells = _below(chosen, () if top_only else grid.rows(), grid.place)
+    return Sheet(grid.place, chosen.names, cells, "workbook", "", chosen.above, chosen.title)
 
 
 def _below(header: Header, rows: Iterable[Row], place: str) -> pd.DataFrame:
@@ -141,7 +162,7 @@ def _below(header: Header, rows: Iterable[Row], place: str) -> pd.DataFrame:
     return cells.reindex(columns=range(max(len(header.names), cells.shape[1]))).astype("str")
 
 
-def _no_table(place: str) -> MortflowError:
+def no_table(place: str) -> MortflowError:
     return MortflowError(
         "no table with a row of column names was found.",
         place=place,

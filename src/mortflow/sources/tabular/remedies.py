@@ -6,8 +6,15 @@ A remedy gives one way out in each sentence, so that `mortflow inspect` can try 
 import json
 import re
 import shlex
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
+
+from mortflow.errors import MortflowError
+from mortflow.sources import files
+
+INSPECT = "To see the cells and how they were read, run: mortflow inspect"
 
 # Text that YAML would take for something else: a truth value, nothing, or a number not as typed.
 _MISTAKEN = re.compile(r"(?i)null|true|false|yes|no|on|off|0\d+|[-.].*|\d[\d_]*[._e-].*")
@@ -50,6 +57,24 @@ def as_yaml(value: Any) -> str:
     text = _as_word(value)
     plain = re.fullmatch(r"[\w./+-]+", text) and not _MISTAKEN.fullmatch(text)
     return text if plain or isinstance(value, float) else json.dumps(text, ensure_ascii=False)
+
+
+@contextmanager
+def pointing_to_inspect(path: Path) -> Iterator[None]:
+    """Add to any refusal of a file that opens the command that shows how it was read."""
+    files.head(path, size=8)
+    try:
+        yield
+    except MortflowError as error:
+        if INSPECT in str(error):
+            raise
+        pointer = f"{INSPECT} {shlex.quote(str(path))}"
+        remedy = f"{error.remedy}\n{pointer}" if error.remedy else pointer
+        raise MortflowError(error.cause, place=error.place, remedy=remedy) from error.__cause__
+
+
+def without_pointer(message: str) -> str:
+    return message.partition(INSPECT)[0].rstrip("\n")
 
 
 def shortened(text: str, length: int = 60) -> str:

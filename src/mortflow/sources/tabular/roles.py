@@ -3,9 +3,9 @@
 import re
 from collections.abc import Collection, Mapping
 
+from mortflow.config.cells import column_number
 from mortflow.errors import MortflowError
 from mortflow.sources.tabular.framing import SCALE
-from mortflow.sources.tabular.grid import column_number
 from mortflow.sources.tabular.names import normal
 from mortflow.sources.tabular.remedies import column_setting, quoted, shortened
 from mortflow.sources.tabular.sheet import Sheet
@@ -36,6 +36,16 @@ def plain(name: str) -> str:
 def mentions(declared: Declared) -> set[str]:
     """Every name in the setting, whichever side it is on, for recognising the header row."""
     return {plain(name) for pair in declared.items() for name in pair if name} - {""}
+
+
+def lacks_a_named_column(names: list[str], declared: Declared) -> bool:
+    """A row of data may hold the name of a part, such as "qx", but not that of its column."""
+    present = {plain(name) for name in names}
+    return any(
+        plain(role) in present and plain(name) not in present and not LETTERS.fullmatch(name)
+        for role, name in declared.items()
+        if name and any(re.fullmatch(r"\d{1,3}([.,]\d+)?", cell) for cell in names)
+    )
 
 
 def declared_roles(sheet: Sheet, declared: Declared, roles: Collection[str]) -> dict[str, int]:

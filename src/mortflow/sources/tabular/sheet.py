@@ -6,8 +6,8 @@ from typing import Any, Literal, TypeAlias
 
 import pandas as pd
 
+from mortflow.config.cells import letters
 from mortflow.errors import MortflowError
-from mortflow.sources.tabular.grid import letters
 from mortflow.sources.tabular.remedies import shortened
 
 Cells: TypeAlias = "pd.Series[str]"
@@ -28,6 +28,14 @@ class Sheet:
     """The text above the header."""
     first_column: int = 0
     """The columns of the file that lie left of the table."""
+    name: str = ""
+    """That of a worksheet."""
+    heading_rows: Mapping[int, list[str]] = field(default_factory=dict)
+    """Of a declared table, the file's whole rows down to that of the names, by line."""
+    footer: str = ""
+    """Of a declared table, the text below it."""
+    parts: dict[int, str] = field(default_factory=dict)
+    """What each column has been taken for so far, in words."""
     decimal: str | None = None
     sex_codes: Mapping[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)

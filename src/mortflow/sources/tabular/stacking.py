@@ -10,12 +10,14 @@ import pandas as pd
 from mortflow.errors import MortflowError
 from mortflow.sources.table.settings import Settings
 from mortflow.sources.tabular import advice
-from mortflow.sources.tabular.ages import age_labels
+from mortflow.sources.tabular.ages import age_in, age_labels, interval
+from mortflow.sources.tabular.heading_labels import measure_in
+from mortflow.sources.tabular.headings import Block
 from mortflow.sources.tabular.keys import key_values
 from mortflow.sources.tabular.layout import Layout
 from mortflow.sources.tabular.names import are_totals, is_total, normal
 from mortflow.sources.tabular.numbers import numbers
-from mortflow.sources.tabular.remedies import column_setting, setting
+from mortflow.sources.tabular.remedies import column_setting, quoted, setting
 from mortflow.sources.tabular.sheet import Column, Sheet
 from mortflow.tables.checks import OLDEST_AGE
 from mortflow.tables.schedules import KEYS, UNNAMED
@@ -27,44 +29,127 @@ _SCALED = re.compile(
 )
 
 
-def stacked(sheet: Sheet, layout: Layout, settings: Settings) -> pd.DataFrame:
-    """Keys, age, width (NaN if unstated) and measures, with each row's `line` and `position`."""
-    _drop_rows_without_age(sheet, layout)
-    shared = age_labels(sheet.column(layout.shared["age"]), restore_bands=settings.restore_bands)
+def stacked(sheet: Sheet, layout: Layout, settings: Settings) -> list[pd.DataFrame]:
+    """Keys, age, width (NaN if unstated) and measures, with each row's `line` and `position`.
+
+    There is a table for each block of columns, or for each of its measures if a column names them.
+    """
+    _apply_codes(sheet, layout, settings)
+    measures = _measures_of_rows(sheet, layout) if "measure" in layout.shared else None
+    shared = _shared(sheet, layout, settings)
+    tables = []
+    for block, positions in layout.blocks.items():
+        rows = _with_keys(shared, block, sheet, layout, settings)
+        groups = {"value": rows} if measures is None else dict(iter(rows.groupby(measures)))
+        for measure, part in groups.items():
+            named = {str(measure) if name == "value" else name: at for name, at in positions.items()}
+            values: dict[str, Any] = {
+                name: _measure(_at_rows(sheet.column(at), part), name, settings.per, part["age"])
+                for name, at in named.items()
+            }
+            table = part.assign(**values, position=min(positions.values()))
+            tables.append(_one_time_key(table.rename_axis("line").reset_index(), sheet, layout))
+    if settings.per is None and (scale := _SCALED.search(sheet.title)):
+        sheet.warnings.append(
+            f'The title says "{scale[0]}", but numbers were read as they stand.'
+            + _advice_on_scale(tables[0])
+        )
+    if any(block.year for block in layout.blocks) and layout.time == "year":
+        sheet.notes.append(
+            "Each period is named by its first year."
+            if settings.headings
+            else "The years across were read as calendar years, and a period as its first year. "
+            f"For years of birth, {setting('across', 'cohort')}."
+        )
+    return tables
+
+
+def _at_rows(column: Column, rows: pd.DataFrame) -> Column:
+    if len(rows) == len(column.cells):
+        return column
+    return Column(column.sheet, column.position, column.cells.loc[rows.index])
+
+
+def _apply_codes(sheet: Sheet, layout: Layout, settings: Settings) -> None:
+    positions = {role: [at] for role, at in layout.shared.items()}
+    positions["population"] = layout.population
+    positions["value"] = [at for block in layout.blocks.values() for at in block.values()]
+    for role, codes in settings.codes.items():
+        for at in positions.get(role, ()):
+            sheet.cells[at] = sheet.cells[at].replace(codes)
+
+
+def _measures_of_rows(sheet: Sheet, layout: Layout) -> "pd.Series[Any]":
+    column = sheet.column(layout.shared["measure"])
+    texts = column.cells.where(column.cells != "").ffill().fillna("")
+    found = Column(sheet, column.position, texts).each(measure_in)
+    others = quoted(texts[found.isna()].unique().tolist(), 4)
+    if found.isna().all():
+        raise MortflowError(
+            f'no measure was recognised in the column "{column.name}", which has {others}.',
+            place=sheet.place,
+            remedy=f"Say what they mean: {setting('codes', {'measure': {'LABEL': 'qx'}})}.",
+        )
+    sheet.leave_out(found.index[found.isna()].tolist(), f"as other measures, {others}")
+    return found
+
+
+def _shared(sheet: Sheet, layout: Layout, settings: Settings) -> pd.DataFrame:
+    """The age, width and keys of each row, as far as its own cells give them."""
+    shared = pd.DataFrame({"age": 0.0, "width": np.nan}, index=sheet.cells.index)
+    if "age" in layout.shared:
+        _drop_rows_without_age(sheet, layout)
+        _drop_unwanted_labels(sheet, layout, settings)
+        column = sheet.column(layout.shared["age"])
+        shared = age_labels(column, restore_bands=settings.restore_bands)
     if "width" in layout.shared:
         shared["width"] = _widths(sheet.column(layout.shared["width"])).fillna(shared["width"])
-    for key in KEYS:
-        if key in layout.shared:
-            column = _filled_down(sheet.column(layout.shared[key]), shared["age"])
-            shared[key] = key_values(column, key)
+    for key in (key for key in KEYS if key in layout.shared):
+        shared[key] = key_values(_filled_down(sheet.column(layout.shared[key]), shared["age"]), key)
     names = [
         key_values(_filled_down(sheet.column(at), shared["age"]), "population")
         for at in layout.population
     ]
     if names:
         shared["population"] = reduce(lambda left, right: left + ", " + right, names)
-    parts = []
-    for block, measures in layout.blocks.items():
-        values: dict[str, Any] = {
-            name: _measure(sheet.column(position), name, settings.per, shared["age"])
-            for name, position in measures.items()
-        }
-        heading = {"sex": block.sex, settings.across: block.year}
-        keys = {key: value for key, value in heading.items() if value is not None}
-        parts.append(shared.assign(**values, **keys, position=min(measures.values())))
-    table = pd.concat(parts).rename_axis("line").reset_index()
-    if settings.per is None and (scale := _SCALED.search(sheet.title)):
-        sheet.warnings.append(
-            f'The title says "{scale[0]}", but numbers were read as they stand.'
-            + _advice_on_scale(table)
+        # Offices publish all countries in one file, whose numbers need not all be read.
+        if settings.populations and set(settings.populations) <= set(shared["population"].unique()):
+            shared = shared[shared["population"].isin(settings.populations)]
+    return shared
+
+
+def _with_keys(
+    rows: pd.DataFrame, block: Block, sheet: Sheet, layout: Layout, settings: Settings
+) -> pd.DataFrame:
+    """The rows with what the headings of a block and the declared constants add."""
+    constants = settings.constants
+    if span := block.age and interval(block.age):
+        rows = rows.assign(age=float(span[0]), width=float(span[1]))
+    if constants.width:
+        rows = rows.assign(width=rows["width"].fillna(constants.width))
+    headed = {"population": block.population, "sex": block.sex, layout.time: block.year}
+    for source, given in (("headings", headed), ("constants", dict(constants))):
+        for key, value in given.items():
+            if value is None or key == "width":
+                continue
+            if key == "population" and key in rows:
+                rows = rows.assign(population=f"{value}, " + rows[key])
+            elif key in rows and (source == "headings" or (rows[key] != value).any()):
+                cause = f"the {key} is given twice: in the {source}, and elsewhere in the table."
+                raise MortflowError(cause, place=sheet.place, remedy="Remove one of the two.")
+            else:
+                rows = rows.assign(**{key: value})
+    return rows.assign(population=rows.get("population", UNNAMED), sex=rows.get("sex", "total"))
+
+
+def _drop_unwanted_labels(sheet: Sheet, layout: Layout, settings: Settings) -> None:
+    """A label above the ages that were asked for need not be understood."""
+    if settings.ages is not None and not settings.extinct:
+        last = settings.ages.last
+        beyond = sheet.column(layout.shared["age"]).each(
+            lambda text: interval(text) is None and last < (age_in(text) or 0) <= OLDEST_AGE
         )
-    if any(block.year for block in layout.blocks) and settings.across == "year":
-        sheet.notes.append(
-            "The years across were read as calendar years, and a period as its first year. For "
-            f"years of birth, {setting('across', 'cohort')}."
-        )
-    table = table.assign(population=table.get("population", UNNAMED), sex=table.get("sex", "total"))
-    return _one_time_key(table, sheet, layout)
+        sheet.leave_out(beyond.index[beyond.astype(bool)].tolist(), "as beyond the chosen ages")
 
 
 def _drop_rows_without_age(sheet: Sheet, layout: Layout) -> None:
