@@ -10,10 +10,9 @@ from mortflow.config.problems import checked
 from mortflow.config.source import Selection, SourceSettings
 from mortflow.config.tabular import TabularSettings
 from mortflow.errors import MortflowError
-from mortflow.sources.detection import detect, read_published
+from mortflow.sources.detection import detect, read_as
 from mortflow.sources.offices.applying import office_of
 from mortflow.sources.records import columns as record_columns
-from mortflow.sources.records import reader as records
 from mortflow.sources.records.settings import Settings as RecordsSettings
 from mortflow.sources.registry import source_reader
 from mortflow.sources.table.settings import Settings as TableSettings
@@ -32,7 +31,7 @@ def read_any(path: Path, options: Mapping[str, Any], *, records_only: bool = Fal
     """`options` are settings of the `table` and `records` sources, by their names in the config."""
     source, settings = source_of(path, options, records_only=records_only)
     if source not in ("table", "records"):
-        return read_published(path, source, settings)
+        return read_as(source, path, settings)
     with pointing_to_inspect(path):
         return source_reader(source).read(cast(SourceSettings, settings))
 

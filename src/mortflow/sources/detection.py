@@ -58,8 +58,13 @@ def detect(path: Path) -> str:
     return _by_header(names)
 
 
-def read_published(path: Path, source: str, selection: Selection) -> Dataset:
-    """A file in the format of the publisher's source that `detect` named."""
+def read_published(path: Path, selection: Selection) -> Dataset | None:
+    """The data, if they are in a publisher's format."""
+    source = detect(path)
+    return None if source == "table" else read_as(source, path, selection)
+
+
+def read_as(source: str, path: Path, selection: Selection) -> Dataset:
     chosen = {name: getattr(selection, name) for name in Selection.model_fields}
     try:
         settings = source_settings(source).model_validate(

@@ -143,7 +143,9 @@ def _clean(office: Office, sheet: Sheet, parts: dict[str, list[int]]) -> None:
     cells = sheet.cells = sheet.cells.copy()
     if office.flags_values:
         for at in (at for at, name in enumerate(sheet.names) if name[:1].isdigit()):
-            cells[at] = cells[at].str.replace(r"^([\d.,]+|:) *(?:@?[a-zA-Z] *)+$", r"\1", regex=True)
+            cells[at] = cells[at].str.replace(
+                r"^([\d.,]+|:) *(?:@?[a-zA-Z] *)+$", r"\1", regex=True
+            )
     if office.code_column and len(parts.get("population", ())) == 1:
         name, code = cells[parts["population"][0]], cells[sheet.names.index(office.code_column)]
         shared = code.groupby(name).transform("nunique") > 1
@@ -153,7 +155,9 @@ def _clean(office: Office, sheet: Sheet, parts: dict[str, list[int]]) -> None:
         for at in parts.get("parts", ()):
             cells[at] = cells[at].mask(marked & (cells[at] == ""), office.total_mark[1])
         keys = [at for role in ("age", "sex", "year", "population") for at in parts.get(role, ())]
-        sheet.leave_out(cells.index[marked & (cells[keys] == "").any(axis=1)].tolist(), "as a total")
+        sheet.leave_out(
+            cells.index[marked & (cells[keys] == "").any(axis=1)].tolist(), "as a total"
+        )
         sheet.parts |= dict.fromkeys(parts.get("unused", ()), "not used")
 
 

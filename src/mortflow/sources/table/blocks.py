@@ -65,7 +65,9 @@ def _overridden(settings: Settings, block: BlockSettings) -> Settings:
     changes: dict[str, Any] = {}
     for name, value in block:
         if name == "constants":
-            changes[name] = settings.constants.model_copy(update=value.model_dump(exclude_none=True))
+            changes[name] = settings.constants.model_copy(
+                update=value.model_dump(exclude_none=True)
+            )
         elif isinstance(value, dict):
             changes[name] = getattr(settings, name) | value
         elif value is not None:
@@ -118,7 +120,9 @@ def _sheets(settings: Settings, office: Office | None) -> Iterator[tuple[Sheet, 
 
 def _names_row(settings: Settings, area: Area | None) -> cutting.NamesRow:
     """As for any declared table, but never above a row that is declared to be a heading."""
-    usual = cutting.names_by(lambda names: is_header(names, settings.columns), settings.columns, area)
+    usual = cutting.names_by(
+        lambda names: is_header(names, settings.columns), settings.columns, area
+    )
     lowest = max((row for row in settings.headings.values() if isinstance(row, int)), default=0)
 
     def find(top: cutting.Top) -> int | None:

@@ -24,7 +24,7 @@ def first_age_column(sheet: Sheet) -> int:
 
 
 def where_given(
-    sheet: Sheet, role: str, taken: dict[str, list[int]]
+    sheet: Sheet, role: str, taken: dict[str, list[int]], *, among_words: bool = True
 ) -> list[int] | int | Literal["sheet", "sections"] | None:
     """A column left of the ages, as a list; or what `headings` would say; or None."""
     alone = _ALONE[role]
@@ -43,4 +43,6 @@ def where_given(
             return line
     if len(sheet.name) > 2 and alone(sheet.name):
         return "sheet"
+    if not among_words:
+        return None
     return next((line for line, cells in nearest_first if any(map(READINGS[role], cells))), None)

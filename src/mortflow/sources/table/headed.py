@@ -171,9 +171,7 @@ def _refuse_unheaded(sheet: Sheet, labels: dict[str, list[Any]], positions: list
     raise MortflowError("no column of numbers stands under all the headings.", place=sheet.place)
 
 
-def _refuse_unmeasured(
-    sheet: Sheet, positions: list[int], shared: dict[str, int]
-) -> None:
+def _refuse_unmeasured(sheet: Sheet, positions: list[int], shared: dict[str, int]) -> None:
     values = advice.by_age(sheet, positions[0], shared["age"]) if "age" in shared else None
     names = [sheet.column(at).name for at in positions]
     raise MortflowError(

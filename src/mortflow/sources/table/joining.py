@@ -96,7 +96,7 @@ def _selected(table: pd.DataFrame, selection: Selection) -> pd.DataFrame:
 
 
 def _agreeing_spans(deaths: pd.DataFrame, people: pd.DataFrame, locate: Locate) -> pd.DataFrame:
-    """Each schedule of the deaths, which the population must cover from its first age to its end."""
+    """Each schedule of the deaths, which the population must cover at all its ages."""
     keys = keys_of(deaths)
 
     def spans(table: pd.DataFrame) -> pd.DataFrame:

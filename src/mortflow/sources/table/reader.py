@@ -32,7 +32,7 @@ from mortflow.wording import listing
 
 @dataclass
 class _Reading:
-    """The blocks of a data set. Each row has the number of its `part`, its `line` and `position`."""
+    """The blocks of a data set. Each row has its `part`, its `line` and `position`."""
 
     place: str
     parts: list[Part] = field(default_factory=list)
@@ -153,7 +153,9 @@ def _without_repeats(table: pd.DataFrame, reading: _Reading) -> pd.DataFrame:
     if first.settings.sum_repeats and {*COUNTS, joining.JANUARY} & set(table):
         # An office that suppresses small counts has been warned of.
         suppresses = bool(first.office and "Suppressed" in first.office.codes.get("value", {}))
-        table = repeats.added_up(table, others_cells, locate, reading.notes, skip_unknown=suppresses)
+        table = repeats.added_up(
+            table, others_cells, locate, reading.notes, skip_unknown=suppresses
+        )
     if repeats.repeated(table).any():
         raise repeats.refusal(
             table,
@@ -269,9 +271,13 @@ def _require_extinction(table: pd.DataFrame, reading: _Reading, locate: Locate) 
             reading.warnings.append(cause[0].upper() + cause[1:])
 
 
-def _without_empty_ends(table: pd.DataFrame, measures: list[str], reading: _Reading) -> pd.DataFrame:
+def _without_empty_ends(
+    table: pd.DataFrame, measures: list[str], reading: _Reading
+) -> pd.DataFrame:
     """A sheet's ages often run past those that a schedule has."""
-    needed = ["deaths"] if "deaths" in measures else [n for n in ("mx", "qx", "lx") if n in measures]
+    needed = (
+        ["deaths"] if "deaths" in measures else [n for n in ("mx", "qx", "lx") if n in measures]
+    )
     bases = [name for name in ("alive", "exposure") if name in measures]
     for names in (needed, bases):
         if names and table[names].isna().to_numpy().all():
@@ -284,9 +290,10 @@ def _without_empty_ends(table: pd.DataFrame, measures: list[str], reading: _Read
     schedule = table.groupby(keys_of(table)).ngroup()
     inside = filled.groupby(schedule).cummax() & filled[::-1].groupby(schedule).cummax()[::-1]
     if not inside.all():
+        first = table[~inside].sort_values("line").iloc[0]
         reading.notes.append(
             f"Left out, for want of any number at the youngest or oldest ages: {(~inside).sum():,} "
-            f"of {len(table):,} ages, first in {reading.row_name(table[~inside].sort_values('line').iloc[0])}."
+            f"of {len(table):,} ages, first in {reading.row_name(first)}."
         )
     return table[inside]
 

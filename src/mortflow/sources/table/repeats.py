@@ -83,7 +83,9 @@ def refusal(
     )
 
 
-def _ways_out(table: pd.DataFrame, cell: "pd.Series[int]", labels: pd.DataFrame, named_by: list[str]) -> str:
+def _ways_out(
+    table: pd.DataFrame, cell: "pd.Series[int]", labels: pd.DataFrame, named_by: list[str]
+) -> str:
     names = _fewest(labels, lambda rest: not rest.assign(_cell=cell).duplicated().any())
     if not names or labels.assign(_cell=cell).duplicated().any():
         return (

@@ -45,7 +45,7 @@ def first_schedule(values: "pd.Series[float]", ages: "pd.Series[float]") -> ByAg
 def scales(values: ByAge, measure: str) -> list[int]:
     """By which of 1, 100, 1000 and so on human values of mx or qx could have been multiplied."""
     possible = [per for per in (1, *SCALES) if measure == "mx" or values.max() <= per]
-    if measure == "qx" and len(values) > 1 and possible[:1] == [values.iloc[-1]]:
+    if measure == "qx" and values.iloc[-1] > 1 and possible[:1] == [values.iloc[-1]]:
         return possible[:1]
     age = values.index.to_numpy(dtype=float)
     width = np.diff(age, append=2 * age[-1] - age[-2] if len(age) > 1 else age + 1)
@@ -70,7 +70,10 @@ def are_survivors(values: ByAge) -> bool:
 
 def are_rates(values: ByAge) -> bool:
     """Fractions that are higher in old age, as no count of deaths is."""
-    rising = len(values) < 3 or values.iloc[-1] > values.median()
+    third = max(len(values) // 3, 1)
+    young, old = values.iloc[:third], values.iloc[-third:]
+    least_rise = min(1.02 ** (old.index[0] - young.index[-1]), 2)
+    rising = len(values) < 3 or old.median() > least_rise * young.median()
     return bool(rising and values.between(0, 1).all() and (values % 1 > 0).mean() >= 0.5)
 
 
@@ -151,7 +154,8 @@ def age_advice(sheet: Sheet, positions: list[int]) -> str:
         ages = [pair[0] for pair in found if pair]
         steps = np.diff(ages)
         if len(ages) > len(found) / 2 and len(steps) and np.isin(steps, (1, 4, 5, 10)).all():
-            return f"If column {sheet.letter(at)} holds them, {setting('columns', {'age': sheet.reference(at)})}."
+            declared = setting("columns", {"age": sheet.reference(at)})
+            return f"If column {sheet.letter(at)} holds them, {declared}."
     return ""
 
 

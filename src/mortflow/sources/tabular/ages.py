@@ -16,7 +16,10 @@ Interval = tuple[float, float]
 
 _AGE = r"(\d{1,3}(?:[.,]\d+)?(?:e[+-]?\d\d?)?)"
 _FILLER = re.compile(r"^y_?(?=\d|ge|lt)|(?<![a-z])(aged?|years?|yrs?|y|of|old|ans?|jahre?)\b\.?")
-_OVER = r"(?:(?:and|or|&|et|ou|und|e|o|en)\s*)?(?:over|older|above|more|up|upwards|plus|mehr|alter|mais|mas|oltre|ouder|\+)"
+_OVER = (
+    r"(?:(?:and|or|&|et|ou|und|e|o|en)\s*)?"
+    r"(?:over|older|above|more|up|upwards|plus|mehr|alter|mais|mas|oltre|ouder|\+)"
+)
 _FORMS: dict[str, Callable[..., Interval]] = {
     rf"{_AGE}\.?": lambda age: (age, math.nan),
     rf"{_AGE}\s*{_OVER}\.?": lambda age: (age, math.inf),

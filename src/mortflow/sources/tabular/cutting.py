@@ -175,7 +175,9 @@ def _fill_merged(sheet: Sheet, position: int) -> None:
     if len(texts) > 1 and given.iloc[0] and not (given & given.shift(fill_value=False)).any():
         sheet.cells = sheet.cells.copy()
         sheet.cells[position] = texts.where(given).ffill()
-        sheet.notes.append(f'Empty cells of "{sheet.column(position).name}" were filled from above.')
+        sheet.notes.append(
+            f'Empty cells of "{sheet.column(position).name}" were filled from above.'
+        )
 
 
 def _is_a_name(text: str, top: Top) -> bool:

@@ -20,7 +20,6 @@ from mortflow.sources.tabular.sheet import Sheet
 from mortflow.tables.checks import COUNTS, LIFE_TABLE
 from mortflow.wording import listing
 
-
 KEY_ROLES = frozenset({*AGE_NAMES.values(), *KEY_NAMES.values()})
 
 

@@ -1,7 +1,6 @@
 """From a file of any accepted form to a sheet: its column names and its rows of data."""
 
 from collections.abc import Iterable
-from itertools import islice
 from pathlib import Path
 
 import pandas as pd
@@ -14,12 +13,11 @@ from mortflow.sources.tabular import cutting, delimited
 from mortflow.sources.tabular.aligned import realigned
 from mortflow.sources.tabular.data_files import data_file_sheet, is_data_file
 from mortflow.sources.tabular.framing import Header, IsHeader, find_header, trim
-from mortflow.sources.tabular.grid import HEADER_WITHIN, Row, grid_of, refuse_too_many
+from mortflow.sources.tabular.grid import Row, grid_of, refuse_too_many
 from mortflow.sources.tabular.grids import encoding_warnings, grids_of, top_of_text
-from mortflow.sources.tabular.remedies import quoted, setting, shortened
+from mortflow.sources.tabular.remedies import quoted, setting
 from mortflow.sources.tabular.sheet import Sheet
-from mortflow.sources.tabular.workbooks import is_workbook, worksheets
-from mortflow.suggestions import suggest
+from mortflow.sources.tabular.workbooks import is_workbook
 
 
 def read_sheet(

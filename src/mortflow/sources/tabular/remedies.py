@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from mortflow.config.fields import listed
 from mortflow.errors import MortflowError
 from mortflow.sources import files
 
@@ -40,6 +41,9 @@ def as_flag(key: str, value: Any) -> str:
         return " ".join(f"{flag} {shlex.quote(as_yaml(block))}" for block in value)
     if key == "codes":
         value = {f"{role}:{code}": new for role in value for code, new in value[role].items()}
+    if key == "where":
+        pairs = (f"{name}={_as_word(item)}" for name in value for item in listed(value[name]))
+        return " ".join(f"{flag} {shlex.quote(pair)}" for pair in pairs)
     if isinstance(value, Mapping):
         value = ",".join(f"{name}={_as_word(given)}" for name, given in value.items())
     return f"{flag} {shlex.quote(_as_word(value))}"

@@ -135,7 +135,8 @@ def only_one(sheet: Sheet, role: str, positions: list[int]) -> int:
     raise MortflowError(
         f"the columns {quoted(names)} could each be `{role}`.",
         place=sheet.place,
-        remedy=f"To take the first, {column_setting(role, sheet.reference(positions[0]))}.",
+        remedy="If the first is the one that you want, "
+        f"{column_setting(role, sheet.reference(positions[0]))}.",
     )
 
 

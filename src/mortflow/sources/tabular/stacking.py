@@ -42,7 +42,9 @@ def stacked(sheet: Sheet, layout: Layout, settings: Settings) -> list[pd.DataFra
         rows = _with_keys(shared, block, sheet, layout, settings)
         groups = {"value": rows} if measures is None else dict(iter(rows.groupby(measures)))
         for measure, part in groups.items():
-            named = {str(measure) if name == "value" else name: at for name, at in positions.items()}
+            named = {
+                str(measure) if name == "value" else name: at for name, at in positions.items()
+            }
             values: dict[str, Any] = {
                 name: _measure(_at_rows(sheet.column(at), part), name, settings.per, part["age"])
                 for name, at in named.items()

@@ -1,0 +1,1 @@
+"""How a file is read or how far reading got, and the declarations that would read it."""
