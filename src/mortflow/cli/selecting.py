@@ -46,6 +46,23 @@ def _pairs(text: str) -> list[tuple[str, str | None]]:
     return [(role.strip(), name.strip() or None) for role, _, name in parts]
 
 
+def _codes(text: str) -> list[tuple[str, str, str]]:
+    pairs = [(*code.partition(":"), meaning or "") for code, meaning in _pairs(text)]
+    if not all(colon for _, colon, _, _ in pairs):
+        raise argparse.ArgumentTypeError("write PART:LABEL=MEANING, as in age:oldest=100+")
+    return [(role, code, meaning) for role, _, code, meaning in pairs]
+
+
+def _block(text: str) -> Any:
+    import yaml
+
+    try:
+        return yaml.safe_load(text if text.lstrip().startswith("{") else f"{{{text}}}")
+    except yaml.YAMLError:
+        example = "{cells: A2:C9, constants: {sex: male}}"
+        raise argparse.ArgumentTypeError(f"write a block as in a config: '{example}'") from None
+
+
 def _value(metavar: str, text: str, parse: Callable[[str], Any] = str, **more: Any) -> Any:
     return {"metavar": metavar, "help": text, "type": parse, **more}
 
@@ -68,16 +85,27 @@ _FLAGS: dict[str, dict[str, Any]] = {
         "ages": _value("A-B", "ages to keep", _span),
     },
     "reading your own file (a message says when one is needed)": {
-        "columns": _value("PART=NAME", "as in deaths=Tote,age=Alter", _pairs, action="extend"),
+        "columns": _value(
+            "PART=NAME", "by name or letter: deaths=Tote,age=B", _pairs, action="extend"
+        ),
         "sex_codes": _value("CODE=SEX", "as in 1=male,2=female", _pairs, action="extend"),
         "sheet": _value("NAME", "the sheet of a workbook"),
+        "cells": _value("A6:F107", "the table's cells, with its column names"),
+        "where": _value("COLUMN=VALUE", "the rows to keep", _pairs, action="extend"),
         "decimal": _choice("point comma", "the decimal mark"),
         "encoding": _value("NAME", "the encoding of text, such as cp1251"),
     },
     _TABLES: {
         "extinct": _switch("the deaths are all those of a cohort that has died out"),
-        "values": _choice("mx qx lx deaths", "what a sheet with years or sexes across holds"),
-        "across": _choice("year cohort", "what the years across are (default: year)"),
+        "values": _choice(
+            "mx qx lx deaths exposure alive january_population", "what the cells hold"
+        ),
+        "across": _choice("year cohort age", "what runs along the top (default: year)"),
+        "headings": _value("PART=ROW", "as in sex=2,measure=3,year=sheet", _pairs, action="extend"),
+        "constants": _value("PART=VALUE", "as in sex=male,year=2019", _pairs, action="extend"),
+        "codes": _value("PART:A=B", "read B for A, as in age:oldest=100+", _codes, action="extend"),
+        "blocks": _value("SETTINGS", "one of several tables; repeat it", _block, action="append"),
+        "exposure_file": _value("FILE", "the population, if FILE holds only deaths", Path),
         "per": _value("N", "1000 if rates are per thousand", float),
         "exposure_scale": _value("N", "1000 if the population is in thousands", float),
         "any_rates": _switch("accept death rates that no people have"),
@@ -116,6 +144,19 @@ def add_file_arguments(parser: argparse.ArgumentParser, *, records_only: bool = 
                 group.add_argument(f"--{name.replace('_', '-')}", **options)
 
 
+def given_options(arguments: argparse.Namespace) -> dict[str, Any]:
+    """The flags that were given, as a config would hold them."""
+    given = {name: getattr(arguments, name, None) for flags in _FLAGS.values() for name in flags}
+    options = {name: value for name, value in given.items() if value is not None}
+    paired = ("columns", "sex_codes", "status_codes", "headings", "constants")
+    options |= {name: dict(options[name]) for name in paired if name in options}
+    for column, value in options.pop("where", ()):
+        options.setdefault("where", {}).setdefault(column, []).append(value or "")
+    for role, code, meaning in options.pop("codes", ()):
+        options.setdefault("codes", {}).setdefault(role, {})[code] = meaning
+    return options
+
+
 def read_selected(arguments: argparse.Namespace) -> "Dataset":
     """The data set that the arguments name, with its notes and warnings on standard error.
 
@@ -125,10 +166,7 @@ def read_selected(arguments: argparse.Namespace) -> "Dataset":
     from mortflow.sources.any_file import read_any
     from mortflow.sources.records.reader import as_counts
 
-    given = {name: getattr(arguments, name, None) for flags in _FLAGS.values() for name in flags}
-    options = {name: value for name, value in given.items() if value is not None}
-    paired = ("columns", "sex_codes", "status_codes")
-    options |= {name: dict(options[name]) for name in paired if name in options}
+    options = given_options(arguments)
     if covariates := getattr(arguments, "covariates", None):
         options["keep_columns"] = [*options.get("keep_columns", ()), *covariates]
     dataset = read_any(

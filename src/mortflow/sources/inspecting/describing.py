@@ -117,7 +117,9 @@ def _grid(all_rows: Iterable[Row], area: Area) -> str:
     sizes[0] = max(len(line[0]) for line in lines)
     text = "\n".join(" | ".join(map(str.ljust, line, sizes)).rstrip(" |") for line in lines)
     if width > columns.stop:
-        text += f"\nThe columns go on to {letters(width - 1)}: see --cells {letters(columns.stop)}1."
+        text += (
+            f"\nThe columns go on to {letters(width - 1)}: see --cells {letters(columns.stop)}1."
+        )
     return text
 
 

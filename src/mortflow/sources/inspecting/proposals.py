@@ -77,7 +77,9 @@ def offered(refusal: MortflowError) -> list[Choice]:
             with suppress(yaml.YAMLError):
                 more = _merged(more, yaml.safe_load(text))
         if more and not _PLACEHOLDER.search(str(more)) and not _NEVER_TRIED & set(more):
-            choices.append((more, re.sub(r" \(--.*?\)(?= and|\.?$)", "", sentence).rstrip(".") + "."))
+            choices.append(
+                (more, re.sub(r" \(--.*?\)(?= and|\.?$)", "", sentence).rstrip(".") + ".")
+            )
     return choices
 
 

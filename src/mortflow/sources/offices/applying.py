@@ -47,6 +47,9 @@ def office_sheets(office: Office, settings: Settings) -> Iterator[Sheet]:
         cause = f'this looks like "{office.title}", but its table was not found.'
         raise MortflowError(cause, place=str(settings.path))
     for sheet in found:
+        if office.last_column in sheet.names:
+            width = len(sheet.names) - sheet.names[::-1].index(office.last_column)
+            sheet.names, sheet.cells = sheet.names[:width], sheet.cells.iloc[:, :width]
         if office.joins_labels:
             _split_labels(sheet)
         yield sheet
@@ -60,7 +63,7 @@ def declared(office: Office, sheet: Sheet, settings: Settings) -> tuple[Sheet, S
     if office.footer:
         below = sheet.cells[0].str.fullmatch(office.footer, na=False).cummax()
         cutting.start_footer(sheet, sheet.cells.index[below].tolist())
-    tidied(sheet, settings)
+    tidied(sheet, settings, find_footer=office.footer is None)
     parts = _parts(office, sheet)
     _clean(office, sheet, parts)
     text = surrounding_text(sheet)

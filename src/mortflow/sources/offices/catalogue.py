@@ -8,6 +8,7 @@ ONS = Office(
     citation="ons",
     signature=(r"(?i)(national|single.year) life tables", r"(?is)\bmales\b.*\bfemales", _ONS_NAMES),
     names_row=_ONS_NAMES,
+    last_column="ex",
     headings=("sex", "year"),
     constants={"population": r"(?i)life tables, (?!(?:fe)?males)([^,\d\n]+?)\s*(?:,|$)"},
 )

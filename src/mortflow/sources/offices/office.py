@@ -18,6 +18,8 @@ class Office:
     """All are found near the top of the file, with its cells parted by tabs."""
     names_row: str | None = None
     """Finds the row of column names. Without it, the data start at the first age."""
+    last_column: str | None = None
+    """The name at which the table ends, where the office leaves workings to the right of it."""
     columns: Mapping[str, str] = field(default_factory=dict)
     """The names of each part's columns. A column plays the first part that fits. "parts" divide
     the deaths of one population, and are added up; "unused" are ignored."""

@@ -112,10 +112,13 @@ def filled_right(cells: Sequence[str], width: int) -> list[str]:
 def drop_footer(sheet: Sheet) -> None:
     """Below a declared table, rows that hold one piece of text are its footnotes."""
     last = sheet.cells.tail(500).fillna("")
-    lone = (last != "").sum(axis=1) <= 1
-    texts = ["".join(row) for row in last[lone].to_numpy()]
-    lone[lone] = [not (interval(text) or _FIGURE.fullmatch(text)) for text in texts]
-    start_footer(sheet, lone.index[lone[::-1].cummin()[::-1]].tolist())
+    lines = []
+    for line, row in zip(last.index[::-1], last.to_numpy()[::-1], strict=True):
+        texts = [text for text in row if text]
+        if len(texts) > 1 or any(interval(text) or _FIGURE.fullmatch(text) for text in texts):
+            break
+        lines.append(line)
+    start_footer(sheet, lines[::-1])
 
 
 def start_footer(sheet: Sheet, lines: list[int]) -> None:

@@ -62,7 +62,7 @@ def find_header(top: Sequence[Row], is_header: IsHeader) -> Header | None:
     return Header(rows[index][0], names, above[: len(names)], title, found is not None, agreement)
 
 
-def trim(sheet: Sheet) -> None:
+def trim(sheet: Sheet, *, find_footer: bool = True) -> None:
     """Drop what is not data, saying so, and refuse rows whose cells may have shifted."""
     cells = sheet.cells
     filled = pd.DataFrame({position: cells[position].fillna("") != "" for position in cells})
@@ -76,7 +76,8 @@ def trim(sheet: Sheet) -> None:
         comments = sheet.cells[0].str.match(r"#(\s|$)", na=False)
         sheet.leave_out(sheet.cells.index[comments].tolist(), "as a comment")
         _drop_units(sheet)
-        _drop_footer(sheet)
+        if find_footer:
+            _drop_footer(sheet)
     if sheet.cells.empty:
         raise MortflowError("there are no rows of data below the column names.", place=sheet.place)
     if sheet.form == "text":
@@ -131,6 +132,8 @@ def _drop_footer(sheet: Sheet) -> None:
 
 def _is_prose(texts: list[str], usual_figures: int, sheet: Sheet) -> bool:
     words, width = len(re.findall(r"[^\W\d]{2,}", " ".join(texts))), len(sheet.names)
+    if len(texts) == 1 and re.fullmatch("[-_=]{3,}", texts[0]):
+        return True
     if not words or (sheet.cells[0] == texts[0]).sum() > 1:  # a label in use starts a row of data
         return False
     if len(texts) >= width:

@@ -7,6 +7,7 @@ from itertools import chain
 from mortflow.errors import MortflowError
 from mortflow.sources.table.settings import Settings
 from mortflow.sources.tabular import advice, roles
+from mortflow.sources.tabular.heading_labels import are_ages_across
 from mortflow.sources.tabular.headings import AGE_NAMES, KEY_NAMES, Block, heading_of, is_matrix
 from mortflow.sources.tabular.measures import (
     measures_of,
@@ -126,7 +127,9 @@ def _shared(
             found[role].append(position)
     if needs_age and "age" not in declared and not found["age"]:
         if not is_matrix(sheet.names):
-            raise roles.missing_role(sheet, "age", "the age", advice.age_advice(sheet, free))
+            across = f"If the headings are ages, {setting('across', 'age')}."
+            remedy = across if are_ages_across(sheet.names) else advice.age_advice(sheet, free)
+            raise roles.missing_role(sheet, "age", "the age", remedy)
         sheet.names[0], found["age"] = "age", [0]
     if len(found["age"]) > 1 and len({sheet.names[at] for at in found["age"]}) == 1:
         raise MortflowError(

@@ -1,10 +1,12 @@
 """Which columns of a block give its mortality, where a name has more than one meaning."""
 
+import math
 import re
 from collections import defaultdict
 
 from mortflow.errors import MortflowError
 from mortflow.sources.tabular import advice, roles
+from mortflow.sources.tabular.ages import interval
 from mortflow.sources.tabular.names import normal
 from mortflow.sources.tabular.remedies import column_setting, setting
 from mortflow.sources.tabular.sheet import Sheet
@@ -82,7 +84,7 @@ def require_mortality(
     base = next((at for at in others if roles.plain(sheet.names[at]) in _LIVES_OR_YEARS), None)
     rate = next((name for name in columns if roles.plain(name) in _RATES), None)
     if "deaths" in measures and base is not None:
-        cause = f'the column "{sheet.names[base]}" may count lives at exact ages or person-years.'
+        cause = f'the name "{sheet.names[base]}" may mean lives at exact ages or person-years.'
         kinds = _base_kinds(sheet, measures["deaths"], base, ages_at)
         ways = advice.base_advice(sheet.reference(base), kinds)
     elif rate and (ways := advice.rate_advice(rate, columns[rate], list(columns.values()))):
@@ -123,6 +125,10 @@ def _base_kinds(sheet: Sheet, deaths_at: int | None, base_at: int, ages_at: int)
     base = advice.by_age(sheet, base_at, ages_at)
     if deaths is None or base is None:
         return ["exposure", "alive"]
+    labels = sheet.cells[ages_at].head(200).unique().tolist()
+    ends_open = any(span and span[1] == math.inf for span in map(interval, labels))
+    if ends_open and deaths.iloc[-1] < base.iloc[-1]:
+        return ["exposure"]  # all who reach an open group die in it
     return advice.base_kinds(deaths, base)
 
 

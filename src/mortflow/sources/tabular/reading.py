@@ -55,14 +55,14 @@ def read_sheet(
     return sheet if top_only else tidied(sheet, settings)
 
 
-def tidied(sheet: Sheet, settings: TabularSettings) -> Sheet:
+def tidied(sheet: Sheet, settings: TabularSettings, *, find_footer: bool = True) -> Sheet:
     """The sheet with only its rows of data, and with what the settings say of its cells."""
     sheet.decimal = sheet.decimal or settings.decimal
     sheet.sex_codes = settings.sex_codes
     if sheet.heading_rows and len(sheet.cells):
         cutting.drop_footer(sheet)
     cutting.keep_rows(sheet, settings.where, merged_cells=settings.source == "table")
-    trim(sheet)
+    trim(sheet, find_footer=find_footer)
     return sheet
 
 
