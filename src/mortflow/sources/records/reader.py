@@ -17,6 +17,7 @@ from mortflow.sources.tabular.keys import key_values
 from mortflow.sources.tabular.names import MISSING, is_total, labels
 from mortflow.sources.tabular.numbers import numbers
 from mortflow.sources.tabular.reading import read_sheet
+from mortflow.sources.tabular.remedies import pointing_to_inspect
 from mortflow.sources.tabular.roles import left_out, note_unused, position_of
 from mortflow.sources.tabular.sheet import Column, Sheet
 from mortflow.tables.dataset import About, Dataset
@@ -41,6 +42,11 @@ def files(settings: Settings) -> list[Path]:
 
 
 def read(settings: Settings) -> Dataset:
+    with pointing_to_inspect(settings.path):
+        return _read(settings)
+
+
+def _read(settings: Settings) -> Dataset:
     sheet = read_sheet(settings.path, partial(is_header, declared=settings.columns), settings)
     _drop_total(sheet)
     positions = positions_of(sheet, settings.columns, needs_outcome=bool(settings.status_codes))
