@@ -13,7 +13,7 @@ datasets:
     path: hmd
     item: Deaths_1x1
     populations: [BEL, CHE, DEUTW, DNK, FRATNP, GBR_SCO, IRL, ITA, JPN, NLD, SWE, USA]
-    years: 1950-2025
+    years: 1950-2024
     ages: 80-109
 
 studies:
@@ -21,4 +21,8 @@ studies:
     kind: model_selection
     dataset: hmd
     profile_intervals: false # they take three quarters of this study's time; standard errors stay
-  slowing: {kind: deceleration, dataset: hmd}
+  slowing:
+    kind: deceleration
+    dataset: hmd
+    ageing_step: 5
+    overstatement_years: 10

@@ -160,6 +160,8 @@ def _need(
         f"there are {what} at {found or 'none'} {at_ages} for {label(key)}, "
         f"and at least {fewest} are needed."
     )
+    if np.isinf(table["width"]).any():
+        cause += " An age group counts as one age, and the open last one cannot be fitted."
     if len(short) > 1:
         cause += f" The same holds for {count(len(short) - 1, 'other schedule')}."
     raise MortflowError(cause, place=place, remedy=_WAY_OUT)

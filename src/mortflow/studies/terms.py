@@ -47,7 +47,9 @@ class Terms:
 
     def name(self, key: Mapping[Any, Any]) -> str:
         """One schedule, for use in a sentence."""
-        return in_prose(key) if self.noun == "cohort" else label(key)
+        if self.noun == "cohort":
+            return in_prose(key)
+        return "the population" if label(key) == label({}) else label(key)
 
     def size(self, amount: float) -> str:
         return f"{amount:,.0f} {self.kind.unit}"

@@ -44,15 +44,16 @@ class AgeRanges:
         return cls((first, end), sorted(ranges - {(first, end)}), older)
 
     def variants(
-        self, keys: list[Key], observed: Observed
+        self, keys: list[Key], observed: Observed, fewest_deaths: float
     ) -> Iterator[tuple[tuple[float, float], np.ndarray, Observed]]:
         """Each other range, the schedules that it changes but leaves testable, their counts."""
         kind, longer = counts_kind(observed), self._extended(keys, observed)
         own = (kind.cells(observed)[1] > 0).sum(axis=1)
         for first, end in self.others:
             chosen = longer.at((longer.age >= first) & (longer.age + longer.width <= end))
-            ages = (kind.cells(chosen)[1] > 0).sum(axis=1)
-            changed = np.flatnonzero((ages != own) & (ages >= FEWEST_AGES))
+            deaths, at_risk = kind.cells(chosen)
+            ages, enough = (at_risk > 0).sum(axis=1), deaths.sum(axis=1) >= fewest_deaths
+            changed = np.flatnonzero((ages != own) & (ages >= FEWEST_AGES) & enough)
             if len(changed):
                 yield (first, end), changed, chosen.take(changed)
 

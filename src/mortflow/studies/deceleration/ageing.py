@@ -61,7 +61,8 @@ def _by_onset(z: Array, onset: Array, hazard: Array, beta: Array, bend: Array) -
 def late_age(ages: ArrayLike) -> float:
     """The age at which schedules' ageing rates are compared: 100 for ages 80 to 104."""
     each = np.unique(ages)
-    return float(each[min(int(_LATE * len(each)), len(each) - 1)])
+    wanted = each[0] + _LATE * (each[-1] + 1 - each[0])
+    return float(each[np.abs(each - wanted).argmin()])
 
 
 def ageing_rates(logistic: Fits, ages: Array, inflation: Array, level: float) -> Interval:

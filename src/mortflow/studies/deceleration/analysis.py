@@ -72,9 +72,10 @@ class Analysis:
         return self._rows({**sizes, **self._both_tests(self.ratios, self.p_values), **about})
 
     def age_ranges(self, ranges: AgeRanges) -> pd.DataFrame:
-        """Other ranges keep the schedule's own dispersion, and their p-values are not simulated."""
+        """Other ranges keep the schedule's dispersion, and need deaths enough for the formulas."""
+        fewest = self.settings.simulate_below
         tables = {ranges.own: self._rows(self._both_tests(self.ratios, self.p_values))}
-        for ages, rows, observed in ranges.variants(self.keys, self.observed):
+        for ages, rows, observed in ranges.variants(self.keys, self.observed, fewest):
             fits = fit_rivals(TESTED_LAWS, observed, observed.age[0] - 1)
             ratios = {name: np.full(len(self.keys), np.nan) for name in TESTS}
             for name, test in TESTS.items():
@@ -101,6 +102,7 @@ class Analysis:
 
     def ageing_rates(self) -> pd.DataFrame:
         age = self.observed.age
+        age = np.union1d(age[:: self.settings.ageing_step], age[-1])
         rate, lower, upper = ageing.ageing_rates(
             self.fits["logistic"], age, self.scatter.inflation, self.settings.level
         )

@@ -104,7 +104,7 @@ class Example:
         """Whether the verdict survives a change of the first or the last age."""
         others = self.ranges[~self.ranges["own"] & (self.ranges["verdict"] != "untested")]
         if others.empty:
-            return "There are too few ages to try another range of them."
+            return "There are too few deaths or ages to try another range."
 
         def at(rows: pd.DataFrame) -> str:
             return f"at ages {listing((age_range(row) for _, row in rows.iterrows()), joiner='or')}"
@@ -241,7 +241,7 @@ class Across:
     def ages(self) -> str:
         comparable = self.ranges[self.ranges["schedules"] >= self.total / 2]
         if len(comparable) < 2:
-            return "There are too few ages to try another range of them."
+            return "There are too few deaths or ages to try another range."
         ordered = comparable.sort_values("share_shown", kind="stable")
         least, most = ordered.iloc[0], ordered.iloc[-1]
         if not most["share_shown"]:
@@ -261,8 +261,9 @@ class Across:
         silent, weak = self.all["not_shown"], self.all["not_shown_with_low_power"]
         if not silent:
             return ""
+        share = {0: "none", silent: "all"}.get(weak, percent(weak / silent))
         return (
-            f"Of the {self.terms.count(silent)} with no slowdown shown, {percent(weak / silent)} "
+            f"Of the {self.terms.count(silent)} with no slowdown shown, {share} "
             f"had under {_WANTED} power to find one like Kannisto's."
         )
 

@@ -39,6 +39,8 @@ class Settings(ComparisonSettings):
     held_out_from: int | None = None
     """The first age that the back-test predicts. If not given, the last ten years are held out,
     or two fifths of the ages if that is less."""
+    ageing_step: Annotated[int, Field(ge=1, le=20)] = 1
+    """Give the ageing rate at every so many ages. Its intervals are half of the work."""
     overstatement_years: Annotated[
         list[Annotated[float, Field(gt=0, le=30)]],
         BeforeValidator(listed),
