@@ -61,8 +61,10 @@ def detect(path: Path) -> str:
 def read_published(path: Path, selection: Selection) -> Dataset | None:
     """The data, if they are in a publisher's format."""
     source = detect(path)
-    if source == "table":
-        return None
+    return None if source == "table" else read_as(source, path, selection)
+
+
+def read_as(source: str, path: Path, selection: Selection) -> Dataset:
     chosen = {name: getattr(selection, name) for name in Selection.model_fields}
     try:
         settings = source_settings(source).model_validate(

@@ -62,19 +62,22 @@ def find_header(top: Sequence[Row], is_header: IsHeader) -> Header | None:
     return Header(rows[index][0], names, above[: len(names)], title, found is not None, agreement)
 
 
-def trim(sheet: Sheet) -> None:
+def trim(sheet: Sheet, *, find_footer: bool = True) -> None:
     """Drop what is not data, saying so, and refuse rows whose cells may have shifted."""
     cells = sheet.cells
     filled = pd.DataFrame({position: cells[position].fillna("") != "" for position in cells})
     repeats = pd.DataFrame({at: cells[at] == name for at, name in enumerate(sheet.names) if name})
-    unwanted = ~filled.any(axis=1) | repeats.all(axis=1)
+    unwanted = ~filled.any(axis=1)
+    if any(sheet.names):
+        unwanted |= repeats.all(axis=1)
     if unwanted.any():
         sheet.cells = cells[~unwanted]
     if sheet.form != "parquet" and len(sheet.cells):
         comments = sheet.cells[0].str.match(r"#(\s|$)", na=False)
         sheet.leave_out(sheet.cells.index[comments].tolist(), "as a comment")
         _drop_units(sheet)
-        _drop_footer(sheet)
+        if find_footer:
+            _drop_footer(sheet)
     if sheet.cells.empty:
         raise MortflowError("there are no rows of data below the column names.", place=sheet.place)
     if sheet.form == "text":
@@ -129,6 +132,8 @@ def _drop_footer(sheet: Sheet) -> None:
 
 def _is_prose(texts: list[str], usual_figures: int, sheet: Sheet) -> bool:
     words, width = len(re.findall(r"[^\W\d]{2,}", " ".join(texts))), len(sheet.names)
+    if len(texts) == 1 and re.fullmatch("[-_=]{3,}", texts[0]):
+        return True
     if not words or (sheet.cells[0] == texts[0]).sum() > 1:  # a label in use starts a row of data
         return False
     if len(texts) >= width:
@@ -140,7 +145,7 @@ def _is_prose(texts: list[str], usual_figures: int, sheet: Sheet) -> bool:
 def _refuse_ragged(sheet: Sheet) -> None:
     width = len(sheet.names)
     too_long = (sheet.cells.iloc[:, width:].fillna("") != "").any(axis=1)
-    last_named = max(position for position, name in enumerate(sheet.names) if name)
+    last_named = max(position for position, name in enumerate(sheet.names) if name or not position)
     too_short = sheet.cells[last_named].isna()
     if too_long.any():
         raise MortflowError(
