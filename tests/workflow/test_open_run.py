@@ -38,8 +38,8 @@ def test_a_notebook_shows_its_text_tables_and_figures_in_jupyter(finished):
     NotebookClient(notebook, resources={"metadata": {"path": finished}}).execute()
     shown = [out.get("data", {}) for cell in notebook.cells for out in cell.get("outputs", ())]
     text = "\n".join(each.get("text/markdown", "") for each in shown)
-    figures = mortflow.open_run(finished / "results/small")["compared"].figures
-    assert sum("image/svg+xml" in each for each in shown) == len(figures)
+    paper = (finished / "results/small/compared/report.html").read_text(encoding="utf-8")
+    assert sum("image/svg+xml" in each for each in shown) == paper.count("<img ") > 0
     assert "| Straight |" in text
     assert "**Abstract.**" in text
     assert ":::" not in text
