@@ -56,7 +56,7 @@ def quick_paper(results, figures=True):
         patch.object(paper, "open_paper", lambda settings: paper.Paper(results)),
         patch.object(paper, "_emit", lambda role, content, shown="": pieces[role].append(content)),
     ):
-        for cell in _cells(kind.notebook):
+        for cell in _cells(results.settings.notebook(kind.notebook)):
             if isinstance(cell, str):
                 pieces["body"].append(cell)
             else:

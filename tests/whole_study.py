@@ -22,6 +22,8 @@ def run(folder, kind, dataset, *, name="study", seed=1, schedules=1, **given):
     datasets = {} if dataset is None else {"dataset": dataset}
     given |= dict.fromkeys(datasets, name)
     settings = BUILT_IN[kind].settings(kind=kind, **given)
+    if datasets and dataset.kind == "records":
+        settings = settings.for_records()
     laws = find_laws([law for group in settings.law_names().values() for law in group])
     early = {key: value for key, value in given.items() if key not in settings.summary_only}
     for_parts, whole = (
@@ -47,7 +49,7 @@ def paper_text(results):
     """The web paper of a study that has run, on one line."""
     kind = results.settings.kind
     write_figures(BUILT_IN[kind].draw(results), results.folder / "figures")
-    build_paper(BUILT_IN[kind].notebook, results)
+    build_paper(results.settings.notebook(BUILT_IN[kind].notebook), results)
     return " ".join((results.folder / "report.html").read_text().split())
 
 

@@ -13,6 +13,8 @@ from mortflow.config.problems import KeyPath, checked
 from mortflow.errors import MortflowError, MortflowWarning
 from mortflow.fitting.closing import finish
 from mortflow.fitting.estimates import estimate, with_groups
+from mortflow.fitting.lives.choice import takes_lives
+from mortflow.fitting.lives.estimates import estimate_lives
 from mortflow.laws.law import Law
 from mortflow.laws.registry import find_laws
 from mortflow.lifetables import method_notes
@@ -61,11 +63,16 @@ def fit(
     objective: str | None = None,
     age_origin: float = 0,
     groups: int | None = None,
+    covariates: Sequence[str] = (),
 ) -> pd.DataFrame:
     """One law's parameters for each schedule, by default with the best objective that applies."""
     (chosen,) = _laws([law]).values()
     chosen = with_groups(chosen, groups, "groups")
-    found = estimate(_by_age(data).table, chosen, objective, age_origin)
+    dataset, named = _for_fitting(data, objective, covariates, "fit")
+    if dataset.kind == "records":
+        found = estimate_lives(dataset.table, chosen, age_origin, named, "fit")
+    else:
+        found = estimate(dataset.table, chosen, objective, age_origin)
     _warn(f"{listing(map(label, keys), 3)}: {said}" for said, keys in found.cautions.items())
     return found.table
 
@@ -74,19 +81,27 @@ def compare(
     data: Data,
     laws: Sequence[str | Law] | None = None,
     *,
-    ages: str | tuple[int, int] = "80-104",
+    ages: str | tuple[int, int] | None = None,
     age_origin: float | None = None,
     folds: int = 5,
     seed: int = 1,
+    objective: str | None = None,
+    covariates: Sequence[str] = (),
 ) -> pd.DataFrame:
-    """The criteria of each law in each cohort; the nine laws of Feehan (2018) by default."""
-    given = {"ages": ages, "age_origin": age_origin, "folds": folds}
+    """The criteria of each law in each schedule; the nine laws of Feehan (2018) by default.
+
+    `ages` are 80-104 by default, and for the objective `exact` all that were observed.
+    """
+    dataset, named = _for_fitting(data, objective, covariates, "compare")
+    given: dict[str, Any] = {"age_origin": age_origin, "folds": folds, "covariates": named}
+    given["objective"] = "exact" if dataset.kind == "records" else objective
+    given |= {} if ages is None else {"ages": ages}
     own = {} if laws is None else _laws([laws] if isinstance(laws, str | Law) else laws)
     given |= {"kind": "model_selection", "dataset": "data"}
     settings = checked(
         model_selection.Settings, given if laws is None else given | {"laws": list(own)}, _keyword
     )
-    datasets = {"dataset": _by_age(data)}
+    datasets = {"dataset": dataset}
     study = Study("compare", settings, seed, datasets, find_laws(settings.laws, own), "compare")
     return comparing.compare(study)
 
@@ -128,6 +143,16 @@ def _read(source: Source, settings: dict[str, Any], records_only: bool) -> Datas
 def _by_age(data: Data) -> Dataset:
     dataset = data if isinstance(data, Dataset) else read(data)
     return as_counts(dataset) if dataset.kind == "records" else dataset
+
+
+def _for_fitting(
+    data: Data, objective: str | None, covariates: Sequence[str], place: str
+) -> tuple[Dataset, list[str]]:
+    """Records if the objective is `exact`, or else a table by age; and the covariates' names."""
+    named = [covariates] if isinstance(covariates, str) else list(covariates)
+    if not isinstance(data, Dataset):
+        data = _read(data, {"keep_columns": named} if named else {}, records_only=bool(named))
+    return data if takes_lives(data, objective, named, place) else _by_age(data), named
 
 
 def _laws(laws: Sequence[str | Law]) -> dict[str, Law]:

@@ -111,8 +111,6 @@ def test_data_of_the_wrong_kind_are_refused_with_the_study_s_name(dataset, table
         "life_tables",
         "trends",
         "heterogeneous_gompertz",
-        "model_selection",
-        "deceleration",
         "bootstrap",
         "life_table_simulation",
     ],

@@ -1,6 +1,7 @@
 """Settings shared by the studies that fit several laws to each schedule."""
 
-from typing import Annotated, ClassVar, Literal, Self
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
@@ -18,6 +19,9 @@ NINE_LAWS = [
     "perks",
     "lynch_brown",
 ]
+
+
+_ALL_AGES = "0-150"
 
 
 def _distinct(names: list[str]) -> list[str]:
@@ -41,12 +45,13 @@ class OneCohort(Model):
 
 class ComparisonSettings(StudySettings):
     dataset: Name
-    """A data set of deaths with the number alive or with person-years, or of rates."""
-    objective: Literal["binomial", "poisson", "log_squares"] | None = None
+    """A data set of deaths with the number alive or with person-years, of rates, or of records."""
+    objective: Literal["binomial", "poisson", "log_squares", "exact"] | None = None
     """What the laws are fitted by. If not given, the first of these that the data allow:
-    `binomial` needs the number alive, `poisson` person-years, and `log_squares` only rates."""
+    `binomial` needs the number alive, `poisson` person-years, and `log_squares` only rates.
+    Records take `exact`."""
     ages: Span = Bounds(80, 104)
-    """The ages to fit."""
+    """The ages to fit. For `exact`, all that were observed if not given."""
     age_origin: float | None = None
     """Parameters refer to z = age - `age_origin`. A year before the first age if not given."""
     laws: Annotated[Names, AfterValidator(_distinct)] = NINE_LAWS
@@ -54,11 +59,18 @@ class ComparisonSettings(StudySettings):
     level: Annotated[float, Field(ge=0.5, lt=1)] = 0.95
     """The confidence level of intervals."""
 
-    needs_cohorts: ClassVar[bool] = True
+    @model_validator(mode="before")
+    @classmethod
+    def _defaults_for_lives(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        if given.get("covariates") and not given.get("objective"):
+            given = given | {"objective": "exact"}
+        return {"ages": _ALL_AGES, **given} if given.get("objective") == "exact" else given
 
     @model_validator(mode="after")
     def _weibull_is_defined(self) -> Self:
-        if "weibull" in self.laws and self.origin > self.ages.first:
+        if "weibull" in self.laws and not self.single_lives and self.origin > self.ages.first:
             raise ValueError(
                 f"Weibull's law is not defined before `age_origin` ({self.origin:g}), "
                 f"so that cannot be after the first age ({self.ages.first})"
@@ -68,6 +80,21 @@ class ComparisonSettings(StudySettings):
     @property
     def origin(self) -> float:
         return float(self.ages.first - 1) if self.age_origin is None else self.age_origin
+
+    @property
+    def single_lives(self) -> bool:
+        return self.objective == "exact"
+
+    @property
+    def needs_cohorts(self) -> bool:  # type: ignore[override]
+        return not self.single_lives
+
+    def for_records(self) -> Self:
+        given = self.model_dump(exclude_unset=True, by_alias=True)
+        return self.model_validate(given | {"objective": self.objective or "exact"})
+
+    def notebook(self, usual: Path) -> Path:
+        return usual.parent / "single_lives" / usual.name if self.single_lives else usual
 
     def law_names(self) -> dict[str, list[str]]:
         return {"laws": self.laws}

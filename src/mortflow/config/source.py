@@ -42,6 +42,10 @@ class SourceSettings(Selection):
         """A rough count, known before any file is read. It only decides how work is sharded."""
         return 1
 
+    def holds_records(self) -> bool:
+        """Whether this is known to give individual records."""
+        return False
+
     def holds_cohort_counts(self) -> bool:
         """Whether this is known to give deaths and survivors of cohorts."""
         return False

@@ -3,7 +3,8 @@
 import re
 from collections.abc import Mapping
 from math import ceil
-from typing import ClassVar
+from pathlib import Path
+from typing import ClassVar, Self
 
 from mortflow.config.fields import Model, Text
 
@@ -52,6 +53,14 @@ class StudySettings(Model):
     def law_names(self) -> dict[str, list[str]]:
         """The laws that this study needs, as {the setting that names them: their names}."""
         return {}
+
+    def for_records(self) -> Self:
+        """These settings on a data set of records that are not summed by age."""
+        return self
+
+    def notebook(self, usual: Path) -> Path:
+        """The notebook that writes the paper, if these settings need another than the usual."""
+        return usual
 
     def draws(self) -> bool:
         """Whether any result depends on the run's seed. If not, a new seed reruns nothing here."""

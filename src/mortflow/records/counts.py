@@ -33,7 +33,7 @@ def broken_off(records: pd.DataFrame, counts: pd.DataFrame) -> list[str]:
         ends = ages["deaths"] >= ages["alive"]  # which holds too where nobody is observed
         if not ends.iloc[:-1].any():
             continue
-        end = ages.loc[ends.idxmax()]
+        end = ages[ends].iloc[0]
         beyond = int((lives["exit"] > end["age"] + 1).sum())
         if beyond < _MANY_LIVES * len(lives):
             continue

@@ -8,12 +8,13 @@ examples:
   mortflow compare cohort.csv
   mortflow compare Deaths_1x1.txt --years 2010 --ages 60-99
   mortflow compare Deaths_lexis.txt --cohorts 1895 --sex male
+  mortflow compare members.csv --covariates sex,smoker
   mortflow compare deaths.xlsx --extinct --ages 85-109 --laws gompertz,kannisto > fits.csv
 """
 
 import argparse
 
-from mortflow.cli.law_options import add_law_file, chosen_laws
+from mortflow.cli.law_options import add_covariates, add_law_file, chosen_laws
 from mortflow.cli.selecting import add_file_arguments, read_selected
 
 
@@ -30,8 +31,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_argument(
         "--objective",
         metavar="NAME",
-        help="binomial, poisson or log_squares; by default the first that the data allow",
+        help="binomial, poisson or log_squares; by default the first that the data allow; or "
+        "exact, for records at their exact ages (default with `latest_exit` or covariates)",
     )
+    add_covariates(options)
     options.add_argument("--age-origin", type=float, metavar="AGE", help="the age at which z = 0")
     options.add_argument("--folds", type=int, metavar="N", help="folds; 0 for no cross-validation")
     options.add_argument("--seed", type=_seed, default=1, metavar="N", help="seed of the folds")
@@ -57,12 +60,15 @@ def main(arguments: argparse.Namespace) -> None:
 
     names = ("laws", "objective", "ages", "age_origin", "folds", "count_survivors_twice")
     given = {name: value for name in names if (value := getattr(arguments, name)) is not None}
+    dataset = read_selected(arguments)
+    if dataset.kind == "records":
+        given |= {"objective": "exact", "covariates": arguments.covariates or []}
     settings = checked(
         Settings,
         {"kind": "model_selection", "dataset": "file", **given},
         lambda path: f"--{path[0]}".replace("_", "-") if path else "options",
     )
     laws = chosen_laws(settings.laws, arguments, "--laws")
-    datasets = {"dataset": read_selected(arguments)}
+    datasets = {"dataset": dataset}
     study = Study("compare", settings, arguments.seed, datasets, laws, str(arguments.file))
     print_table(compare(study))

@@ -47,7 +47,8 @@ class _Cells:
 
     def mean(self, values: Array) -> Array:
         weighted = values if self._weight is None else self._weight * values
-        return np.bincount(self.of, weighted, len(self.weight)) / self.weight
+        means: Array = np.bincount(self.of, weighted, len(self.weight)) / self.weight
+        return means
 
     def centred(self, values: Array) -> tuple[Array, Array]:
         """Each cell's mean, and each row's distance from it."""

@@ -16,6 +16,7 @@ from mortflow.normal import normal_quantile
 
 _DEATHS_IN_A_BAND, _MOST_BANDS = 10, 45
 _FAR_BELOW = 0.75
+_CLEARLY_BETTER = 6
 _DEGREE_FROM_DEATHS = {10_000: 7, 500: 5, 100: 4}
 
 
@@ -83,7 +84,8 @@ def _steps(starts: Array) -> Law:
 def shape_p_values(fitter: Fitter, fits: list[Fits]) -> Array:
     """The likelihood-ratio test of each fit against a log hazard that is a polynomial in age.
 
-    NaN where the deaths are too few for a polynomial with more parameters than the law.
+    NaN where the deaths are too few for a polynomial with more parameters than the law, and where
+    the law is clearly the better, so that the polynomial is no yardstick.
     """
     from scipy.special import chdtrc
 
@@ -95,7 +97,8 @@ def shape_p_values(fitter: Fitter, fits: list[Fits]) -> Array:
     curve = fitter.fit(_polynomial(degrees[0], first, lives.last - lives.first))
     gain = np.array([2 * (fit.loss[0] - curve.loss[0]) for fit in fits])
     further = np.array([curve.law.size - fit.law.size for fit in fits])
-    p: Array = chdtrc(np.where(further > 0, further, np.nan), np.maximum(gain, 0))
+    usable = (further > 0) & (gain > -_CLEARLY_BETTER)
+    p: Array = chdtrc(np.where(usable, further, np.nan), np.maximum(gain, 0))
     return p
 
 

@@ -22,6 +22,7 @@ _FAR_FROM_ZERO = 10
 
 _STATUS = {
     "failed": "the fit failed: the law gave no possible hazard at some age.",
+    "unconfirmed": "this law has many optima, and this one may not be the best.",
     "unidentified": "the data do not determine the parameters; use the curve, not their values.",
 }
 

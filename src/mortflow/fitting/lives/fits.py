@@ -17,6 +17,7 @@ from mortflow.fitting.objectives import EXACT, find_objective
 from mortflow.fitting.observed import Observed
 from mortflow.fitting.problem import Problem
 from mortflow.fitting.starts import own_starts
+from mortflow.fitting.status import confirmed_or_not
 from mortflow.laws.law import Law
 from mortflow.tables.records import PERSON, has_latest_exit
 from mortflow.tables.schedules import UNNAMED, Key, keys_of, label
@@ -24,6 +25,7 @@ from mortflow.wording import count
 
 _FEWEST_DEATHS = 2
 _MANY_PATTERNS = 100
+_COUNTLESS = 1e6
 _BY_COHORT = (
     "Each year of birth is fitted alone, though a register sees little of some. To pool them, "
     "leave their column out with `columns: {NAME: null}` (--columns NAME=)."
@@ -113,12 +115,14 @@ class Fitter:
     def fit(self, law: Law) -> Fits:
         """The law of the result has the coefficients of the covariates as its last parameters."""
         if law not in self._known:
-            whole = with_coefficients(law, list(self.sample.design))
+            whole = with_coefficients(law, list(self.sample.design.columns))
             starts = [self._from_nested(law, whole, simpler) for simpler in law.nests]
             starts += [np.pad(own, (0, len(self.sample.design.columns))) for own in self._own(law)]
-            self._known[law] = fit_law(
-                whole, self.sample.lifetimes, EXACT, self.age_origin, starts=[starts], search=False
-            )
+            lives = self.sample.lifetimes
+            fit = fit_law(whole, lives, EXACT, self.age_origin, starts=[starts], search=False)
+            # The search among many optima ran on rough counts, so the best on lives may be another.
+            status = confirmed_or_not(fit.status, np.array([not law.many_optima]))
+            self._known[law] = replace(fit, status=status)
         return self._known[law]
 
     @cached_property
@@ -138,13 +142,23 @@ class Fitter:
         found = [] if lives.covariates.columns.empty else [self._plain.fit(law).estimates[0]]
         if len(lives.covariates) > _MANY_PATTERNS:
             return found
-        counts = Observed(lives.age, lives.width, lives.deaths, exposure=lives.exposure)
-        if law.size > 4:
-            found.append(fit_law(law, counts, "poisson", self.age_origin).estimates[0])
+        counts = lives.rough_counts
+        if law.many_optima:
+            return [*found, fit_law(law, counts, "poisson", self.age_origin).estimates[0]]
+        found += self._from_counts(law, counts)
+        if len(lives.windows.time) and not law.nests:
+            # In a register, a hazard that fades before most have died mimics a level one. A search
+            # can end on that false peak, but not if it begins with the level hazard itself.
+            deaths = np.full((1, len(counts.age)), _COUNTLESS)
+            level = deaths * lives.person_years / lives.total_deaths
+            found += self._from_counts(law, replace(counts, deaths=deaths, exposure=level))
+        return found
+
+    def _from_counts(self, law: Law, counts: Observed) -> list[Array]:
         problem = Problem(law, find_objective("poisson"), counts, self.age_origin)
         with np.errstate(all="ignore"):
             columns = problem.parameters(list(own_starts(problem)[0].T))
-        return [*found, *np.stack(np.broadcast_arrays(*columns), axis=1)]
+        return list(np.stack(np.broadcast_arrays(*columns), axis=1))
 
 
 def loss_on(fit: Fits, sample: Sample) -> float:

@@ -93,6 +93,14 @@ class Lifetimes(Observed):
     def total_deaths(self) -> float:
         return float(self.dying.weight.sum())
 
+    @property
+    def person_years(self) -> float:
+        return float(self.ends.weight @ self.ends.time)
+
+    @property
+    def rough_counts(self) -> Observed:
+        return Observed(self.age, self.width, self.deaths, exposure=self.exposure)
+
     def cells(self) -> tuple[Array, Array]:
         """The value and weight of each of `LogLikelihood.terms`. Only the last has the value 1."""
         weight = np.concatenate([self.open_deaths.weight, self.bounded_deaths.weight, [1.0]])
@@ -102,7 +110,7 @@ class Lifetimes(Observed):
 def _patterns(design: pd.DataFrame | None, lives: int) -> tuple[Indices, pd.DataFrame]:
     if design is None or design.columns.empty:
         return np.zeros(lives, dtype=np.intp), pd.DataFrame(index=[0])
-    pattern = design.groupby(list(design), sort=False).ngroup().to_numpy()
+    pattern = design.groupby(list(design), sort=False).ngroup().to_numpy(dtype=np.intp)
     return pattern, design.drop_duplicates(ignore_index=True)
 
 
@@ -125,7 +133,7 @@ def _rough_counts(dying: Points, ends: Points, windows: Windows) -> tuple[Array,
     """
     step = 1.0 if ends.time.max() > _FEW_YEARS else 0.25
     count = max(int(np.ceil(ends.time.max() / step)), 1)
-    edges = step * np.arange(count + 1)
+    edges: Array = step * np.arange(count + 1.0)
 
     def lived(until: Array, weight: Array) -> Array:
         place = np.minimum(until / step, count).astype(np.intp)
@@ -142,4 +150,6 @@ def _rough_counts(dying: Points, ends: Points, windows: Windows) -> tuple[Array,
         hazard = np.interp(closes, edges, total) - np.interp(windows.time, edges, total)
         hidden = windows.weight * (closes < edges[-1]) / np.expm1(np.clip(hazard, 1e-3, 50))
         exposure = seen + np.maximum(lived(closes, hidden) - lived(windows.time, hidden), 0)
-    return edges[:-1], np.full(count, step), deaths, exposure
+    # Starts add half a death to each age, which would swamp one that has next to no exposure.
+    telling = exposure * deaths.sum() >= exposure.sum() * min(0.5, deaths.sum() / count)
+    return edges[:-1], np.full(count, step), deaths, exposure * (telling | (deaths >= 0.5))

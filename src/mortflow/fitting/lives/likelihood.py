@@ -21,15 +21,20 @@ _CERTAIN_DEATH = 1e3
 _ROUNDING = 1e-9
 
 
+def need_a_hazard(law: Law, place: str | None = None) -> None:
+    if law.gives != "hazard":
+        raise MortflowError(
+            f'the law "{law.name}" gives q at whole ages, and exact ages need a hazard.',
+            place=place,
+            remedy="Choose a law that has one.",
+        )
+
+
 class LogLikelihood:
     """It stands in for `Intervals`. Parameters are (fits, 1) arrays, the coefficients last."""
 
     def __init__(self, law: Law, lives: Lifetimes, age_origin: float) -> None:
-        if law.gives != "hazard":
-            raise MortflowError(
-                f'the law "{law.name}" gives q at whole ages, and exact ages need a hazard.',
-                remedy="Choose a law that has one.",
-            )
+        need_a_hazard(law)
         self.law, self.lives, self._shift = law, lives, lives.base - age_origin
         self._values = lives.covariates.to_numpy(dtype=float).T
         windows = (lives.windows, lives.bounded_deaths)
@@ -57,7 +62,7 @@ class LogLikelihood:
         """
         lives, total = self.lives, self._cumulative(parameters)
         coefficients = parameters[len(parameters) - len(self._values) :]
-        effect = sum(c * x for c, x in zip(coefficients, self._values, strict=True))
+        effect: Any = sum(c * x for c, x in zip(coefficients, self._values, strict=True))
 
         def log_ratio(points: Points) -> Any:
             return effect[:, points.pattern] if coefficients else np.zeros(1)

@@ -37,7 +37,7 @@ def from_ages(
     )
     _refuse_dates(given, columns, sheet, settings)
     given = _without_blanks(given, table["died"], columns, sheet, settings.drop_invalid)
-    ages = given / [_PER_YEAR[units[role]] for role in given]
+    ages = given / [_PER_YEAR[units[role]] for role in units]
     _check_ages(given, ages, columns, settings)
     if settings.unit != "years":
         sheet.notes.append(f"Ages were converted from {settings.unit} to years.")

@@ -43,3 +43,6 @@ class Settings(TabularSettings):
     """Leave out, with a warning, rows that leave before they enter or have no age at all."""
     as_counts: bool = False
     """Sum the records to deaths and exposure by age, for the studies that take counts."""
+
+    def holds_records(self) -> bool:
+        return not self.as_counts

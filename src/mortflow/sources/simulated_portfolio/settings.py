@@ -16,3 +16,6 @@ class Settings(SourceSettings):
     """The number of pensioners."""
     seed: int = Field(1, ge=0)
     """Another seed gives another portfolio with the same mortality."""
+
+    def holds_records(self) -> bool:
+        return True

@@ -26,9 +26,15 @@ class Settings(ComparisonSettings):
 
     kind: Literal["deceleration"]
     """The tests always use the same laws; `laws` are those averaged and back-tested."""
-    objective: Literal["binomial", "poisson"] | None = None
+    objective: Literal["binomial", "poisson", "exact"] | None = None
     """The likelihood. If not given, `binomial` where the data have the number alive, and
-    otherwise `poisson`, on person-years. Rates alone allow no test."""
+    otherwise `poisson`, on person-years. Rates alone allow no test. Records take `exact`, and get
+    the tests of a plateau and of a limit to life."""
+    thresholds: Annotated[list[Annotated[float, Field(ge=0, le=125)]], BeforeValidator(listed)] = []
+    """For `exact`: the ages above which to test. If not given, every whole age from 90, or from
+    the first of `ages`, that has 30 deaths above it."""
+    slope: Annotated[float, Field(ge=0.001, le=0.5)] = 0.05
+    """For `exact`: the yearly rise in the log hazard against which power is given."""
     significance: Annotated[float, Field(ge=0.001, le=0.25)] = 0.05
     """The level of the tests, the false discovery rate across schedules, and the most often that
     the checks of the data may flag a clean one."""
@@ -56,6 +62,8 @@ class Settings(ComparisonSettings):
 
     @model_validator(mode="after")
     def _can_be_tested(self) -> Self:
+        if self.single_lives:
+            return self
         first, last = self.ages
         if last - first + 1 < _FEWEST_AGES:
             raise ValueError(f"a bend cannot be tested on fewer than {_FEWEST_AGES} `ages`")
@@ -74,11 +82,22 @@ class Settings(ComparisonSettings):
     def law_names(self) -> dict[str, list[str]]:
         return {"laws": list(dict.fromkeys([*self.laws, *_TESTED_LAWS]))}
 
+    def draws(self) -> bool:
+        return not self.single_lives
+
     def parts(self, schedules: int) -> Parts:
+        if self.single_lives:
+            return {}
         chosen = CloserLook(example=self.example, repeats=self.repeats)
         return {**shards(schedules, _SCHEDULES_PER_SHARD), "example": chosen}
 
     def tables(self) -> Mapping[str, str]:
+        if self.single_lives:
+            return {
+                "plateau.csv": "the test of a level hazard and its power, by group and threshold",
+                "limit.csv": "the Pareto shape and the limit to life, by group and threshold",
+                "hazards.csv": "the hazard in bands of age, without a law, by group",
+            }
         return {
             "tests.csv": "both tests of deceleration and the verdict, by schedule",
             "age_ranges.csv": "the same with the first or the last age moved",

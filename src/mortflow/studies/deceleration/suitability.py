@@ -6,12 +6,16 @@ from mortflow.errors import MortflowError
 from mortflow.fitting.comparable import compared_rows, one_schedule
 from mortflow.fitting.data_kinds import RATES, kind_of
 from mortflow.studies.deceleration.age_ranges import FEWEST_AGES
+from mortflow.studies.deceleration.oldest_old.thresholds import Groups
 from mortflow.studies.deceleration.settings import Settings
 from mortflow.studies.study import Study
 from mortflow.tables.dataset import table_by_age
 
 
 def check(study: Study[Settings]) -> None:
+    if study.settings.single_lives:
+        Groups(study)
+        return
     one_schedule(study_counts(study), study.settings.example, f"{study.place}, example")
 
 

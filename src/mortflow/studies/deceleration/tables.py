@@ -10,6 +10,7 @@ from mortflow.fitting.data_kinds import kind_of
 from mortflow.fitting.fits import fit_law
 from mortflow.laws.law import Law
 from mortflow.studies.deceleration.extrapolation import league, to_closing_age
+from mortflow.studies.deceleration.oldest_old import tables as oldest_old
 from mortflow.studies.deceleration.overview import overviews
 from mortflow.studies.deceleration.settings import Settings
 from mortflow.studies.deceleration.suitability import study_counts
@@ -19,6 +20,8 @@ from mortflow.tables.schedules import keys_of
 
 
 def summarise(study: Study[Settings], parts: PartTables) -> Tables:
+    if study.settings.single_lives:
+        return oldest_old.summarise(study)
     settings, counts, found = study.settings, study_counts(study), {}
     keys = keys_of(counts)
     for name in (Path(file).stem for file in settings.tables()):

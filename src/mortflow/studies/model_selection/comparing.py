@@ -17,6 +17,7 @@ from mortflow.fitting.fits import Fits
 from mortflow.fitting.goodness import goodness_of_fit
 from mortflow.fitting.observed import Observed
 from mortflow.progress import progress
+from mortflow.studies.model_selection import lives
 from mortflow.studies.model_selection.cross_validation import cross_validate
 from mortflow.studies.model_selection.padding import padded
 from mortflow.studies.model_selection.settings import Settings
@@ -85,6 +86,9 @@ class Comparison:
 
 def compare(study: Study[Settings]) -> pd.DataFrame:
     """The comparison alone, for all of the study's schedules, with its cautions as warnings."""
+    if study.settings.single_lives:
+        table = lives.compare(study)
+        return table[[*keys_of(table), *COMPARED]]
     rows, tables, goodness = study_rows(study), [], []
     with progress(rows.groupby(keys_of(rows)).ngroups, "schedule") as bar:
         for keys, observed in schedule_batches(padded(rows, study.settings.ages.last)):

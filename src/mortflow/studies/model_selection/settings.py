@@ -1,12 +1,12 @@
 """Settings of the comparison of laws."""
 
 from collections.abc import Mapping
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, ClassVar, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from mortflow.config.comparison import ComparisonSettings, OneCohort
-from mortflow.config.fields import Model, listed
+from mortflow.config.fields import Model, Names, listed
 from mortflow.config.study import Part, Parts, shards
 
 _SCHEDULES_PER_SHARD = 180
@@ -42,7 +42,9 @@ class Settings(ComparisonSettings):
     """Which law fits each cohort or year best, and whether it fits at all (Feehan 2018)."""
 
     kind: Literal["model_selection"]
-    """Takes counts or rates. On rates the ranking is only a description."""
+    """Takes counts, rates or records. On rates the ranking is only a description."""
+    covariates: Names = []
+    """Columns of records that multiply the hazard. Each gets a log hazard ratio."""
     folds: Annotated[int, Field(ge=0, le=100), AfterValidator(_folds)] = 5
     """Folds of cross-validation. 0 turns it off."""
     profile_intervals: bool = True
@@ -57,14 +59,32 @@ class Settings(ComparisonSettings):
 
     summary_only: ClassVar[frozenset[str]] = frozenset({"example", "downsampling"})
 
+    @model_validator(mode="after")
+    def _suits_the_objective(self) -> Self:
+        if self.covariates and not self.single_lives:
+            raise ValueError(f'the objective "{self.objective}" takes no covariates; leave it out')
+        if self.count_survivors_twice and self.single_lives:
+            raise ValueError("single lives have no survivors to count twice; leave that out")
+        return self
+
     def draws(self) -> bool:
         return self.folds > 0 or self.downsampling.repeats > 0
 
     def parts(self, schedules: int) -> Parts:
+        if self.single_lives:
+            return {}
         chosen = CloserLook(example=self.example, downsampling=self.downsampling)
         return {**shards(schedules, _SCHEDULES_PER_SHARD), "example": chosen}
 
     def tables(self) -> Mapping[str, str]:
+        if self.single_lives:
+            return {
+                "fits.csv": "criteria, status and the test of shape, by group and law",
+                "winners.csv": "each group's ages, size and best law",
+                "parameters.csv": "estimates, standard errors and profile intervals",
+                "hazards.csv": "the hazard in bands of age, without a law, by group",
+                "curves.csv": "each law's hazard at exact ages, by group",
+            }
         return {
             "fits.csv": "criteria, ranks and status, by schedule and law",
             "winners.csv": "each schedule's ages, size, dispersion and best law",

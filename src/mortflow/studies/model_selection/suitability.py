@@ -5,6 +5,7 @@ import pandas as pd
 from mortflow.errors import MortflowError
 from mortflow.fitting.comparable import compared_rows, extents, one_schedule
 from mortflow.fitting.data_kinds import RATES, kind_of
+from mortflow.studies.model_selection.lives import Lives
 from mortflow.studies.model_selection.settings import Settings
 from mortflow.studies.model_selection.survivors import with_both_counts
 from mortflow.studies.study import Study
@@ -15,6 +16,9 @@ _SPARE_RATES = 2
 
 
 def check(study: Study[Settings]) -> None:
+    if study.settings.single_lives:
+        Lives(study)
+        return
     rows, settings = study_rows(study), study.settings
     one_schedule(rows, settings.example, f"{study.place}, example")
     if settings.downsampling.cohort:

@@ -9,6 +9,7 @@ from mortflow.errors import MortflowWarning
 from mortflow.fitting.comparable import extents
 from mortflow.fitting.data_kinds import kind_of
 from mortflow.fitting.goodness import VERDICTS
+from mortflow.studies.model_selection import lives
 from mortflow.studies.model_selection.comparing import in_order
 from mortflow.studies.model_selection.settings import Settings
 from mortflow.studies.model_selection.suitability import study_rows
@@ -22,6 +23,8 @@ LATER = 15
 
 
 def summarise(study: Study[Settings], parts: PartTables) -> Tables:
+    if study.settings.single_lives:
+        return lives.summarise(study)
     rows, fits = study_rows(study), with_ranks(in_order(gather(parts, "fits")))
     goodness, variants = in_order(gather(parts, "goodness_of_fit")), _variants(parts, fits)
     best = winners(rows, fits, goodness, study.laws)
@@ -70,9 +73,9 @@ def _fit_summary(goodness: pd.DataFrame, best: pd.DataFrame) -> pd.DataFrame:
 def _populations(rows: pd.DataFrame, best: pd.DataFrame, first_age: int) -> pd.DataFrame:
     """A size is in the unit of the data's kind: lives at the first age, deaths, or ages."""
     keys, size = keys_of(rows), kind_of(rows).unit
-    lives = rows.reindex(columns=[*keys, "age", "alive", "other_alive"])
-    lives["late"] = lives["alive"].where(lives["age"] == first_age + LATER, 0 * lives["alive"])
-    others = lives.groupby(keys, as_index=False).agg(
+    sizes = rows.reindex(columns=[*keys, "age", "alive", "other_alive"])
+    sizes["late"] = sizes["alive"].where(sizes["age"] == first_age + LATER, 0 * sizes["alive"])
+    others = sizes.groupby(keys, as_index=False).agg(
         late=("late", "max"), other=("other_alive", "first")
     )
     each = extents(rows).merge(others).merge(best[[*keys, "dispersion"]])

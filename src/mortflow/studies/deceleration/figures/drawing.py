@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from mortflow.figures.figure import Drawn
 from mortflow.studies.deceleration.figures import across, curves, simulations
+from mortflow.studies.deceleration.oldest_old import figures as oldest_old
 from mortflow.studies.deceleration.settings import Settings
 from mortflow.studies.terms import Terms
 from mortflow.tables.results import Results
@@ -11,6 +12,9 @@ from mortflow.tables.schedules import rows_of
 
 
 def draw(results: Results[Settings]) -> Iterator[Drawn]:
+    if results.settings.single_lives:
+        yield from oldest_old.draw(results)
+        return
     settings, rates = results.settings, results.table("example_rates")
     key = {str(name): value for name, value in rates.iloc[0].items()}
     tests, ageing = results.table("tests"), results.table("ageing_rates")

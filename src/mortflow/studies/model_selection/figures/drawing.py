@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from mortflow.figures.figure import Drawn
-from mortflow.studies.model_selection.figures import across, example, shares
+from mortflow.studies.model_selection.figures import across, example, lives, shares
 from mortflow.studies.model_selection.settings import Settings
 from mortflow.studies.model_selection.winners import MANY_SCHEDULES
 from mortflow.studies.terms import Terms
@@ -12,6 +12,9 @@ from mortflow.tables.schedules import rows_of
 
 
 def draw(results: Results[Settings]) -> Iterator[Drawn]:
+    if results.settings.single_lives:
+        yield from lives.draw(results)
+        return
     laws, fits, winners = results.settings.laws, results.table("fits"), results.table("winners")
     rates, terms = results.table("example_rates"), Terms.of(fits)
     summary = rows_of(winners, dict(rates.iloc[0])).iloc[0]
