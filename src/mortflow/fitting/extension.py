@@ -87,7 +87,7 @@ def _by_default(built: LifeTables, planned: Plan, rules: LifeTableRules) -> dict
     layouts = {}
     for number in np.flatnonzero(schedules["doubt"].notna()):
         own = ages[number][ages[number] >= schedules["doubt"].iloc[number]]
-        added = _single_years(own[-1], rules.end_age)[1:] if stop_short[number] else []
+        added = _single_years(own[-1], rules.end_age)[1:] if stop_short[number] else np.empty(0)
         layouts[int(number)] = np.append(own, added)
     return _from_curves(built, planned, layouts, "doubt_cause")
 
@@ -112,7 +112,7 @@ def _asked_for(
             return tails
     what = "the back-test" if len(laws) > 1 else f'the law "{next(iter(laws))}"'
     raise MortflowError(
-        f"{what} cannot complete the table of {label(built.methods.iloc[0].to_dict())}: there are "
+        f"{what} cannot complete the table of {label(dict(built.methods.iloc[0]))}: there are "
         "too few ages to fit, or the fit gives no plausible rates in old age.",
         remedy="Choose another law or other ages to fit it to, or keep the default closure.",
     )
@@ -138,7 +138,7 @@ def _rows_to_fit(built: LifeTables, planned: Plan, rules: LifeTableRules) -> pd.
     if not rules.fit_ages:
         end = about["doubt"].fillna(np.inf).clip(upper=about["fit_last"])
         wanted &= about["counted"] | (rows["age"] < end)
-    return rows[wanted]
+    return rows[np.asarray(wanted, dtype=bool)]
 
 
 def _by_back_test(rows: pd.DataFrame, rules: LifeTableRules, laws: Mapping[str, Law]) -> list[str]:

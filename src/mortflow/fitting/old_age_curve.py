@@ -78,7 +78,7 @@ class Curves:
 def fit_curves(cells: Cells, counted: Mask) -> Curves:
     """Poisson fits with a normal prior. `counted` is (schedules,): whether `years` are real."""
     schedule, size = cells.schedule, len(counted)
-    total = np.bincount(schedule, cells.rate * cells.years * cells.fitted, size)
+    total = np.bincount(schedule, cells.rate * cells.years * cells.fitted, size).astype(float)
     scale = np.where(counted, 1, np.nan_to_num(ratio(np.full(size, _NOMINAL_DEATHS), total)))
     years = cells.years * scale[schedule]
 

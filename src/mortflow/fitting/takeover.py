@@ -60,7 +60,8 @@ def plan(built: LifeTables, rules: LifeTableRules) -> Plan:
     rows = np.flatnonzero(built.observed & (age >= np.minimum(fit_first, OLD_AGE)[schedule]))
     fitted = (age >= fit_first[schedule]) & (age <= fit_last[schedule])
     rate, years = _rates_and_years(built, schedule, counted)
-    cells = Cells(*(x[rows] for x in (schedule, age, column(table, "width"), rate, years, fitted)))
+    width = column(table, "width")
+    cells = Cells(schedule[rows], age[rows], width[rows], rate[rows], years[rows], fitted[rows])
     curves = fit_curves(cells, counted)
 
     causes = _doubts(built, rules, curves, rows)
@@ -92,7 +93,7 @@ def plan(built: LifeTables, rules: LifeTableRules) -> Plan:
 def _oldest(age: Array, among: Mask, schedule: Indices) -> Array:
     """By schedule, the oldest of some ages; its first age if there is none."""
     is_first = np.diff(schedule, prepend=-1) != 0
-    return pd.Series(np.where(among | is_first, age, 0)).groupby(schedule).max().to_numpy()
+    return np.maximum.reduceat(np.where(among | is_first, age, 0), np.flatnonzero(is_first))
 
 
 def _deaths_left(built: LifeTables, schedule: Indices) -> Array:

@@ -34,4 +34,4 @@ def at_next_age(values: Array, schedule: Indices) -> Array:
 def from_each_age_on(values: Array, schedule: Indices) -> Array:
     """The sum over each row and the later ones of its schedule. NaN spreads to younger ages."""
     sums = pd.Series(values[::-1]).groupby(schedule[::-1]).cumsum(skipna=False)
-    return sums.to_numpy(dtype=float)[::-1]
+    return np.asarray(sums, dtype=float)[::-1]

@@ -7,7 +7,7 @@ import pandas as pd
 from mortflow.laws.names import title
 from mortflow.lifetables.building import describe_left_out
 from mortflow.lifetables.closure import ENOUGH_DEATHS
-from mortflow.tables.schedules import label
+from mortflow.tables.schedules import Key, label
 from mortflow.wording import capital, count, number, percent, plural, span
 
 _BASES = {
@@ -65,7 +65,7 @@ def cautions(methods: pd.DataFrame, left_out: pd.DataFrame) -> list[str]:
 
 def _impossible(methods: pd.DataFrame) -> Iterator[str]:
     if len(rows := methods.dropna(subset="impossible_ex")):
-        worst = rows.loc[rows["impossible_at_age"].idxmin()]
+        worst = _least(rows, rows["impossible_at_age"])
         if worst["closure"] in ("open_rate", "last_rate") and worst["impossible_ex"] > 5:
             suspects = (
                 f"the rate that ends the table at age {worst['last_age']:g}, and at the scale"
@@ -104,7 +104,7 @@ def _ends_of_the_data(methods: pd.DataFrame) -> Iterator[str]:
         yield _about(rows, methods, text)
     thin = many & (methods["closure"] == "open_rate") & (methods["open_deaths"] < ENOUGH_DEATHS)
     if len(rows := methods[thin]):
-        worst = rows.loc[rows["open_deaths"].idxmin()]
+        worst = _least(rows, rows["open_deaths"])
         text = (
             f"the open group {worst['last_age']:g}+ has only {count(worst['open_deaths'], 'death')}"
             ", so its rate and every ex are very unsure"
@@ -118,7 +118,7 @@ def _replacements(methods: pd.DataFrame) -> Iterator[str]:
     effect = (doubted["replaced_ex"] - doubted["law_ex"]).abs() * doubted["law_share"]
     many = doubted["last_share"] > _MANY_SURVIVORS
     if len(rows := doubted[many & (doubted["open_deaths"] < ENOUGH_DEATHS)]):
-        worst = rows.loc[rows["open_deaths"].idxmin()]
+        worst = _least(rows, rows["open_deaths"])
         text = (
             f"the open group {worst['last_age']:g}+ has {count(worst['open_deaths'], 'death')}, "
             f"too few for a rate of its own. The {title(worst['law'])} law takes over at "
@@ -128,7 +128,7 @@ def _replacements(methods: pd.DataFrame) -> Iterator[str]:
         yield _by_example(worst, rows, methods, text)
     others = ~doubted.index.isin(rows.index) & (doubted["takeover"] != "data_end")
     if len(rows := doubted[others & ~(effect <= _MATERIAL_YEARS)]):
-        worst = rows.loc[effect[rows.index].fillna(0).idxmax()]
+        worst = _least(rows, -effect.reindex(rows.index).fillna(0))
         start = worst["law_from_age"]
         where = (
             f"the open group {start:g}+" if start == worst["last_age"] else f"ages from {start:g}"
@@ -160,7 +160,7 @@ def _choices_of_law(methods: pd.DataFrame) -> Iterator[str]:
 
 def _differences(methods: pd.DataFrame) -> Iterator[str]:
     if len(rows := methods.dropna(subset="published_ex")):
-        worst = rows.loc[rows["differs_at_age"].idxmin()]
+        worst = _least(rows, rows["differs_at_age"])
         text = (
             f"the data's own life expectancy at age {worst['differs_at_age']:g} is "
             f"{number(worst['published_ex'], '.2f')} years, but this table's is "
@@ -168,6 +168,11 @@ def _differences(methods: pd.DataFrame) -> Iterator[str]:
             "columns disagree with one another"
         )
         yield _by_example(worst, rows, methods, text)
+
+
+def _least(rows: pd.DataFrame, values: "pd.Series[float]") -> Key:
+    """The row with the least of `values`."""
+    return dict(rows.iloc[int(values.argmin())])
 
 
 def _age(ages: "pd.Series[float]") -> str:
@@ -179,16 +184,14 @@ def _about(rows: pd.DataFrame, methods: pd.DataFrame, clause: str) -> str:
     if len(rows) == len(methods):
         return f"{capital(clause)}."
     if len(rows) == 1:
-        return f"For {label(rows.iloc[0].to_dict())}, {clause}."
+        return f"For {label(dict(rows.iloc[0]))}, {clause}."
     return f"In {count(len(rows), 'table')}, {clause}."
 
 
-def _by_example(
-    example: "pd.Series[float]", rows: pd.DataFrame, methods: pd.DataFrame, clause: str
-) -> str:
+def _by_example(example: Key, rows: pd.DataFrame, methods: pd.DataFrame, clause: str) -> str:
     if len(methods) == 1:
         return f"{capital(clause)}."
-    sentence = f"For {label(example.to_dict())}, {clause}."
+    sentence = f"For {label(example)}, {clause}."
     if len(rows) == 1:
         return sentence
     return f"{sentence} The like holds for {count(len(rows) - 1, 'more table')}."

@@ -13,7 +13,7 @@ def annuity_due(qx: ArrayLike, interest: float) -> Array:
     ages, so a q of 1 ends the table. For a cohort, give the rates along its diagonal.
     """
     carried = (1 - np.asarray(qx, dtype=float)) / (1 + interest)
-    value = np.empty_like(carried)
+    value: Array = np.empty_like(carried)
     value[..., -1] = 1 / np.where(carried[..., -1] < 1, 1 - carried[..., -1], np.nan)
     for age in reversed(range(carried.shape[-1] - 1)):
         value[..., age] = 1 + carried[..., age] * value[..., age + 1]

@@ -77,6 +77,8 @@ def _unseen(table: pd.DataFrame, schedule: Indices) -> Array:
     )
     expected = np.nan_to_num(exposure * standard_rate(age, width))
     seen = np.where(expected > 0, np.nan_to_num(deaths), 0)
-    level = ratio(np.bincount(schedule, seen), np.bincount(schedule, expected))[schedule]
+    level = ratio(*(np.bincount(schedule, each).astype(float) for each in (seen, expected)))[
+        schedule
+    ]
     per_death = ratio(np.where(np.isfinite(width), width, np.nan), exposure)
     return np.minimum(np.minimum(level * expected, 1) / 2 * per_death**2, 1 / 4)

@@ -135,7 +135,7 @@ def _cells(table: pd.DataFrame) -> pd.DataFrame:
     cells = table[[*keys_of(table), "age", "width"]].assign(
         rate=rate, years=years, at_risk=given["exposure"].fillna(given["alive"])
     )
-    cells = cells[rate.notna() & (table["age"] >= _BANDS["first"].min())]
+    cells = cells[np.asarray(rate.notna() & (table["age"] >= _BANDS["first"].min()))]
     standard = standard_rate(cells["age"].to_numpy(), cells["width"].to_numpy())
     return cells.assign(
         band=np.searchsorted(_BANDS["first"], cells["age"], side="right") - 1,
@@ -190,9 +190,10 @@ def _finding(band: "pd.Series[float]", keys: list[str], others: int) -> str:
         verdict = f"far {side} than is humanly possible"
     else:
         verdict = f"{side} than in any comparable population on record"
+    people = label({key: band[key] for key in keys})
     more = f" The rates of {count(others, 'more schedule')} are in doubt too." if others else ""
     return (
-        f"the death rate of {label(band[keys].to_dict())} {ages} is {number(band['rate'], '.3g')} "
+        f"the death rate of {people} {ages} is {number(band['rate'], '.3g')} "
         f"a year, which is {verdict}; about {number(band['expected'] / band['years'], '.2g')} is "
         f"usual today.{more}"
     )

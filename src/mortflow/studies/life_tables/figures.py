@@ -38,6 +38,7 @@ def draw(results: Results[Settings]) -> Iterator[Drawn]:
 
 def _columns(results: Results[Settings], shown: list[Key], total: int) -> Drawn:
     tables, methods = results.table("life_tables"), results.table("methods")
+    summary = results.table("summary")
     figure, (rates, alive, deaths, left) = panels(4, height=2.4)
     extended = False
     for key, look in zip(shown, series_looks(shown), strict=True):
@@ -51,6 +52,8 @@ def _columns(results: Results[Settings], shown: list[Key], total: int) -> Drawn:
             extended |= bool(joint.any())
         alive.plot(rows["age"], rows["lx"] / radix, **look.line)
         deaths.plot(middle, closed["dx"] / closed["width"] / radix, **look.line)
+        if not rows_of(summary, key)["possible"].item():
+            continue
         left.plot(rows["age"], rows["ex"], **look.line)
         if "ex_lower" in rows:
             left.fill_between(rows["age"], rows["ex_lower"], rows["ex_upper"], **look.band)
