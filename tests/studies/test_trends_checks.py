@@ -37,11 +37,10 @@ def test_two_bad_years_at_the_end_are_named_and_set_neither_drift_nor_start(stud
 
 
 @pytest.mark.slow
-def test_the_user_may_keep_the_shocks_or_name_others(study):
-    for named, start in (([], 2021), ([2021], 2020)):
-        results = study("trends", "ends_in_a_shock.csv", groups=None, shock_years=named, holdout=20)
-        assert list(results.table("shocks")["year"]) == named
-        assert set(results.table("projection")["base_last"]) == {start}
+def test_years_that_the_user_names_replace_those_found(study):
+    results = study("trends", "ends_in_a_shock.csv", groups=None, shock_years=2010, holdout=20)
+    assert list(results.table("shocks")["year"]) == [2010]
+    assert set(results.table("projection")["base_last"]) == {2021}
 
 
 @pytest.mark.slow

@@ -137,7 +137,7 @@ def _checked(case: Case, table: pd.DataFrame, widening: float) -> pd.DataFrame:
     table["determined"] = ~is_parameter | settled
     life = table["quantity"] == "life_expectancy"
     years = table.loc[life, ["estimate", "widened_lower", "widened_upper"]].to_numpy()
-    table["possible"] = ~life | possible_expectancy(case.observed.age[0], years).all()
+    table["possible"] = ~life | bool(possible_expectancy(case.observed.age[0], years).all())
     table.loc[~table["possible"], table.select_dtypes("float").columns] = np.nan
     return table
 

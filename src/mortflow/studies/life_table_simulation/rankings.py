@@ -31,15 +31,16 @@ def rank(
     pairs = tables["comparisons"].query("measure == 'absolute_error'")
     pairs = pairs[pairs["band"] == band]
     noise = case.sampling_error[case.at(case.study.settings.bands()[band])].mean()
+    became = [
+        _became(first_block, names.index(name)) if share > 0.5 else None
+        for name, share in zip(order, ran_off, strict=True)
+    ]
     return rows[["model", "band", "ages", "mean_rmse", "mean_abs_percent_diff"]].assign(
         rank=np.arange(len(rows)) + 1,
         ahead_of_next=[_is_closer(pairs, order[at], order[at + 1 :]) for at in range(len(order))],
         ran_off=ran_off,
         determined=ran_off <= 0.5,
-        became=[
-            _became(first_block, names.index(name)) if share > 0.5 else None
-            for name, share in zip(order, ran_off, strict=True)
-        ],
+        became=pd.array(became, dtype="str"),
         truth_error=noise,
         noisy_truth=noise > NOISY_TRUTH,
     )

@@ -50,7 +50,7 @@ def summarise(study: Study[Settings], parts: PartTables) -> Tables:
 def _left_out(study: Study[Settings]) -> pd.DataFrame:
     table = left_out(study)
     if len(table):
-        row = table.iloc[0].to_dict()
+        row = dict(table.iloc[0])
         more = f" left_out.csv lists {len(table) - 1:,} more." if len(table) > 1 else ""
         said = f"left out {row['ages']} of {label(row)}: {row['reason']}.{more}"
         warnings.warn(f"{study.place}: {said}", MortflowWarning, stacklevel=2)

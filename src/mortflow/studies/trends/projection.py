@@ -138,13 +138,15 @@ def _forecast(
 
 
 def _checked(forecast: pd.DataFrame) -> pd.DataFrame:
-    """Withhold what is not humanly possible, and name the first check that each row fails."""
+    """Withhold what is not humanly possible, and name the gravest check that each row fails."""
     age, limits = forecast["age"], ["ex_lower", "ex_upper"]
     impossible = ~possible_expectancy(age, forecast["ex"])
     beyond = forecast[limits].notna() & ~possible_expectancy(age.iloc[0], forecast[limits])
     wide = forecast["ex_upper"] - forecast["ex_lower"] > _WIDEST * forecast["ex"]
-    failures = {"impossible": impossible, "impossible_interval": beyond.any(axis=1), "wide": wide}
-    checked = forecast.assign(check=np.select(list(failures.values()), list(failures), "ok"))
+    checked = forecast.assign(check="ok")
+    checked.loc[wide, "check"] = "wide"
+    checked.loc[beyond.any(axis=1), "check"] = "impossible_interval"
+    checked.loc[impossible, "check"] = "impossible"
     checked.loc[impossible | beyond.any(axis=1), limits] = np.nan
     checked.loc[impossible, "ex"] = np.nan
     return checked
