@@ -18,7 +18,7 @@ def test_a_small_data_set_ends_in_a_sound_paper(kind, tmp_path):
     assert verdict.outcome == "paper", verdict.detail
 
 
-@pytest.mark.parametrize("kind", filter(takes_data, BUILT_IN))
+@pytest.mark.parametrize("kind", list(filter(takes_data, BUILT_IN)))
 def test_data_of_the_wrong_form_are_refused_before_any_work(kind, tmp_path):
     case = ORDINARY if "records" in USABLE.get(kind, "") else "small-records-one-0"
     verdict = judge(tmp_path, kind, Awkward.named(case))
