@@ -114,7 +114,7 @@ def test_high_rates_at_the_highest_ages_are_read(read):
     assert read("age,mx\n107,1.5\n108,2.4\n109,3\n110+,6\n").table["mx"].max() == 6
 
 
-@pytest.mark.parametrize("ages", [[75, 80, 85, 90]])
+@pytest.mark.parametrize("ages", [[75, 80, 85, 90], [90, 91, 92, 95, 96]])
 def test_only_a_life_table_needs_every_age(ages):
     age = np.array(ages)
     frame = pd.DataFrame({"age": age, "width": 1, "qx": -np.expm1(-2e-5 * np.exp(0.1 * age))})

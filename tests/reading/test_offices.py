@@ -149,6 +149,10 @@ class TestWonder:
         chosen = read(wonder(["Age Group"], rows, "UCD - ICD-10 Codes: C00-C97"))
         assert "only some causes" in chosen.about.warnings[0]
 
+    def test_a_rare_cause_is_warned_of_and_not_refused(self, read):
+        rows = [("", "85+ years", "11", "9000000")]
+        assert "all causes" in read(wonder(["Age Group"], rows)).about.warnings[0]
+
     def test_other_groupings_are_populations(self, read):
         rows = [("", state, "Asian", "85+ years", "130", "1000") for state in ("North", "South")]
         table = read(wonder(["State", "Race", "Age Group"], rows)).table

@@ -142,7 +142,7 @@ def test_widths_follow_from_the_labels_or_the_steps(read, ages, widths):
     ],
 )
 def test_a_missing_age_is_not_taken_for_a_wider_group(save, capsys, ages, missing):
-    main(["lifetable", str(save(by_age(ages)))])
+    assert main(["lifetable", str(save(by_age(ages)))]) == 2
     assert f"age {missing} is missing" in capsys.readouterr().err
 
 

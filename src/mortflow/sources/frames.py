@@ -28,7 +28,7 @@ def read_frame(frame: pd.DataFrame, options: Mapping[str, Any], records_only: bo
         frame = frame.reset_index(drop=set(frame.index.names) <= set(frame.columns))
     frame, warnings = frame.copy(), list[str]()
     for name in [name for name in frame if _holds_intervals(frame[name])]:
-        frame[name] = _age_labels(pd.IntervalIndex(frame[name].astype(object)), warnings)
+        frame[name] = _age_labels(pd.IntervalIndex(frame[name].tolist()), warnings)
     mixed = dict.fromkeys(frame.columns[frame.dtypes == "object"], "str")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, _NAME)

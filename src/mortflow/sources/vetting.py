@@ -26,7 +26,7 @@ def vetted(dataset: Dataset, settings: SourceSettings) -> Dataset:
     doubt = doubt_about(dataset.table)
     if doubt is None:
         return dataset
-    if own is None:
+    if own is None or dataset.about.citations:  # an office's file is read as a table too
         advice = "Check that these are deaths from all causes."
     else:
         advice = (

@@ -159,7 +159,7 @@ def _summary(dataset: Dataset, source: str) -> str:
     schedules = table[keys_of(table)].drop_duplicates()
     names = [shortened(label(dict(key))) for _, key in schedules.head(4).iterrows()]
     more = ", ..." if len(schedules) > 4 else "."
-    open_end = "+" if table["width"][table["age"].idxmax()] == float("inf") else ""
+    open_end = "+" if table["width"].iloc[table["age"].argmax()] == float("inf") else ""
     lines.append(f"{capital(count(len(schedules), 'schedule'))}: {'; '.join(names)}{more}")
     lines.append(
         f"Ages {table['age'].min():g} to {table['age'].max():g}{open_end}, with "

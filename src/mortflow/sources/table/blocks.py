@@ -86,8 +86,8 @@ def _half(settings: Settings, measure: str) -> Settings:
 
 def _sheets(settings: Settings, office: Office | None) -> Iterator[tuple[Sheet, Settings]]:
     if office is not None:
-        for sheet in applying.office_sheets(office, settings):
-            yield applying.declared(office, sheet, _with_usable_where(settings, sheet))
+        for own in applying.office_sheets(office, settings):
+            yield applying.declared(office, own, _with_usable_where(settings, own))
         return
 
     def recognised(names: list[str]) -> bool:

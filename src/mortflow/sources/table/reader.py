@@ -44,14 +44,14 @@ class _Reading:
 
         def locate(row: Any) -> str:
             number, line, position = origins.loc[row]
-            part = self.parts[number]
+            part = self.parts[int(number)]
             wide = len(part.layout.blocks) > 1
             return part.sheet.column(position).locate(line) if wide else part.sheet.locate(line)
 
         return locate
 
     def row_name(self, row: "pd.Series[Any]") -> str:
-        return self.parts[row["part"]].sheet.row_name(row["line"])
+        return self.parts[int(row["part"])].sheet.row_name(row["line"])
 
 
 def files(settings: Settings) -> list[Path]:
@@ -162,7 +162,7 @@ def _without_repeats(table: pd.DataFrame, reading: _Reading) -> pd.DataFrame:
             others_cells.loc[table.index],
             [first.sheet.reference(at) for at in first.layout.population],
             locate,
-            lambda row: reading.row_name(table.loc[row]),
+            lambda row: reading.row_name(table.loc[[row]].iloc[0]),
         )
     return table
 

@@ -73,8 +73,8 @@ def refusal(
     """
     keys = [*keys_of(table), "age"]
     cell = table.groupby(keys).ngroup()
-    row = int(cell.duplicated().idxmax())
-    first = int((cell == cell[row]).idxmax())
+    row = cell.index[cell.duplicated()][0]
+    first = cell.index[cell == cell[row]][0]
     return MortflowError(
         f"age {table['age'][row]:g} appears twice for {label(dict(table.loc[row, keys]))}, here "
         f"and in {row_name(first)}.",

@@ -14,6 +14,7 @@ from mortflow.sources.tabular.ages import interval
 from mortflow.sources.tabular.numbers import numbers
 from mortflow.sources.tabular.remedies import setting
 from mortflow.sources.tabular.sheet import Sheet
+from mortflow.tables.plausibility import standard_rate
 
 ByAge: TypeAlias = "pd.Series[float]"
 """The values of one schedule, indexed by age, youngest first."""
@@ -21,6 +22,9 @@ ByAge: TypeAlias = "pd.Series[float]"
 SCALES = {100: "per cent", 1000: "per thousand", 10_000: "per 10,000", 100_000: "per 100,000"}
 _SAMPLE = 2000
 _MOST_COLUMNS = 40
+_OLDEST = 120
+_TYPICAL_LEVEL = 1.5
+"""Tables of all times and places lie around this multiple of today's standard rates."""
 # Populations differ from the typical rate by a factor of up to 3 from age 60, and 10 before.
 _OLD, _SPREAD_WHEN_OLD, _SPREAD_WHEN_YOUNG = 60, 3.2, 10.0
 
@@ -49,8 +53,8 @@ def scales(values: ByAge, measure: str) -> list[int]:
         return possible[:1]
     age = values.index.to_numpy(dtype=float)
     width = np.diff(age, append=2 * age[-1] - age[-2] if len(age) > 1 else age + 1)
-    typical = np.minimum(0.001 + 0.00005 * np.exp(0.092 * np.minimum(age + width / 2, 150)), 0.7)
-    typical = np.where(age < 1, 0.02, typical)
+    within = np.minimum(age, _OLDEST)
+    typical = _TYPICAL_LEVEL * standard_rate(within, np.clip(width, 1, 10))
     ratios = (values / (-np.expm1(-typical * width) if measure == "qx" else typical))[values > 0]
     oldest = ratios.iloc[len(ratios) * 2 // 3 :]
     if oldest.empty:

@@ -64,7 +64,7 @@ def with_absent_ages(table: pd.DataFrame, warnings: list[str]) -> pd.DataFrame:
     if after.empty:
         return table
     rows = []
-    for row, end in after["age"].items():
+    for row, end in zip(after.index, after["age"], strict=True):
         # A gap is cut into intervals like the one before it, unless those would not fit.
         steps = (end - start[row]) / before["width"][row]
         edges = np.linspace(start[row], end, int(steps if steps % 1 == 0 else 1) + 1)
