@@ -120,6 +120,10 @@ def test_destatis_periods_head_their_sections(read):
     assert read(text).table["year"].tolist() == [2031, 2031, 2032, 2032] * 2
 
 
+def test_a_first_age_that_is_not_understood_is_not_taken_for_a_heading(refusal):
+    assert '"achtzig" is not an age' in refusal(FILES["destatis"].replace("80 Jahre", "achtzig"))
+
+
 class TestWonder:
     CAUSES = ("Ten-Year Age Groups", "ICD Chapter")
     ROWS = (("", "85+ years", "Neoplasms", "40", "1000"), ("", "85+ years", "Other", "90", "1000"))

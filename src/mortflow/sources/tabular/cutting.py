@@ -15,6 +15,7 @@ from mortflow.sources.tabular.ages import interval
 from mortflow.sources.tabular.framing import IsHeader, find_header
 from mortflow.sources.tabular.grid import HEADER_WITHIN, grid_of
 from mortflow.sources.tabular.grids import Grid
+from mortflow.sources.tabular.keys import year_of
 from mortflow.sources.tabular.names import normal
 from mortflow.sources.tabular.remedies import quoted, shortened
 from mortflow.sources.tabular.sheet import Cells, Sheet
@@ -97,8 +98,15 @@ def above_first_age(top: Top, position: int, *, labelled: bool = False) -> int |
         figure = _FIGURE.fullmatch(text) is not None
         is_age = bool(interval(text) and not figure) if labelled else figure or interval(text)
         if is_age and sum(map(bool, cells)) > 1:
-            return max((at for at in range(index) if any(top[at][1][1:])), default=-1)
+            # A row of numbers whose age is not understood is still data, and will be refused.
+            headings = (at for at in range(index) if not _holds_values(top[at][1]))
+            return max((at for at in headings if any(top[at][1][1:])), default=-1)
     return None
+
+
+def _holds_values(cells: list[str]) -> bool:
+    values = [cell for cell in cells if _FIGURE.fullmatch(cell) and not year_of(cell)]
+    return any(re.search(r"[.,]\d", cell) for cell in values) and 3 * len(values) >= len(cells)
 
 
 def filled_right(cells: Sequence[str], width: int) -> list[str]:
