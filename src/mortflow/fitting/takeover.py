@@ -152,6 +152,9 @@ def _doubts(
     irregular = old & np.where(counted, by_counts, by_rates)
     irregular |= bridged | (too_long & (is_open | (age >= CENTENARIAN)))
 
+    # A q of 1 in very old age is where the table's author chose to end it.
+    irregular &= ~((qx >= 1) & ~is_open & (about["basis"] == "qx") & (age >= _VERY_OLD))
+
     # A smooth table that has risen above the curve among centenarians may keep its last rate.
     risen = (age >= CENTENARIAN) & ~counted & (mx > np.roll(curve, 1) * _NEAR)
     ended = is_open & ~observed & ~risen
