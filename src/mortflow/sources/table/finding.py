@@ -16,9 +16,10 @@ _ALONE = {"sex": lambda text: normal(text) in SEX_NAMES, "year": year_of, "measu
 
 
 def first_age_column(sheet: Sheet) -> int:
+    """The first with a label such as "5 years". A bare number could be any value."""
     for position in range(len(sheet.names)):
         texts = sheet.cells[position].head(_LABELS_TRIED)
-        if sum(interval(text) is not None for text in texts) > len(texts) / 3:
+        if any(interval(text) and text[-1].isalpha() for text in texts):
             return position
     raise MortflowError("no column holds ages.", place=sheet.place)
 
