@@ -14,7 +14,7 @@ from mortflow.fitting.fits import Fits
 from mortflow.fitting.mixture_tables import rates_to_fit
 from mortflow.fitting.mixtures import fit_mixtures
 from mortflow.fitting.observed import batches
-from mortflow.fitting.starts import sketch
+from mortflow.fitting.starts import empirical_hazard
 from mortflow.laws.mixture_starts import scattered
 from mortflow.sources.soa import reader as soa
 from mortflow.sources.soa.settings import Settings
@@ -37,7 +37,9 @@ def residuals(point: Array, log_mx: Array) -> Array:
 def scipy_search(fits: Fits, schedule: int) -> float:
     """The least RSS found by the time that it matches ours, or the starts run out."""
     groups = len(fits.law.parameters) // 3
-    starts = scattered(sketch(fits.problem), groups, MOST_STARTS, np.random.default_rng(1))
+    starts = scattered(
+        empirical_hazard(fits.problem), groups, MOST_STARTS, np.random.default_rng(1)
+    )
     best = np.inf
     for start in starts[schedule]:
         rho, m0, beta = start.reshape(-1, 3).T
@@ -52,8 +54,7 @@ def scipy_search(fits: Fits, schedule: int) -> float:
 def measure() -> list[Comparison]:
     table = soa.read(Settings(source="soa", ids=IRISH_LIFE_TABLE_15)).table
     ((keys, observed),) = batches(rates_to_fit(table, Bounds(0, 102)))
-    randoms = [np.random.default_rng(seed) for seed in range(len(keys))]
-    ladder, ours = cpu_time(lambda: fit_mixtures(observed, "log_squares", GROUPS, randoms)[1:])
+    ladder, ours = cpu_time(lambda: fit_mixtures(observed, "log_squares", GROUPS)[1:])
     theirs, baseline = cpu_time(
         lambda: np.array([[scipy_search(fits, row) for row in range(len(keys))] for fits in ladder])
     )

@@ -1,9 +1,13 @@
 # %%
+from collections.abc import Iterator
+
 import pandas as pd
 
 from mortflow.figures.shown_schedules import featured, in_order
+from mortflow.fitting.mixtures import NEARLY_AS_GOOD
 from mortflow.reports.markup import md
 from mortflow.reports.paper import open_paper
+from mortflow.studies.heterogeneous_gompertz.checks import CLEAR_MARGIN, DOUBTS
 from mortflow.studies.heterogeneous_gompertz.figures.preferred_fits import (
     MODELS,
     OBJECTIVES,
@@ -11,8 +15,8 @@ from mortflow.studies.heterogeneous_gompertz.figures.preferred_fits import (
     leading_objective,
 )
 from mortflow.studies.heterogeneous_gompertz.settings import Settings
-from mortflow.tables.schedules import keys_of, label, rows_of
-from mortflow.wording import capital, count, listing, number, percent, plural, span
+from mortflow.tables.schedules import label, rows_of
+from mortflow.wording import capital, count, listing, number, p_value, percent, plural, span
 
 paper = open_paper(Settings)
 settings, form = paper.settings, paper.settings.forms[0]
@@ -20,50 +24,134 @@ every_fit = paper.results.table("fits")
 fits = leading(every_fit, settings, every_model=True)
 chosen = leading(every_fit, settings).query("chosen")
 key = featured(chosen, 1)[0]
-best, ladder = rows_of(chosen, key).iloc[0], rows_of(leading(every_fit, settings), key)
+best = rows_of(chosen, key).iloc[0]
 groups = rows_of(leading(paper.results.table("subpopulations"), settings), key)
 groups = groups[groups["groups"] == best["groups"]]
-largest = groups.loc[groups["rho"].idxmax()]
-frailty = fits[fits["model"] == "gamma_frailty"].merge(
-    chosen, on=keys_of(fits), suffixes=("", "_mixture")
-)
+every_check = paper.results.table("checks")
+checks = leading(every_check, settings)
+check = rows_of(checks, key).iloc[0]
+objectives = set(every_fit["objective"])
 lives = "births" if best["age_origin"] == 0 else f"those alive at {best['age_origin']:g}"
+so_many = count(best["groups"], "subpopulation")
+NOTABLE_SHARE = 0.01
+DOUBT_WORDS = {
+    "at_edge": "edge",
+    "graduated": "graduated",
+    "in_waves": "waves",
+    "few_rates": "few rates",
+    "close_rival": "close rival",
+    "unconfirmed": "unconfirmed",
+}
+
+
+def reasons() -> Iterator[str]:
+    """Why the number is not determined for the schedule that the paper leads with."""
+    if check["at_edge"] and check["most_tried"] < settings.groups:
+        yield f"BIC is lowest with {so_many}, the most that so few rates can carry."
+    elif check["at_edge"]:
+        yield f"BIC is lowest with {so_many}, the most that were tried."
+    else:
+        yield f"BIC is lowest with {so_many}."
+    if check["graduated"]:
+        yield "The rates are graduated or projected, so BIC does not apply."
+    elif check["in_waves"]:
+        yield "The residuals run in waves, as in a graduated table or a misfit, so BIC does not apply."
+    if check["few_rates"]:
+        yield f"With {best['parameters']:.0f} parameters for {best['ages']:.0f} rates, that model may be fitting chance."
+    if check["close_rival"]:
+        yield f"With {count(check['rival_groups'], 'subpopulation')} it is only {number(check['rival_behind'], '.1f')} higher."
+    if check["unconfirmed"]:
+        yield "The search may have missed a better fit."
+
+
+def on_the_number() -> str:
+    if check["determined"]:
+        return f"For {label(key)}, BIC prefers {so_many} in the {form} form."
+    return " ".join(
+        [f"For {label(key)}, the number of subpopulations is not determined.", *reasons()]
+    )
+
+
+def on_the_largest() -> str:
+    share, low, high = (percent(check[f"largest_share{end}"], 1) for end in ("", "_low", "_high"))
+    if check["largest_share_high"] - check["largest_share_low"] >= NOTABLE_SHARE:
+        return f"In the {form} mixtures of that size that we found to fit nearly as well, the largest subpopulation holds from {low} to {high} of {lives}."
+    if check["determined"]:
+        return f"The largest subpopulation holds {share} of {lives}."
+    return f"In that {form} mixture the largest holds {share} of {lives}, which describes the curve and not the people."
+
+
+def on_the_other_form() -> Iterator[str]:
+    others = rows_of(leading(every_check, settings, every_model=True), key).query("model != @form")
+    for other in others.to_dict("records"):
+        has = f"{count(other['groups'], 'subpopulation')}, the largest with {percent(other['largest_share'], 1)}"
+        if check["behind_best_form"] >= CLEAR_MARGIN:
+            yield f"The {other['model']} form fits better, by {number(check['behind_best_form'], ',.1f')} in BIC, with {has}."
+        elif other["behind_best_form"] >= CLEAR_MARGIN:
+            yield f"The {other['model']} form fits worse, by {number(other['behind_best_form'], ',.1f')} in BIC."
+        else:
+            yield f"The {other['model']} form fits about as well, with {has}."
+
+
+def on_other_schedules() -> str:
+    settled = checks[checks["determined"]]
+    if settled.empty:
+        return f"The number is determined for none of the {count(len(checks), 'schedule')}."
+    return f"The number is determined for {len(settled)} of the {len(checks)} schedules, and there it is {span(settled['groups'])}."
+
+
+def on_the_undying() -> Iterator[str]:
+    fading = checks[checks["fading_share"] >= NOTABLE_SHARE]
+    if fading.empty:
+        return
+    most = fading.loc[fading["fading_share"].idxmax()]
+    yield (
+        f"For {label(most)}, {percent(most['fading_share'])} of the living at {most['last_age']:g} have a "
+        "risk that falls with age, so the fit is no evidence on why old-age mortality slows."
+    )
+    if len(fading) > 1:
+        yield f"That share is {percent(NOTABLE_SHARE)} or more in {count(len(fading), 'schedule')}."
+
+
+def on_frailty() -> Iterator[str]:
+    behind = checks["frailty_behind"].dropna()
+    wins = (behind < 0).sum()
+    if 0 < wins < len(behind):
+        yield f"Gamma frailty has a lower BIC than any {form} mixture in {wins} of {len(behind)} schedules."
+    elif wins:
+        yield f"Gamma frailty has a lower BIC than any {form} mixture."
+    elif len(behind):
+        yield f"Gamma frailty has a higher BIC than the best {form} mixture."
+
 
 subject = label(key) if len(chosen) == 1 else paper.results.dataset().about.title
 paper.title(f"Gompertz subpopulations: {subject}")
 paper.headline(
-    "subpopulations", best["groups"], f"Subpopulations that BIC prefers for {label(key)}", ".0f"
+    "subpopulations",
+    best["groups"] if check["determined"] else "not determined",
+    f"The number of subpopulations for {label(key)}",
+    ".0f",
+)
+paper.headline(
+    "lowest_bic_groups",
+    best["groups"],
+    f"Subpopulations in the {form} mixture with the lowest BIC",
+    ".0f",
 )
 paper.headline("rss", best["rss"], "That model's residual sum of squares on ln m", ".4f")
 paper.headline("bic", best["bic"], "That model's BIC", ".2f")
-findings = [
-    f"For {label(key)}, BIC prefers {count(best['groups'], 'subpopulation')}"
-    + (", the most that were tried" if best["groups"] == ladder["groups"].max() else "")
-    + (f"; the largest holds {percent(largest['rho'], 1)} of {lives}." if len(groups) > 1 else ".")
-]
-if best["groups"] > 1 and best["ages"] < 3 * best["parameters"]:
-    findings.append(
-        f"With {best['parameters']:.0f} parameters for {best['ages']:.0f} rates, that model may be fitting chance."
-    )
-by_counts = rows_of(every_fit, key).query("chosen and model == @form and objective == 'poisson'")
+findings = [on_the_number()]
+if best["groups"] > 1:
+    findings.append(" ".join([on_the_largest(), *on_the_other_form()]))
+by_counts = rows_of(every_check, key).query("model == @form and objective == 'poisson'")
 findings += [
-    f"By the Poisson likelihood, which allows for chance in the counts, it prefers {count(other, 'subpopulation')}."
+    f"By the Poisson likelihood, which allows for chance in the counts, BIC is lowest with {count(other, 'subpopulation')}."
     for other in by_counts["groups"]
     if other != best["groups"]
 ]
-if len(chosen) > 1:
-    findings.append(
-        f"Over the {count(len(chosen), 'schedule')}, it prefers from {span(chosen['groups'])}."
-        if chosen["groups"].nunique() > 1
-        else "It prefers the same number for every schedule."
-    )
-if len(frailty):
-    wins = (frailty["bic"] < frailty["bic_mixture"]).sum()
-    findings.append(
-        f"By BIC, gamma frailty does {'better' if wins else 'no better'} than the preferred mixture."
-        if wins in (0, len(frailty))
-        else f"By BIC, gamma frailty does better than the preferred mixture in {count(wins, 'schedule')}."
-    )
+if len(checks) > 1:
+    findings.append(on_other_schedules())
+findings += filter(None, [" ".join(on_the_undying()), *on_frailty()])
 paper.abstract(
     """
     Death rates fall in childhood, bulge in youth and slow down in old age. A mixture of
@@ -121,7 +209,6 @@ if failed := (every_fit["status"] == "failed").sum():
 
 # %%
 paper.figure("two_subpopulations")
-objectives = set(every_fit["objective"])
 if "log_squares" in objectives:
     paper.say(
         r"""
@@ -138,12 +225,22 @@ if "poisson" in objectives:
     )
 paper.say(
     """
-    The loss has many local minima. Each search starts from random mixtures and from the best fit
+    The loss has many local minima. Each search starts from random mixtures and from the best fits
     with one subpopulation fewer, so the loss never rises with $K$. It then swaps one subpopulation
-    at a time for a random one, {starts} times a round, while that helps. Subpopulations are
-    numbered by their median age at death, youngest first.
+    of the leading fits for a random one, {starts} times a round, while that helps. A best fit that
+    too few starts reached is *unconfirmed*. Subpopulations are numbered by their median age at
+    death, youngest first.
+
+    The lowest BIC determines $K$ only if it passes these checks. A larger $K$ was tried (else
+    *edge*). The rates are not *graduated*, and the signs of the residuals do not run in *waves*,
+    by a runs test at 1%. There are three rates for each parameter (else *few rates*). Every other
+    $K$ is {margin} or more behind (else *close rival*). Neither this fit nor one with a neighbouring
+    $K$ is unconfirmed. A fit is *nearly as good* as the best if its log-likelihood is within {near},
+    taking errors as normal for least squares.
     """,
     starts=settings.starts,
+    margin=number(CLEAR_MARGIN),
+    near=number(NEARLY_AS_GOOD),
 )
 
 # %% [markdown]
@@ -152,25 +249,18 @@ paper.say(
 # ## How many subpopulations
 
 # %%
-rivals = ladder[~ladder["chosen"] & ladder["bic"].notna()]
 paper.say(
     """
-    By {objective}, BIC prefers {groups} in the {form} form for {which} (@tbl:fits and
-    @fig:criteria). {margin} @fig:ladder shows what each one adds. {more}
+    We describe the {form} form, fitted by {objective} (@tbl:fits and @fig:criteria). {number}
+    {other} @fig:ladder shows what each subpopulation adds.
     """,
-    objective=OBJECTIVES[leading_objective(settings)],
     form=form,
-    more=md("@tbl:preferred sets the preferred models side by side.")
-    if len(chosen) > 1 or len(objectives) > 1
-    else "",
-    groups=count(best["groups"], "subpopulation"),
-    which=label(key),
-    margin=f"The next best has {count(rivals.loc[rivals['bic'].idxmin(), 'groups'], 'subpopulation')}, "
-    f"and a BIC higher by {number(rivals['bic'].min() - best['bic'], ',.1f')}."
-    if len(rivals)
-    else "",
+    objective=OBJECTIVES[leading_objective(settings)],
+    number=on_the_number(),
+    other=" ".join(on_the_other_form()),
 )
-shown = rows_of(fits, key)
+order = {model: place for place, model in enumerate([*settings.forms, "gamma_frailty"])}
+shown = rows_of(fits, key).sort_values("model", key=lambda models: models.map(order), kind="stable")
 paper.table(
     "fits",
     shown.assign(agreement=shown["agreed"].astype(str) + " of " + shown["starts"].astype(str)),
@@ -180,11 +270,11 @@ paper.table(
         "parameters": md("$k$"),
         "rss": ("RSS", ".5g"),
         "bic": ("BIC", ",.2f"),
-        "delta_bic": ("ΔBIC", ",.1f"),
+        "delta_bic_in_form": ("ΔBIC in form", ",.1f"),
         "agreement": "Starts at best",
         "status": ("Status", lambda status: status.replace("_", " ")),
     },
-    caption=f"Every model for {label(key)}. Only the leading starts are run to the end, so more might have "
+    caption=f"Every model for {label(key)}. ΔBIC compares the mixtures of one form. Only the leading starts are run to the end, so more might have "
     "reached the best. An unidentified fit has a definite curve, but parameters that can move without changing it.",
     full="fits",
 )
@@ -192,31 +282,41 @@ paper.figure("criteria")
 paper.figure("ladder")
 
 # %%
-if len(chosen) > 1 or len(objectives) > 1:
-    preferred, index = every_fit[every_fit["chosen"]], [*keys_of(every_fit), "objective"]
-    listed = pd.concat(
-        [rows_of(preferred, each) for each in in_order(featured(chosen, 12 // len(objectives)))]
-    )
-    wide = listed.pivot(index=index, columns="model", values=["groups", "bic"])
-    wide = wide.set_axis(["_".join(names) for names in wide.columns], axis=1).reset_index()
-    columns = {"schedule": "Schedule"}
-    if len(objectives) > 1:
-        columns["objective"] = (
-            "Fitted by",
-            {"log_squares": "Least squares", "poisson": "Poisson"}.get,
-        )
-    for name in settings.forms:
-        columns[f"groups_{name}"] = (md("{form} $K$", form=MODELS[name]), ".0f")
-        columns[f"bic_{name}"] = ("BIC", ",.1f")
-    columns["bic_gamma_frailty"] = ("Frailty BIC", ",.1f")
-    paper.table(
-        "preferred",
-        wide.assign(schedule=wide.apply(label, axis=1)).reindex(columns=list(columns)),
-        columns,
-        caption="The preferred mixtures beside gamma frailty. BIC is comparable only within a row."
-        + (" A selection of the schedules is shown." if len(listed) < len(preferred) else ""),
-        full="fits",
-    )
+paper.say("@tbl:checks puts the lowest BIC of each schedule to the checks.")
+in_form = every_check[every_check["model"] == form]
+listed = pd.concat(
+    [rows_of(in_form, each) for each in in_order(featured(chosen, 12 // len(objectives)))]
+)
+columns = {"schedule": "Schedule"}
+if len(objectives) > 1:
+    columns["objective"] = ("Fitted by", {"log_squares": "Least squares", "poisson": "Poisson"}.get)
+paper.table(
+    "checks",
+    listed.assign(
+        schedule=listed.apply(label, axis=1),
+        doubts=[
+            ", ".join(DOUBT_WORDS[doubt] for doubt in DOUBTS if row[doubt]) or "none"
+            for row in listed.to_dict("records")
+        ],
+        largest=[
+            span(ends, ".0%")
+            for ends in listed[["largest_share_low", "largest_share_high"]].to_numpy()
+        ],
+    ),
+    columns
+    | {
+        "groups": (md("$K$"), ".0f"),
+        "doubts": "Doubts",
+        "largest": "Largest",
+        "never_dying": ("Never die", lambda share: percent(share, 2)),
+        "fading_share": ("Falling risk", percent),
+    },
+    caption=f"The {form} mixtures with the lowest BIC. The number is determined only where there is no doubt. "
+    "“Largest” is the largest subpopulation’s share at the first age, over the fits found that are nearly as good. "
+    "“Never die” is the share at that age whom the model lets live for ever, and “falling risk” the share of the "
+    f"living at the last age whose risk falls with age. It shows {len(listed)} of {len(in_form)} rows.",
+    full="checks",
+)
 if "choices" in paper.figures:
     paper.say("@fig:choices counts the choices over all schedules.")
     paper.figure("choices")
@@ -226,19 +326,24 @@ if "choices" in paper.figures:
 
 # %%
 paper.say(
-    r"""
-    @tbl:groups lists the preferred model's subpopulations. The largest starts with {share} of
-    {lives}, and its slope is $\beta$ = {beta:.4f}. @fig:fits draws each one's line, and
-    @fig:shares its share of the living.
+    """
+    @tbl:groups lists the subpopulations of the {form} mixture with the lowest BIC. {largest}
+    @fig:fits draws each one's line, and @fig:shares its share of the living.
     """,
-    share=percent(largest["rho"], 1),
-    lives=lives,
-    beta=largest["beta"],
+    form=form,
+    largest=on_the_largest() if best["groups"] > 1 else "It has only one.",
 )
-if (groups["beta"][groups["beta_identified"]] < 0).any():
+if check["never_dying"] > 0 and (groups["beta"][groups["beta_identified"]] < 0).any():
     paper.say(
-        "A negative slope is a risk that fades with age. The model then lets a few of that subpopulation "
-        "live for ever, so it should not be carried beyond the fitted ages."
+        """
+        A negative slope is a risk that fades with age. The model then lets {never} of {lives} live
+        for ever, and such subpopulations are {fading} of the living at {age:g}. It should not be
+        carried beyond the fitted ages.
+        """,
+        never=percent(check["never_dying"], 2),
+        lives=lives,
+        fading=percent(check["fading_share"]),
+        age=check["last_age"],
     )
 if len(brief := groups[~groups["beta_identified"]]):
     paper.say(
@@ -246,6 +351,10 @@ if len(brief := groups[~groups["beta_identified"]]):
         which=f"{plural(len(brief), 'Subpopulation')} {listing(brief['subpopulation'])} {plural(len(brief), 'dies', 'die')}",
         whose=plural(len(brief), "its slope", "their slopes"),
     )
+ERRORS = {
+    "ok": "Standard errors hold near this minimum only, and only for independent residuals.",
+    "unconfirmed": "The fit may not be the best, so it has no standard errors.",
+}
 columns = {"subpopulation": md("$j$")}
 for name, symbol in {"rho": md(r"$\rho$"), "m0": md("$m_0$"), "beta": md(r"$\beta$")}.items():
     columns[name] = (symbol, ".4g")
@@ -256,11 +365,7 @@ paper.table(
     groups.assign(beta=groups["beta"].where(groups["beta_identified"])),
     columns | {"median_age": ("Median age", ".1f")},
     caption=f"The subpopulations of {label(key)}: shares and rates at age {best['age_origin']:g}, and median ages at death. "
-    + (
-        "Standard errors hold near this minimum only."
-        if best["status"] == "ok"
-        else "The fit is not identified, so it has no standard errors."
-    ),
+    + ERRORS.get(best["status"], "The fit is not identified, so it has no standard errors."),
     full="subpopulations",
 )
 paper.figure("fits")
@@ -270,18 +375,22 @@ paper.figure("shares")
 # ## Residuals and gamma frailty
 
 # %%
-rates = rows_of(leading(paper.results.table("rates"), settings), key).dropna(subset="residual")
-worst = rates.loc[rates["residual"].abs().idxmax()]
 paper.say(
     r"""
-    The preferred model misses $\ln m$ by {typical:.3f} in root mean square, and most at age {age},
+    The mixture misses $\ln m$ by {typical:.3f} in root mean square, and most at age {age},
     by {worst:+.2f} (@fig:residuals).
     """,
-    typical=(rates["residual"] ** 2).mean() ** 0.5,
-    age=number(worst["age"]),
-    worst=worst["residual"],
+    typical=check["rms_residual"],
+    age=number(check["worst_age"]),
+    worst=check["worst_residual"],
 )
-if len(own := rows_of(frailty, key).dropna(subset="bic")):
+if pd.notna(check["runs_p_value"]):
+    paper.say(
+        "Its residuals form {runs} above and below the curve. The chance of so few, were they independent, is {p}.",
+        runs=count(check["runs"], "run"),
+        p=p_value(check["runs_p_value"]),
+    )
+if len(own := rows_of(fits, key).query("model == 'gamma_frailty'").dropna(subset="bic")):
     estimates = rows_of(leading(paper.results.table("frailty"), settings, every_model=True), key)
     variance = estimates.set_index("parameter")["estimate"]["sigma2"]
     paper.say(

@@ -106,4 +106,4 @@ def test_the_paper_doubts_subpopulations_found_in_a_few_small_counts(tmp_path):
     data = read("table", path=tmp_path / "few.csv")
     text = paper_text(run(tmp_path, "heterogeneous_gompertz", data, **few))
     assert "With 8 parameters for 13 rates, that model may be fitting chance" in text
-    assert "allows for chance in the counts, it prefers" in text
+    assert "allows for chance in the counts, BIC is lowest" in text

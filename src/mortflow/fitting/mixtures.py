@@ -1,7 +1,7 @@
 """The search for the best heterogeneous Gompertz fit, among its many local minima."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from math import ceil
 
 import numpy as np
@@ -12,58 +12,71 @@ from mortflow.fitting.fits import Fits, fit_law
 from mortflow.fitting.objectives import find_objective
 from mortflow.fitting.observed import Observed
 from mortflow.fitting.problem import Problem
-from mortflow.fitting.solver import resolution, solve
+from mortflow.fitting.search import AGREEMENT, Search
+from mortflow.fitting.solver import resolution
 from mortflow.fitting.starts import empirical_hazard
+from mortflow.fitting.status import confirmed_or_not
 from mortflow.laws import mixture_starts
 from mortflow.laws.empirical_hazard import EmpiricalHazard
 from mortflow.laws.mixture_formulas import Form
 from mortflow.laws.mixtures import in_order, mixture
+from mortflow.seeds import generator
 
 STARTS = 60
 """Random starts in each round of the search."""
+NEARLY_AS_GOOD = 2.0
+"""In log-likelihood, which for least squares is that of normal errors: -n/2 ln RSS."""
 
 # Every start takes a few steps, the most promising some more, and only the leaders go to the end.
 _HEATS = ((12, 1 / 4), (20, 1 / 3), (50, 1))
 _MOST_ROUNDS, _IDLE_ROUNDS = 8, 2
-_AGREEMENT = 0.1
-"""In units of the solver's resolution: 0.1% of a sum of squares, or 0.1 in log-likelihood."""
+_PARENTS = (0, 1, 0, 2, 0, 3)
+"""Of every six starts, the rank of the minimum that each is made from."""
+_APART = 2
+"""In units of the solver's resolution: closer losses count as one minimum when choosing parents."""
+_ARRIVALS = 2
+"""Starts not made from the best fit that must reach it, for it to be confirmed."""
 _MOST_SWEEPS = 12
+
+
+@dataclass(frozen=True)
+class MixtureFits(Fits):
+    near_equals: Sequence[Array]
+    """For each schedule, (fits, parameters): the best, and all found that are nearly as good."""
 
 
 def fit_mixtures(
     observed: Observed,
     objective: str,
     groups: int,
-    randoms: Sequence[np.random.Generator],
+    randoms: Sequence[np.random.Generator] | None = None,
     *,
     form: Form = "discrete",
     age_origin: float = 0,
     starts: int = STARTS,
-) -> list[Fits]:
+) -> list[MixtureFits]:
     """The best fits with 1, 2, ..., `groups` subpopulations, shortest-lived subpopulation first.
 
-    `randoms` has a stream for each schedule, so that no fit depends on the rest of the batch. The
-    first round of starts is scattered, or adds a subpopulation to the best fit with one fewer.
-    Later rounds swap one subpopulation of the best fit so far, until that stops helping.
+    `randoms` has a stream for each schedule, so that no fit depends on the rest of the batch. By
+    default they are always the same, and so a schedule gets the same fits wherever it is fitted.
+    The first round of starts is scattered, or adds a subpopulation to the best fits with one fewer.
+    Later rounds swap one subpopulation of the best fits so far, until that stops helping.
     """
-    found = [fit_law(mixture(1, form), observed, objective, age_origin)]
+    randoms = randoms or [generator(0, "mixture starts") for _ in range(len(observed))]
+    single = fit_law(mixture(1, form), observed, objective, age_origin)
+    found = [MixtureFits(**vars(single), near_equals=list(single.estimates[:, None]))]
+    fewer = list(single.estimates[:, None])
     for size in range(2, groups + 1):
-        search = _Search(
-            Problem(mixture(size, form), find_objective(objective), observed, age_origin)
-        )
-        fewer = found[-1].estimates
+        problem = Problem(mixture(size, form), find_objective(objective), observed, age_origin)
         with np.errstate(all="ignore"):
-            search.run(_first_round(search, fewer, starts, randoms), np.arange(len(observed)))
-            idle = np.zeros(len(observed), int)
-            for _ in range(_MOST_ROUNDS if size > 2 else 0):
-                rows = np.flatnonzero(idle < _IDLE_ROUNDS)
-                if len(rows):
-                    better = search.run(_swaps(search, rows, starts, randoms), rows)
-                    idle[rows] = np.where(better, 0, idle[rows] + 1)
-        fits = _finish(search, form, age_origin)
+            search = _MixtureSearch(problem)
+            search.explore(fewer, starts, randoms)
+            fewer = [search.parameters(row, search.leaders(row)) for row in range(len(observed))]
+            fits = _finish(search, form, age_origin)
+            status = confirmed_or_not(fits.status, search.confirmed)
         # Twins give the smaller model's curve again, but for rounding in the last digit.
         tied = np.isclose(fits.loss, found[-1].loss, rtol=1e-10, atol=1e-20)
-        found.append(replace(fits, loss=np.where(tied, found[-1].loss, fits.loss)))
+        found.append(replace(fits, status=status, loss=np.where(tied, found[-1].loss, fits.loss)))
     return found
 
 
@@ -80,16 +93,16 @@ def follow_mixture(
     All begin at the parameters `start`. Sweeps go on until no neighbour offers a better fit.
     """
     law = mixture(len(start) // 3, form)
-    search = _Search(Problem(law, find_objective(objective), observed, age_origin))
     rows = np.arange(len(observed))
     with np.errstate(all="ignore"):
-        moved = rows[search.run(np.tile(start, (len(rows), 1, 1)), rows)]
+        search = _MixtureSearch(Problem(law, find_objective(objective), observed, age_origin))
+        moved = rows[search.run_from(np.tile(start, (len(rows), 1, 1)), rows)]
         for _ in range(_MOST_SWEEPS):
             near = np.intersect1d(np.concatenate([moved - 1, moved + 1]), rows)
             if len(near):
-                neighbours = np.clip(near[:, None] + [-1, 1], 0, rows[-1])
-                moved = near[search.run(_uncapped(search.best[neighbours]), near)]
-    return _finish(search, form, age_origin)
+                neighbours = search.best_parameters[np.clip(near[:, None] + [-1, 1], 0, rows[-1])]
+                moved = near[search.run_from(_uncapped(neighbours), near)]
+        return _finish(search, form, age_origin)
 
 
 def _uncapped(parameters: Array) -> Array:
@@ -114,95 +127,107 @@ def squares_bic(rss: ArrayLike, ages: ArrayLike, parameters: int) -> Array:
     return criterion
 
 
-class _Search:
-    """The best parameters so far for each schedule, and where every start ended."""
+class _MixtureSearch(Search):
+    """A search whose later starts are made from its earlier ends."""
 
     def __init__(self, problem: Problem) -> None:
-        schedules = len(problem.value)
-        self.problem, self.empirical = problem, _quiet_hazard(problem)
-        self.best = np.full((schedules, len(problem.law.parameters)), np.nan)
-        self.loss = np.full(schedules, np.inf)
-        self.ends: list[list[Array]] = [[] for _ in range(schedules)]
+        super().__init__(problem, _HEATS)
+        self._empirical = empirical_hazard(problem)
+        self._parent_losses = np.empty((len(problem.value), 0))
+        """Of the end that each start was made from; inf for one that was made from none."""
 
-    def sketch_of(self, row: int) -> EmpiricalHazard:
-        return EmpiricalHazard(
-            self.empirical.z, self.empirical.hazard[[row]], self.empirical.weight[[row]]
-        )
+    @property
+    def best_parameters(self) -> Array:
+        return self._as_parameters(self.best)
 
-    def run(self, starts: Array, rows: Indices) -> Mask:
-        """Search from `starts` (rows, starts, parameters). Say which rows clearly improved."""
-        problem, each = self.problem, np.arange(len(rows))[:, None]
-        points = self._coordinates(starts)
-        loss = np.full(points.shape[:2], np.inf)
-        running = np.tile(np.arange(points.shape[1]), (len(rows), 1))
-        for iterations, share in _HEATS:
-            begun = points[each, running].reshape(-1, points.shape[2])
-            paths = solve(problem, begun, np.repeat(rows, running.shape[1]), iterations=iterations)
-            points[each, running] = paths.points.reshape(*running.shape, -1)
-            loss[each, running] = paths.loss.reshape(running.shape)
-            running = np.argsort(loss, axis=1, kind="stable")[:, : ceil(share * running.shape[1])]
-        lowest, at = loss.min(axis=1), points[each[:, 0], loss.argmin(axis=1)]
-        gain = self.loss[rows] - lowest
-        columns = np.stack(np.broadcast_arrays(*problem.parameters(list(at.T))), axis=1)
-        self.best[rows[gain > 0]], self.loss[rows[gain > 0]] = columns[gain > 0], lowest[gain > 0]
-        for row, ends in zip(rows, loss, strict=True):
-            self.ends[row].append(ends)
-        improved: Mask = gain > _AGREEMENT * resolution(problem, lowest)
-        return improved
+    @property
+    def confirmed(self) -> Mask:
+        """A start that was made from the best fit and falls back into it confirms nothing."""
+        reach = (self.loss + AGREEMENT * resolution(self.problem, self.loss))[:, None]
+        arrived = (self.losses < reach) & (self._parent_losses >= reach)
+        return np.asarray(arrived.sum(axis=1) >= _ARRIVALS)
 
-    def _coordinates(self, starts: Array) -> Array:
+    def parameters(self, row: int, ends: Indices) -> Array:
+        return self._as_parameters(self.points[row, ends])
+
+    def leaders(self, row: int) -> Indices:
+        """The few best ends that are different minima, best first."""
+        losses = self.losses[row]
+        best, *others = np.argsort(losses, kind="stable")
+        found, gap = [best], _APART * resolution(self.problem, losses[[best]])[0]
+        for end in others:
+            if len(found) <= max(_PARENTS) and losses[found[-1]] + gap < losses[end] < np.inf:
+                found.append(end)
+        return np.array(found)
+
+    def near_equals(self, row: int) -> Array:
+        if self.problem.objective.likelihood:
+            reach = self.loss[row] + NEARLY_AS_GOOD
+        else:
+            ages = max((self.problem.weight[row] > 0).sum(), 1)
+            reach = self.loss[row] * np.exp(2 * NEARLY_AS_GOOD / ages)
+        return self.parameters(row, np.flatnonzero(self.losses[row] < reach))
+
+    def explore(
+        self, fewer: Sequence[Array], starts: int, randoms: Sequence[np.random.Generator]
+    ) -> None:
+        """`fewer` has each schedule's leading parameters with one subpopulation less."""
+        rows = np.arange(len(fewer))
+        first = [self._grown(row, fewer[row], starts, randoms[row]) for row in rows]
+        self.run_from(np.array(first), rows)
+        idle = np.full(len(rows), _IDLE_ROUNDS if fewer[0].shape[1] == 3 else 0)
+        for _ in range(_MOST_ROUNDS):
+            rows = np.flatnonzero((idle < _IDLE_ROUNDS) | ~self.confirmed & np.isfinite(self.loss))
+            if len(rows):
+                drawn, parents = zip(
+                    *(self._swapped(row, starts, randoms[row]) for row in rows), strict=True
+                )
+                better = self.run_from(np.array(drawn), rows, np.array(parents))
+                idle[rows] = np.where(better, 0, idle[rows] + 1)
+
+    def run_from(self, starts: Array, rows: Indices, parent_losses: Array | float = np.inf) -> Mask:
+        """`run`, from parameters (rows, starts, parameters)."""
         problem = self.problem
         assert problem.law.reparametrisation
         named = dict(zip(problem.law.parameters, np.moveaxis(starts, -1, 0), strict=True))
         values = problem.law.reparametrisation.from_parameters(problem.span, **named)
         points = np.stack([values[name] for name in problem.domains], axis=-1)
-        inside: Array = np.clip(points, problem.lower, problem.upper)
-        return inside
+        parents = np.full((len(problem.value), starts.shape[1]), np.inf)
+        parents[rows] = parent_losses
+        self._parent_losses = np.concatenate([self._parent_losses, parents], axis=1)
+        return self.run(np.clip(points, problem.lower, problem.upper), rows)
+
+    def _as_parameters(self, points: Array) -> Array:
+        return np.stack(np.broadcast_arrays(*self.problem.parameters(list(points.T))), axis=1)
+
+    def _hazard_of(self, row: int) -> EmpiricalHazard:
+        every = self._empirical
+        return EmpiricalHazard(every.z, every.hazard[[row]], every.weight[[row]])
+
+    def _grown(self, row: int, fewer: Array, starts: int, random: np.random.Generator) -> Array:
+        """The smaller model with twins, its leaders with a newcomer, and scattered mixtures."""
+        hazard, groups = self._hazard_of(row), fewer.shape[1] // 3 + 1
+        twins = np.concatenate([fewer[0], fewer[0, -3:]])
+        twins[[-6, -3]] /= 2
+        kept = fewer[np.resize(_PARENTS, starts) % len(fewer)]
+        added = mixture_starts.newcomers(hazard, kept.reshape(starts, -1, 3), random)
+        scattered = mixture_starts.scattered(hazard, groups, ceil(starts / 2), random)[0]
+        return np.concatenate([twins[None], np.concatenate([added, kept], axis=1), scattered])
+
+    def _swapped(self, row: int, starts: int, random: np.random.Generator) -> tuple[Array, Array]:
+        """The leaders, each with a minority replaced by a newcomer; and the leaders' losses."""
+        leaders, each = self.leaders(row), np.arange(starts)
+        parents = leaders[np.resize(_PARENTS, starts) % len(leaders)]
+        groups = self.parameters(row, parents).reshape(starts, -1, 3)
+        by_size = np.argsort(groups[..., 0], axis=1)
+        leaving = by_size[each, random.integers(groups.shape[1] - 1, size=starts)]
+        groups[each, leaving] = mixture_starts.newcomers(self._hazard_of(row), groups, random)
+        return groups.reshape(starts, -1), self.losses[row, parents]
 
 
-def _quiet_hazard(problem: Problem) -> EmpiricalHazard:
-    with np.errstate(all="ignore"):
-        return empirical_hazard(problem)
-
-
-def _first_round(
-    search: _Search, fewer: Array, starts: int, randoms: Sequence[np.random.Generator]
-) -> Array:
-    groups = fewer.shape[1] // 3 + 1
-    twins = np.concatenate([fewer, fewer[:, -3:]], axis=1)
-    twins[:, [-6, -3]] /= 2
-    drawn = []
-    for row, random in enumerate(randoms):
-        picture = search.sketch_of(row)
-        added = mixture_starts.newcomers(picture, fewer[row].reshape(-1, 3), starts, random)
-        kinds = (
-            twins[[row], None],
-            mixture_starts.beside(added[None, :, None], fewer[[row]]),
-            mixture_starts.scattered(picture, groups, ceil(starts / 2), random),
-        )
-        drawn.append(np.concatenate(kinds, axis=1))
-    return np.concatenate(drawn)
-
-
-def _swaps(
-    search: _Search, rows: Indices, starts: int, randoms: Sequence[np.random.Generator]
-) -> Array:
-    """The best fit with one of its minorities, each in turn, replaced by a random one."""
-    drawn = []
-    for row in rows:
-        groups = np.tile(search.best[row].reshape(-1, 3), (starts, 1, 1))
-        smaller = np.argsort(groups[0, :, 0])[:-1]
-        new = mixture_starts.newcomers(search.sketch_of(row), groups[0], starts, randoms[row])
-        groups[np.arange(starts), np.resize(smaller, starts)] = new
-        drawn.append(groups.reshape(starts, -1))
-    return np.array(drawn)
-
-
-def _finish(search: _Search, form: Form, age_origin: float) -> Fits:
+def _finish(search: _MixtureSearch, form: Form, age_origin: float) -> MixtureFits:
     problem = search.problem
-    with np.errstate(all="ignore"):
-        ordered = in_order(search.best, form, ceil(problem.span[1]))
-        reach = search.loss + _AGREEMENT * resolution(problem, search.loss)
+    ordered = in_order(search.best_parameters, form, ceil(problem.span[1]))
     fits = fit_law(
         problem.law,
         problem.observed,
@@ -211,11 +236,6 @@ def _finish(search: _Search, form: Form, age_origin: float) -> Fits:
         starts=ordered[:, None],
         search=False,
     )
-    ends = [np.concatenate(rounds) for rounds in search.ends]
-    return replace(
-        fits,
-        tried=np.array([np.isfinite(losses).sum() for losses in ends]),
-        agreed=np.array(
-            [(losses < limit).sum() for losses, limit in zip(ends, reach, strict=True)]
-        ),
-    )
+    near = [np.vstack([best, search.near_equals(row)]) for row, best in enumerate(fits.estimates)]
+    counted = replace(fits, tried=search.tried, agreed=search.agreed)
+    return MixtureFits(**vars(counted), near_equals=near)

@@ -18,6 +18,7 @@ Form = Literal["discrete", "continuous"]
 
 # Limits that change no digit of a result, but keep the arithmetic from overflow and underflow.
 _MOST_GROWTH, _LEAST_LOG_SHARE, _LEAST_SURVIVAL = 300, -150, 1e-100
+_FAR_AHEAD = 500
 
 
 def discrete_qx(z: Array, *parameters: Any) -> Any:
@@ -70,6 +71,16 @@ def survivors(parameters: Array, form: Form, years: int) -> Array:
     logs = _yearly_course(z, m0, beta)[1] if form == "discrete" else -m0 * _growth_integral(z, beta)
     alive: Array = rho * np.exp(logs)
     return alive
+
+
+def never_dying(parameters: Array, form: Form) -> float:
+    """The share of the births that one mixture lets live for ever, as a falling risk does."""
+    alive = survivors(parameters, form, _FAR_AHEAD)[:, -1]
+    fading = parameters[2::3] < 0
+    m0, beta = parameters[1::3][fading], parameters[2::3][fading]
+    # From there on a rate that anyone survives is small, and sums as a geometric series.
+    years = -1 / (np.expm1(beta) if form == "discrete" else beta)
+    return float(alive[fading] @ np.exp(-m0 * np.exp(beta * _FAR_AHEAD) * years))
 
 
 def _rate(z: Array, m0: Array, beta: Array) -> Array:

@@ -39,12 +39,11 @@ def offshoots(parents: Array, random: np.random.Generator) -> Array:
     return np.stack([rho * _spread(0.05, 0.7, rho.shape, random), level, beta * sharper], axis=-1)
 
 
-def newcomers(
-    empirical: EmpiricalHazard, groups: Array, count: int, random: np.random.Generator
-) -> Array:
-    """(count, 3) for one schedule: new minorities, or offshoots of its present `groups`."""
+def newcomers(empirical: EmpiricalHazard, mixtures: Array, random: np.random.Generator) -> Array:
+    """For each of one schedule's `mixtures` (count, groups, 3), a new minority or an offshoot."""
+    count, groups, _ = mixtures.shape
     fresh = minorities(empirical, (count,), random)[0]
-    related = offshoots(groups[random.integers(len(groups), size=count)], random)
+    related = offshoots(mixtures[np.arange(count), random.integers(groups, size=count)], random)
     return np.where(random.random((count, 1)) < 0.5, fresh, related)
 
 

@@ -8,6 +8,9 @@ if TYPE_CHECKING:
     from mortflow.studies.heterogeneous_gompertz.figures.drawing import draw
     from mortflow.studies.heterogeneous_gompertz.parts import compute
     from mortflow.studies.heterogeneous_gompertz.settings import Settings
+    from mortflow.studies.heterogeneous_gompertz.suitability import check
     from mortflow.studies.heterogeneous_gompertz.tables import summarise
 
-    Contract[Settings, Shard](settings=Settings, compute=compute, summarise=summarise, draw=draw)
+    Contract[Settings, Shard](
+        settings=Settings, check=check, compute=compute, summarise=summarise, draw=draw
+    )

@@ -10,28 +10,25 @@ import pandas as pd
 
 from mortflow.arrays import Mask
 from mortflow.config.study import Shard
-from mortflow.errors import MortflowError
 from mortflow.fitting.fits import Fits, fit_law
 from mortflow.fitting.mixture_tables import (
     SPARE_AGES,
     fit_rows,
     log_residuals,
     most_groups,
-    rates_to_fit,
     subpopulation_rows,
 )
-from mortflow.fitting.mixtures import bic, fit_mixtures
+from mortflow.fitting.mixtures import MixtureFits, bic, fit_mixtures
 from mortflow.fitting.observed import Observed, batches
 from mortflow.fitting.wald import standard_errors
 from mortflow.laws.catalogue.heterogeneity import gamma_frailty
 from mortflow.laws.mixture_formulas import Form, survivors
 from mortflow.lifetables.rates import ratio
+from mortflow.studies.heterogeneous_gompertz.checks import measurements
 from mortflow.studies.heterogeneous_gompertz.settings import Settings
+from mortflow.studies.heterogeneous_gompertz.suitability import objectives, usable_rates
 from mortflow.studies.study import Study, Tables
-from mortflow.tables.dataset import table_by_age
-from mortflow.tables.schedules import Key, keys_of, take_shard
-
-FEWEST_AGES = 2 + SPARE_AGES
+from mortflow.tables.schedules import Key, take_shard
 
 Rows = Iterator[tuple[str, pd.DataFrame]]
 
@@ -46,47 +43,12 @@ def compute(study: Study[Settings], part: Shard) -> Tables:
     return {name: pd.concat(frames, ignore_index=True) for name, frames in found.items()}
 
 
-def usable_rates(study: Study[Settings]) -> pd.DataFrame:
-    """The rates of the schedules that have enough of them."""
-    settings = study.settings
-    table = table_by_age(study.datasets["dataset"], study.place)
-    rates = rates_to_fit(table, settings.ages, settings.q_as_m)
-    positive = (rates["mx"] > 0).groupby([rates[key] for key in keys_of(rates)]).transform("sum")
-    if not (positive >= FEWEST_AGES).any():
-        raise MortflowError(
-            f"no schedule has a rate above zero at {FEWEST_AGES} of the ages {settings.ages}.",
-            place=study.place,
-            remedy=f"The data's ages run from {table['age'].min():g} to {table['age'].max():g}.",
-        )
-    return rates[positive >= FEWEST_AGES]
-
-
-def objectives(study: Study[Settings]) -> list[str]:
-    counted = {"deaths", "exposure"} <= set(study.datasets["dataset"].table)
-    possible = ["log_squares", "poisson"] if counted else ["log_squares"]
-    wanted = study.settings.objectives or possible
-    if "poisson" in wanted and not counted:
-        raise MortflowError(
-            'the Poisson likelihood needs "deaths" and "exposure", which these data lack.',
-            place=study.place,
-            remedy="Remove poisson from `objectives`.",
-        )
-    return list(dict.fromkeys(wanted))
-
-
 def _fit_all(study: Study[Settings], keys: list[Key], observed: Observed, objective: str) -> Rows:
     origin = float(np.floor(observed.age[0]))
     most = min(study.settings.groups, most_groups(len(observed.age)))
     for form in dict.fromkeys(study.settings.forms):
-        randoms = [study.random(objective, form, *key.values()) for key in keys]
         ladder = fit_mixtures(
-            observed,
-            objective,
-            most,
-            randoms,
-            form=form,
-            age_origin=origin,
-            starts=study.settings.starts,
+            observed, objective, most, form=form, age_origin=origin, starts=study.settings.starts
         )
         for name, rows in _describe_mixtures(keys, ladder, form):
             yield name, rows.assign(model=form)
@@ -95,7 +57,7 @@ def _fit_all(study: Study[Settings], keys: list[Key], observed: Observed, object
         yield name, rows.assign(model=gamma_frailty.name)
 
 
-def _describe_mixtures(keys: list[Key], ladder: list[Fits], form: Form) -> Rows:
+def _describe_mixtures(keys: list[Key], ladder: list[MixtureFits], form: Form) -> Rows:
     # One subpopulation always has a row, if only to say that the fit failed.
     carried = np.array([_has_spare_ages(fits) | (fits is ladder[0]) for fits in ladder])
     criteria = np.where(carried, [bic(fits) for fits in ladder], np.nan)
@@ -106,6 +68,8 @@ def _describe_mixtures(keys: list[Key], ladder: list[Fits], form: Form) -> Rows:
         yield "subpopulations", subpopulation_rows(keys, fits, form)[np.repeat(kept, groups)]
         yield "rates", _rates(keys, fits, chosen).assign(groups=groups)
         yield "shares", _shares(keys, fits, form, chosen).assign(groups=groups)
+        if chosen.any():
+            yield "measurements", measurements(keys, fits, form, chosen)
 
 
 def _describe_frailty(keys: list[Key], fits: Fits) -> Rows:

@@ -33,6 +33,10 @@ class Settings(StudySettings):
     q_as_m: bool = False
     """Fit the probabilities q as if they were rates, as Christopher does. Only for replication."""
 
+    def draws(self) -> bool:
+        """The starts are always the same, so that the study and `mortflow fit` agree."""
+        return False
+
     def parts(self, schedules: int) -> Parts:
         return shards(schedules, per_shard=4)
 
@@ -43,5 +47,6 @@ class Settings(StudySettings):
             "frailty.csv": "one parameter of the gamma frailty model",
             "rates.csv": "the observed and fitted rate at one age, for each form's best model",
             "shares.csv": "one subpopulation's share of the living at one age, in those models",
+            "checks.csv": "whether the data determine the number of subpopulations, in one form",
             "left_out.csv": "a schedule with too few rates to fit",
         }

@@ -1,7 +1,8 @@
-"""Put the shards' fits in order, and compare the models by BIC."""
+"""Put the shards' fits in order, compare the models by BIC, and check what that shows."""
 
-from mortflow.studies.heterogeneous_gompertz.parts import FEWEST_AGES, usable_rates
+from mortflow.studies.heterogeneous_gompertz.checks import checks
 from mortflow.studies.heterogeneous_gompertz.settings import Settings
+from mortflow.studies.heterogeneous_gompertz.suitability import FEWEST_AGES, usable_rates
 from mortflow.studies.study import PartTables, Study, Tables, gather
 from mortflow.tables.schedules import keys_of
 
@@ -20,6 +21,12 @@ def summarise(study: Study[Settings], parts: PartTables) -> Tables:
     fits = tables["fits"]
     lowest = fits.groupby([*keys, "objective"])["bic"].transform("min")
     fits.insert(list(fits).index("bic") + 1, "delta_bic", fits["bic"] - lowest)
+    in_form = fits.groupby([*keys, "objective", "model"])["bic"].transform("min")
+    fits["delta_bic_in_form"] = (fits["bic"] - in_form).where(fits["groups"].notna())
+    about = study.datasets["dataset"].about
+    tables["checks"] = checks(
+        fits, gather(parts, "measurements"), about.graduated or about.projected
+    )
 
     fitted = usable_rates(study)[keys].drop_duplicates()
     every = table[keys].drop_duplicates().merge(fitted, how="left", indicator=True)

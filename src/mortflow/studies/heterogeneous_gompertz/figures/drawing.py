@@ -93,7 +93,7 @@ def _best_fits(rates: pd.DataFrame, groups: pd.DataFrame, shown: list[Key], form
     _label_axes(grid, _RATE)
     legend(figure, 4)
     caption = (
-        f"The {form} model that BIC prefers. Each subpopulation is a straight line on this log "
+        f"The {form} mixture with the lowest BIC. Each subpopulation is a straight line on a log "
         "scale. The whole population’s rate is their mean, weighted by who is still alive, so it "
         "shows a bump wherever a small subpopulation dies out."
     )
@@ -131,8 +131,8 @@ def _criteria(fits: pd.DataFrame, key: Key) -> Drawn:
     grid[0].set_ylabel("1 + BIC above the lowest")
     legend(figure)
     caption = (
-        f"BIC for {label(key)}, on a log scale. The preferred model is at 1, and one more than "
-        "about 10 above it has little support."
+        f"BIC for {label(key)}, on a log scale. The lowest is at 1. A line that still falls at "
+        "its right end leaves the number of subpopulations open."
     )
     return Drawn("criteria", figure, caption)
 
@@ -152,7 +152,7 @@ def _residuals(rates: pd.DataFrame, shown: list[Key]) -> Drawn:
     _label_axes(grid, "ln observed − ln fitted")
     legend(figure)
     caption = (
-        "Residuals of each form’s preferred model; 0.1 means a rate about 10% above the fit. Runs "
+        "Residuals of each form’s lowest BIC; 0.1 means a rate about 10% above the fit. Runs "
         "on one side of zero are shape that the model misses. The scale suits the mixtures, so "
         "some residuals of gamma frailty may lie outside it."
     )
@@ -183,8 +183,8 @@ def _choices(chosen: pd.DataFrame, most: int) -> Drawn:
     figure, axes = single(2.0)
     counts = chosen["groups"].value_counts().reindex(range(1, most + 1), fill_value=0)
     axes.bar(counts.index, counts, color=_LOOKS[chosen["model"].iloc[0]].colour, width=0.6)
-    axes.set(xlabel="Subpopulations that BIC prefers", ylabel="Schedules")
+    axes.set(xlabel="Subpopulations with the lowest BIC", ylabel="Schedules")
     whole_axis(axes)
     whole_axis(axes, "y")
-    caption = "How often BIC prefers each number. The last bar may hold schedules that want more."
+    caption = "How often each number has the lowest BIC. Schedules in the last bar may want more."
     return Drawn("choices", figure, caption)
