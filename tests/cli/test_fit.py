@@ -89,7 +89,13 @@ def test_four_rates_give_no_likelihood_and_a_warning_under_least_squares(mortflo
     assert "3 parameters on 4 points" in mortflow("fit", path, "--law", "makeham").err
 
 
-@pytest.mark.parametrize("law", sorted(built_in()))
+@pytest.mark.parametrize(
+    "law",
+    [
+        pytest.param(name, marks=[pytest.mark.slow] if law.many_optima else [])
+        for name, law in sorted(built_in().items())
+    ],
+)
 def test_every_law_finishes_on_a_falling_hazard(mortflow, table, law):
     age = np.arange(11)
     path = table(age=age, qx=gompertz_q(age, 1, 0.5, -0.3))
