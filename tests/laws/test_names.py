@@ -80,3 +80,12 @@ def test_gm_keeps_its_comma_in_yaml(text):
 def test_a_name_that_is_no_law_gets_advice(name, advice):
     with pytest.raises(MortflowError, match=advice):
         find_laws([name])
+
+
+def test_a_users_law_keeps_a_name_that_is_also_built_in(mortflow, cohort, tmp_path):
+    (tmp_path / "own.py").write_text(
+        "from mortflow import law, POSITIVE\n"
+        "@law(own=POSITIVE)\ndef quadratic(z, own):\n    return own * z**2\n"
+    )
+    outcome = mortflow("fit", cohort, "--law", "quadratic", "--law-file", tmp_path / "own.py")
+    assert outcome.table["parameter"].tolist() == ["own"]

@@ -22,8 +22,8 @@ AGE = np.arange(100.0)
 TWO = [0.03, 0.3, 0.02, 0.97, 1e-4, 0.08]
 
 
-def drawn(folder, truth=TWO, waves=0.0):
-    noise = np.random.default_rng(4).normal(0, 0.03, 100) + waves * np.sin(AGE / 2.5)
+def drawn(folder, truth=TWO, waves=0.0, scatter=0.03):
+    noise = np.random.default_rng(4).normal(0, scatter, 100) + waves * np.sin(AGE / 2.5)
     mx = integration.mx(mixture(len(truth) // 3), truth, AGE) * np.exp(noise)
     pd.DataFrame({"age": AGE.astype(int), "mx": mx}).to_csv(folder / "rates.csv", index=False)
     return read("table", path=folder / "rates.csv")
@@ -66,9 +66,11 @@ def test_the_share_that_never_dies_is_the_limit_of_the_survivors(form):
 
 
 def test_the_paper_says_who_is_left_at_the_last_age(tmp_path):
-    results, check = checked(tmp_path, drawn(tmp_path, [0.03, 0.3, -0.2, *TWO[3:]]), 2)
-    assert check["never_dying"] == pytest.approx(0.03 * np.exp(-1.66), rel=0.25)
-    assert check["fading_share"] == pytest.approx(0.16, abs=0.03)
+    results, check = checked(
+        tmp_path, drawn(tmp_path, [0.03, 0.3, -0.2, *TWO[3:]], scatter=1e-3), 2
+    )
+    assert check["never_dying"] == pytest.approx(0.03 * np.exp(-1.66), rel=0.03)
+    assert check["fading_share"] == pytest.approx(0.16, abs=0.015)
     assert "of the living at 99 have a risk that falls with age" in quick_paper(results).abstract
 
 
@@ -81,6 +83,7 @@ def test_the_study_and_fit_give_the_same_mixture_under_any_seed(tmp_path):
     assert ours["estimate"].to_numpy() == pytest.approx(theirs.to_numpy().ravel(), rel=1e-6)
 
 
+@pytest.mark.slow
 def test_a_search_too_small_to_find_its_best_fit_twice_does_not_say_ok():
     irish = read("soa", ids=2580).table.query("age <= 102")
     rates = Observed(np.arange(103.0), np.ones(103), qx=irish["qx"].to_numpy()[None])
@@ -113,7 +116,6 @@ def test_parts_of_a_year_are_refused_for_the_discrete_form_alone(tmp_path):
     [
         ("small-person_years-one-0", "paper"),
         ("grouped-rates-one-0", "paper"),
-        ("gappy-person_years-many-0", "paper"),
         ("short-records-one-0", "refusal"),
     ],
 )

@@ -6,10 +6,18 @@ from pathlib import Path
 
 import numpy as np
 
+from mortflow.config.comparison import NINE_LAWS
 from mortflow.errors import MortflowError
 from mortflow.laws.law import Law
 from mortflow.laws.registry import built_in, laws_in
 from mortflow.own_code import place_within
+
+_RESERVED = {
+    *NINE_LAWS,
+    *("logistic_k", "logistic_g", "siler", "thiele", "heligman_pollard", "gamma_frailty"),
+    *("heterogeneous_gompertz", "heterogeneous_gompertz_continuous"),
+}
+"""The studies count on these. A user's law may take the name of any other, such as `quadratic`."""
 
 
 def read_laws(paths: Iterable[Path]) -> dict[str, Law]:
@@ -22,7 +30,7 @@ def laws_with_files(paths: Iterable[Path]) -> dict[str, tuple[Path, Law]]:
     found: dict[str, tuple[Path, Law]] = {}
     for path in paths:
         for name, law in _read(path).items():
-            if name in found or name in built_in():
+            if name in found or name in _RESERVED:
                 raise MortflowError(
                     f'there is already a law "{name}".',
                     place=str(path),
