@@ -254,10 +254,7 @@ if len(lines):
         t0=first[time],
         t1=last[time],
         r2=span(lines["r_squared"], ".3f"),
-        verdict=f"In {'all' if wavy == 1 else percent(wavy)} of them the residuals run in long waves (Durbin-Watson below 1): "
-        "there the line misses real shape, and its intervals are too narrow."
-        if wavy
-        else "In none do the residuals run in long waves (Durbin-Watson below 1).",
+        verdict=waves(wavy),
     )
     rows = rows[rows[time].isin(evenly(rows[time], 10))]
     paper.table(

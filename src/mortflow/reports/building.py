@@ -13,6 +13,7 @@ from mortflow.reports.execution import run_notebook
 from mortflow.reports.markup import markdown, plain
 from mortflow.reports.numbering import attach_equation_labels, number
 from mortflow.reports.pieces import PaperError, Pieces
+from mortflow.tables.artefacts import has_rows
 from mortflow.tables.results import Results
 
 
@@ -69,6 +70,7 @@ def _markdown(pieces: Pieces, results: Results[StudySettings], simulated: bool) 
         "\n".join(
             f"- [{markdown(file)}](tables/{file}): {markdown(row)}"
             for file, row in results.settings.tables().items()
+            if has_rows(results.folder / "tables" / file)
         )
     )
     settings = results.settings.model_dump(mode="json", exclude={"title", "author"}, by_alias=True)

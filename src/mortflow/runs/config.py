@@ -107,7 +107,8 @@ def parse_config(content: Any, locate: Locate) -> RunConfig:
 
 
 def _kinds(problems: Problems, top: TopLevel) -> dict[str, Kind]:
-    kinds = dict(BUILT_IN)
+    """A user's kind hides a built-in one of its name, so that a new release breaks no config."""
+    kinds: dict[str, Kind] = {}
     for index, folder in enumerate(top.kinds):
         try:
             kind = own_kind(folder.expanduser())
@@ -118,7 +119,7 @@ def _kinds(problems: Problems, top: TopLevel) -> dict[str, Kind]:
             problems.add(("kinds", index), f'two folders are named "{kind.name}".', "Rename one.")
     if problems:
         raise problems.error()
-    return kinds
+    return BUILT_IN | kinds
 
 
 def _entries(

@@ -149,9 +149,6 @@ def own_kind(folder: Path) -> Kind:
         remedy = "A relative path starts from the working folder. `mortflow new study` makes one."
         raise MortflowError("there is no such folder.", place=str(folder), remedy=remedy)
     kind = Kind(folder if folder.name not in ("", "..") else folder.resolve())
-    if kind.name in BUILT_IN:
-        cause = f'"{kind.name}" is a kind of mortflow\'s own.'
-        raise MortflowError(cause, place=str(folder), remedy="Give the folder another name.")
     kind.required_file("Settings")
     kind.required_file("summarise")
     return kind

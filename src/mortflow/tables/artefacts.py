@@ -50,6 +50,13 @@ def read_table(path: Path) -> pd.DataFrame:
     return parse_table(path, path.suffix)
 
 
+def has_rows(path: Path) -> bool:
+    if path.suffix != ".csv":
+        return bool(pq.read_metadata(path).num_rows)
+    with path.open("rb") as file:
+        return bool(file.readline() and file.readline())
+
+
 def parse_table(content: Path | IO[bytes], ending: str) -> pd.DataFrame:
     if ending != ".csv":
         return _from_arrow(_read_parquet(content))
