@@ -5,6 +5,7 @@ import pytest
 import statsmodels.api as sm
 from hypothesis import given
 from hypothesis import strategies as st
+from model_selection.comparisons import QUICK, study, tables
 from reference import DATA, ROOT, needs_data
 
 from mortflow import MortflowError
@@ -12,28 +13,11 @@ from mortflow.fitting.comparable import schedule_batches
 from mortflow.fitting.fits import fit_laws
 from mortflow.fitting.members import Members
 from mortflow.laws.registry import find_laws
-from mortflow.studies.model_selection import parts as part
-from mortflow.studies.model_selection import tables as summary
 from mortflow.studies.model_selection.comparing import compare
 from mortflow.studies.model_selection.padding import padded
-from mortflow.studies.model_selection.settings import Settings
-from mortflow.studies.study import Study
 from mortflow.tables.artefacts import csv_text
-from mortflow.tables.dataset import About, Dataset
 
 SSDI_FILE = ROOT / "data/published/ssdi1893-life-table.csv"
-QUICK = {"folds": 0, "profile_intervals": False, "downsampling": {"repeats": 0}}
-
-
-def study(data, **given):
-    settings = Settings(kind="model_selection", dataset="data", **given)
-    dataset = data if isinstance(data, Dataset) else Dataset("counts", data, About("Invented"))
-    return Study("test", settings, 1, {"dataset": dataset}, find_laws(settings.laws))
-
-
-def tables(chosen, schedules=1):
-    parts = [part.compute(chosen, given) for given in chosen.settings.parts(schedules).values()]
-    return summary.summarise(chosen, parts)
 
 
 def test_the_1893_cohort_has_the_check_values(mortflow):

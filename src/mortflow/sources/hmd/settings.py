@@ -59,6 +59,13 @@ class Settings(ExtinctSettings):
             raise ValueError("`survivors` applies only to cohort counts made from deaths")
         return self
 
+    def expected_schedules(self) -> int:
+        """Where no population is named, each folder with a population's code counts as one."""
+        if self.named_populations() or not self.path.is_dir():
+            return super().expected_schedules()
+        folders = sum(each.name.isupper() and each.name != "STATS" for each in self.path.glob("*/"))
+        return super().expected_schedules() * max(folders, 1)
+
     def holds_cohort_counts(self) -> bool:
         # One file holds what its title says, which is not known before it is read.
         one_file = ".txt" in self.path.name.lower() or self.path.suffix == ".gz"
