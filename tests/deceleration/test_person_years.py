@@ -18,6 +18,7 @@ from quick_paper import quick_paper
 from scipy.stats import binomtest
 from sound_paper import faults
 
+from mortflow.fitting.dispersion import scatter
 from mortflow.studies.deceleration.age_ranges import AgeRanges
 from mortflow.studies.deceleration.significance import BEARD
 from mortflow.tables.dataset import About, Dataset
@@ -57,16 +58,21 @@ def test_a_huge_year_gives_back_its_truth(width):
     ages = np.arange(70.0, 110)
     observed = person_years("logistic", 1e9, 1, ages=ages, width=width)
     year = analyse(observed, laws="logistic", ages="70-109", ageing_step=20)
-    onset, plateau = year.levelling().to_dict("records")
-    assert onset["estimate"] == pytest.approx(ONSETS["logistic"], abs=0.05)
-    assert 0 < onset["upper"] - onset["lower"] < 1
-    assert plateau["estimate"] == pytest.approx(PLATEAUS["logistic"], rel=0.005)
+    truths = (ONSETS["logistic"], PLATEAUS["logistic"])
+    for found, truth in zip(year.levelling().to_dict("records"), truths, strict=True):
+        assert found["estimate"] == pytest.approx(truth, rel=0.002)
+        assert 0.8 * truth < found["lower"] < found["estimate"] < found["upper"] < 1.3 * truth
     rates = year.ageing_rates()
     expected = true_ageing_rate("logistic", rates["age"].to_numpy())
     assert list(rates["ageing_rate"]) == pytest.approx(expected, rel=0.01)
     true = 1 - (1 - true_qx("logistic", ages)).reshape(-1, width).prod(axis=1)
     assert list(year.qx()["observed_qx"].dropna()) == pytest.approx(true, rel=0.005)
     assert year.back_test(100)["deviance"].max() < 60
+
+
+def test_a_bend_across_wide_groups_does_not_count_as_dispersion():
+    observed = person_years("logistic", 200_000, 200, ages=np.arange(60.0, 105), width=5)
+    assert scatter(observed).dispersion.mean() < 1.5
 
 
 def test_other_ranges_are_the_tests_on_those_ages_and_reach_beyond_the_studys():

@@ -9,7 +9,7 @@ import statsmodels.api as sm
 from model_selection.comparisons import QUICK, study, tables
 from reference import DATA, needs_data
 from scipy.stats import poisson
-from statsmodels.sandbox.stats.runs import RunsProb
+from statsmodels.sandbox.stats.runs import TotalRunsProb
 
 from mortflow import MortflowError, MortflowWarning
 from mortflow.fitting.comparable import compared_rows, schedule_batches
@@ -76,7 +76,7 @@ def test_period_schedules_have_the_check_values(mortflow, schedule):
 
 
 def test_criteria_dispersion_and_widened_errors_are_those_of_statsmodels():
-    counts = year(shocks=0.03, bend=3e-4)
+    counts = year(shocks=0.03, bend=1e-3)
     given = QUICK | {"profile_intervals": True}
     found = tables(study(counts, laws=["gompertz", "log_quadratic"], **given))
     line, bent = glm(counts), glm(counts, np.vander(AGE - 80, 3))
@@ -171,7 +171,7 @@ def test_each_kind_of_misfit_gets_its_verdict_and_its_warning(counts, verdict, c
 @pytest.mark.parametrize(("runs", "above", "below"), [(2, 3, 4), (5, 10, 15), (12, 14, 9)])
 def test_the_chance_of_few_runs_is_that_of_statsmodels(runs, above, below):
     assert chance_of_as_few_runs(runs, above, below) == pytest.approx(
-        RunsProb(above, below).cdf(runs)
+        TotalRunsProb(above, below).cdf(runs)
     )
 
 

@@ -29,7 +29,7 @@ def test_data_that_will_not_do_are_refused_early(tmp_path, kind, case, cause):
         ("model_selection", "small-person_years-one-0", {}, "can hardly be told apart"),
         ("model_selection", "one_sex-rates-many-0", {}, "a description and no test"),
         ("model_selection", "grouped-person_years-one-0", {"ages": "40-79"}, "at ages 40 to 79"),
-        ("deceleration", "small-person_years-one-0", {"ageing_step": 20}, "is no evidence"),
+        ("deceleration", "small-survivors-one-0", {"ageing_step": 20}, "is no evidence"),
     ],
 )
 def test_awkward_data_end_in_a_sound_paper(tmp_path, kind, case, settings, words):

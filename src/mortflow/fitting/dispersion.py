@@ -25,7 +25,7 @@ FEWEST_SPARE_AGES = 2
 SMOOTH_FROM = 30
 """No polynomial follows infancy and the accident hump. Where enough ages remain, they go unused."""
 
-_AGES_PER_DEGREE, _DEGREES = 4, (2, 14)
+_YEARS_PER_DEGREE, _DEGREES = 4, (2, 14)
 _ENOUGH_AGES = 8
 
 
@@ -70,7 +70,9 @@ def scatter(observed: Observed) -> Scatter:
     with np.errstate(invalid="ignore"):
         used = at_risk * kind.rarer_outcome(line) >= FEWEST_EXPECTED
     cells = used.sum(axis=1)
-    degrees = np.clip(cells // _AGES_PER_DEGREE, *_DEGREES)
+    years = (used * adult.width).sum(axis=1).astype(int)
+    # Wide groups span much of the curve with few points, and half of those are kept to spare.
+    degrees = np.clip(np.minimum(years // _YEARS_PER_DEGREE, cells // 2), *_DEGREES)
     spare = np.where(cells - degrees - 1 >= FEWEST_SPARE_AGES, cells - degrees - 1, np.nan)
     kept = kind.with_cells(adult, deaths, np.where(used, at_risk, 0))
     residuals, sensitivity = np.full((2, len(observed), len(observed.age)), np.nan)
