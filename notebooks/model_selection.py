@@ -52,7 +52,11 @@ for criterion, ending in (("aic", ""), ("qaic", "_qaic")) if terms.has_counts el
 
 findings = across.findings() if many else example.findings()
 if several and not many:
-    findings[0] = f"The example is {example.name}. {findings[0]}"
+    findings[0] = f"Our example is {example.name}. {findings[0]}"
+if several and ranked and not many:
+    findings.insert(0, across.each_winner())
+if across.left_out():
+    findings.append(across.left_out())
 if settings.count_survivors_twice:
     findings.append("Survivors are counted twice here, for replication only.")
 subject = terms.count(len(winners)) if several else example.name
@@ -443,10 +447,11 @@ paper.say(
     a win for a law that can level off is not a test of whether mortality does. On counts of
     deaths, the `deceleration` study asks both questions.
 
-    **Conclusion.** {conclusion}
+    **Conclusion.** {others} {conclusion}
     """,
     limits=" ".join(limits),
     conclusion=speaker.conclusion(),
+    others=across.each_winner() if several and ranked and not many else "",
 )
 
 # %% [markdown]

@@ -220,3 +220,9 @@ def test_a_folder_of_populations_is_shared_among_jobs_though_none_is_named(tmp_p
         (tmp_path / code).mkdir()
     source = hmd.Settings(source="hmd", path=tmp_path, years="1950-2019")
     assert source.expected_schedules() == 4 * 70 * 2
+
+
+def test_rates_of_zero_are_not_left_out_in_silence():
+    mx = np.where(AGE == 102, 0, 0.05 * 1.1 ** (AGE - 80))
+    with pytest.warns(MortflowWarning, match="zero or missing are left out"):
+        compare(study(rates(mx=mx), laws=["gompertz"]))

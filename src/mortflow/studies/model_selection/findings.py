@@ -7,7 +7,13 @@ import pandas as pd
 from mortflow.fitting.comparison import NO_SUPPORT, SUBSTANTIAL_SUPPORT
 from mortflow.laws.names import title
 from mortflow.studies.model_selection.settings import Settings
-from mortflow.studies.model_selection.winners import BEST, FEW_DEATHS, MANY_SCHEDULES, deciding
+from mortflow.studies.model_selection.winners import (
+    BEST,
+    FEW_DEATHS,
+    MANY_SCHEDULES,
+    deciding,
+    lacks_rates,
+)
 from mortflow.studies.terms import Terms, p_is, too_smooth
 from mortflow.tables.results import Results
 from mortflow.tables.schedules import rows_of
@@ -79,7 +85,7 @@ class Example:
 
     def gompertz(self) -> str:
         behind = self.fits["distance"].get("gompertz", 0)
-        if not self.terms.has_counts or not behind > SUBSTANTIAL_SUPPORT:
+        if not self.terms.has_counts or self.size() or not behind > SUBSTANTIAL_SUPPORT:
             return ""
         support = "essentially no" if behind > NO_SUPPORT else "clearly less"
         return f"{_GOMPERTZ} has {support} support (Δ{self.criterion} = {behind:,.1f})."
@@ -237,6 +243,20 @@ class Across:
         if not tried:
             return ""
         return f"The lead is the same without the {listing(tried, joiner='or')} fifth of the ages."
+
+    def each_winner(self) -> str:
+        """For a few schedules, whose shares would mean little."""
+        wins = self.winners["best_law"].value_counts()
+        tally = listing(f"{title(str(law))} in {self.terms.count(n)}" for law, n in wins.items())
+        return f"The best law is {tally}."
+
+    def left_out(self) -> str:
+        if not (lacking := lacks_rates(self.winners).sum()):
+            return ""
+        return (
+            f"In {self.terms.count(lacking)} some rates are zero or missing and were left out; "
+            "leaving out zeros raises the curves."
+        )
 
     def by_sex(self) -> str:
         if self.sexes.empty or not self.terms.has_counts:

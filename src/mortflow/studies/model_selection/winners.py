@@ -40,11 +40,17 @@ def winners(
         laws_supported=supported.sum(),
         best_by_aic=best_by("delta_aic")["law"],
         best_by_bic=best_by("delta_bic")["law"],
+        age_groups=rows.groupby(keys).size(),
         most_parameters=max(law.size for law in laws.values()),
     )
     verdicts = goodness[[*keys, "law", "verdict"]].rename(columns={"verdict": "fit"})
     table = extents(rows).merge(table.reset_index()).merge(verdicts)
     return table.rename(columns={"law": "best_law"})
+
+
+def lacks_rates(table: pd.DataFrame) -> "pd.Series[bool]":
+    """Which of the schedules in the table of `winners` have rates with no logarithm."""
+    return (table["objective"] == "log_squares") & (table["ages"] < table["age_groups"])
 
 
 def cautions(table: pd.DataFrame) -> list[str]:
@@ -54,6 +60,9 @@ def cautions(table: pd.DataFrame) -> list[str]:
     cases = {
         "rates without counts have no likelihood, so the ranking is only a description.": (
             table["objective"] == "log_squares"
+        ),
+        "rates that are zero or missing are left out. Leaving out zeros raises the curves.": (
+            lacks_rates(table)
         ),
         f"the variance of deaths is {times} times what chance gives. delta_aic overstates the "
         "differences between laws; read delta_qaic.": dispersed,
