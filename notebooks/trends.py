@@ -45,6 +45,15 @@ def at(age: float) -> str:
     return "at birth" if age == 0 else f"at age {age:g}"
 
 
+def waves(share: float) -> str:
+    if not share:
+        return "In none do the residuals run in long waves (Durbin-Watson below 1)."
+    return (
+        f"In {'all' if share == 1 else percent(share)} of them the residuals run in long waves (Durbin-Watson below 1): "
+        "there the line misses real shape, and its intervals are too narrow."
+    )
+
+
 def change_of(row: pd.Series) -> str:
     """What happened to one series' life expectancy."""
     what, when = (

@@ -41,7 +41,10 @@ SAMPLES = {
     "ssa/": invented.ssa_file(RATES),
     "un/prospects": invented.prospects_file(RATES),
     "un/models": invented.MODEL_TABLES,
-} | {f"cso/{form}": getattr(invented.life_table_cube(), form)() for form in invented.CSO_FORMATS}
+} | {
+    f"{'cso' if 'csv' in form else 'px'}/{form}": getattr(invented.life_table_cube(), form)()
+    for form in invented.CSO_FORMATS
+}
 
 PIECES = [
     "",

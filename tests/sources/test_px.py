@@ -141,7 +141,7 @@ def test_deaths_beyond_the_populations_open_age_are_summed_into_it(read):
     )
 
 
-def test_a_folder_of_the_csos_deaths_and_population_is_read_whole(tmp_path):
+def test_a_folder_of_the_csos_deaths_and_population_needs_no_setting(tmp_path, mortflow):
     for name, label in (("VSA35", "Deaths Occurring"), ("PEA11", "Population estimates from 1926")):
         values = [3, 4] if name == "VSA35" else [10, 8]
         cube = Cube(
@@ -149,8 +149,8 @@ def test_a_folder_of_the_csos_deaths_and_population_is_read_whole(tmp_path):
         )
         written(tmp_path / f"{name}.csv", cube.csv_codes())
     written(tmp_path / "notes.txt", "Downloaded in May.")
-    table = read_source("px", path=tmp_path).table
-    assert (table["population"][0], table["exposure"].tolist()) == ("Ireland", [10, 8])
+    table = mortflow("lifetable", tmp_path).table
+    assert (table["population"][0], table["mx"].tolist()) == ("Ireland", [0.3, 0.5])
 
 
 def test_a_group_with_a_missing_part_is_not_summed(read):

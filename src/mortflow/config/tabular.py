@@ -36,10 +36,10 @@ class TabularSettings(SourceSettings):
     """How to read a file, where the file itself does not say."""
 
     path: Path
-    """A CSV, TSV, aligned text, Excel or Parquet file, which may be gzipped or zipped."""
+    """A text, Excel, OpenDocument, Parquet, Stata, SPSS or R file. It may be gzipped or zipped."""
     sheet: Text | None = None
-    """The sheet of a workbook. Needed only when several sheets hold a table. For a table by age,
-    a pattern such as `"20*"` stacks all that match."""
+    """The sheet of a workbook, or the object in an R file. Needed only when several hold a table.
+    For a table by age, a pattern such as `"20*"` stacks all that match."""
     cells: Ranges | None = None
     """The table's cells with its column names, as in `A6:F107`. `A6:F` runs to the last row. For
     a table by age, several ranges are stacked."""

@@ -25,10 +25,7 @@ from mortflow.tables.dataset import Dataset
 _BY_START: dict[str, Callable[[str], object]] = {
     "hmd": hmd_text.parse_title,
     "soa": lambda start: re.match(r"\s*<", start) and "XTbML" in start,
-    "cso": lambda start: (
-        (re.match(r"\s*\{", start) and re.search(r'"(dimension|dataset|class|value)"\s*:', start))
-        or pxstat.PX_START.match(start)
-    ),
+    "px": pxstat.starts_as_cube,
     "death_master_file": dmf_records.RECORD.search,
 }
 _BY_HEADER: dict[str, Callable[[Sequence[str]], bool]] = {
@@ -86,4 +83,4 @@ def _of_collection(path: Path) -> str:
     entries = path.glob("*") if path.is_dir() else map(Path, members(path))
     if any(kt_folders.FILE_NAME.fullmatch(plain_name(entry).lower()) for entry in entries):
         return "kannisto_thatcher"
-    return "table"
+    return "px" if path.is_dir() and pxstat.cubes_in(path) else "table"

@@ -20,7 +20,7 @@ from mortflow.sources.tabular.numbers import numbers
 
 CSV = NamedColumns("a CSO table", ("UNIT", "VALUE"))
 _JSON_STAT_START = re.compile(r'\s*\{.*?"(dimension|dataset|class|value)"\s*:', re.DOTALL)
-PX_START = re.compile(r'\s*[A-Z][A-Z-]+(\[[\w-]+\])?\s*=\s*("|\d+;)')
+_PX_START = re.compile(r'\s*[A-Z][A-Z-]+(\[[\w-]+\])?\s*=\s*("|\d+;)')
 
 # A column of codes is headed by the dimension's own code, and followed by that of its labels.
 _CODE_HEADING = re.compile(r"C\d+V\d+|TLIST\(\w+\)", re.IGNORECASE)
@@ -46,7 +46,7 @@ def _parsed(path: Path) -> Cube:
     start = head_text(path, size=1024)
     if start.lstrip().startswith("{"):
         return parse_jsonstat(read_text(path), str(path))
-    if PX_START.match(start):
+    if _PX_START.match(start):
         return parse_px(read_bytes(path), str(path))
     return _read_csv(path)
 
@@ -64,7 +64,7 @@ def cubes_in(folder: Path) -> list[Path]:
 
 def starts_as_cube(start: str) -> bool:
     """Whether the start of a file is that of JSON-stat or PX."""
-    return bool(_JSON_STAT_START.match(start) or PX_START.match(start))
+    return bool(_JSON_STAT_START.match(start) or _PX_START.match(start))
 
 
 def is_csv_header(cells: Sequence[str]) -> bool:
