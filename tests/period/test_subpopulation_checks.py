@@ -70,7 +70,8 @@ def test_the_paper_says_who_is_left_at_the_last_age(tmp_path):
         tmp_path, drawn(tmp_path, [0.03, 0.3, -0.2, *TWO[3:]], scatter=1e-3), 2
     )
     assert check["never_dying"] == pytest.approx(0.03 * np.exp(-1.66), rel=0.03)
-    assert check["fading_share"] == pytest.approx(0.16, abs=0.015)
+    fading, ageing = 0.03 * np.exp(-1.66), 0.97 * np.exp(-1e-4 * np.exp(0.08 * AGE[:99]).sum())
+    assert check["fading_share"] == pytest.approx(fading / (fading + ageing), rel=0.02)
     assert "of the living at 99 have a risk that falls with age" in quick_paper(results).abstract
 
 
