@@ -223,3 +223,12 @@ def test_rates_at_every_fifth_age_make_no_life_table(mortflow, tmp_path):
     outcome = mortflow("lifetable", tmp_path / "sample.csv")
     assert outcome.status == 2
     assert "no rate at age 81" in outcome.err
+
+
+def test_a_files_own_ax_and_ex_count_beside_deaths_and_exposure(tmp_path, mortflow):
+    rows = "age,deaths,exposure,ax,ex\n60,100,10000,7,{}\n70,300,10000,5,\n80+,1500,10000,,\n"
+    (tmp_path / "own.csv").write_text(rows.format(30))
+    outcome = mortflow("lifetable", tmp_path / "own.csv", "--uneven-ages")
+    assert outcome.table["qx"][0] == pytest.approx(0.1 / (1 + 3 * 0.01))
+    assert "30.00" in outcome.err
+    assert f"this table's is {outcome.table['ex'][0]:.2f}" in outcome.err

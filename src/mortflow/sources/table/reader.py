@@ -100,9 +100,11 @@ def _read(settings: Settings, seen: list[Sheet]) -> Dataset:
     measures = [name for name in (COUNTS if counted else LIFE_TABLE) if name in table]
     table = _without_empty_ends(table, measures, reading)
     _warn_of_gaps(table, measures, reading)
-    _note_unused(reading, measures)
+    # Where no other column holds the exposure, "ex" may do so.
+    published = [name for name in ("ax", "ex") if "exposure" in measures and name in table]
+    _note_unused(reading, [*measures, *published])
     check = check_counts if counted else check_life_table
-    kept = [*keys_of(table), "age", "width", *measures, *{"absent"} & set(table)]
+    kept = [*keys_of(table), "age", "width", *measures, *published, *{"absent"} & set(table)]
     table = select(check(table[kept], locate), settings, reading.place)
     return Dataset("counts" if counted else "life_table", table, _about(table, reading, settings))
 
