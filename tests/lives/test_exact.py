@@ -90,6 +90,11 @@ def test_covariates_are_at_the_peak_with_the_errors_of_its_curvature(fit):
     assert table.loc["x", "lower"] < 0.4 < table.loc["x", "upper"]
 
 
+def test_a_spike_on_the_oldest_death_is_no_fit():
+    found = fitter(register(8, np.random.default_rng(1)), 104).fit(LAWS["generalized_pareto"])
+    assert found.status[0] == "failed"
+
+
 def test_a_weight_of_two_is_the_life_twice():
     lives = register(600, np.random.default_rng(5))
     twice, heavy = (
@@ -148,7 +153,7 @@ def test_exact_is_chosen_unasked_for_a_register_and_for_nothing_else(fit):
 @pytest.mark.parametrize(
     ("change", "options", "message"),
     [
-        ({"died": False}, "--objective exact", "no records of all lives ended in death"),
+        ({"died": False}, "--objective exact", "Check the column that says who died"),
         ({"y": 1}, "--covariates y", "the same for every life"),
         ({"y": lambda t: 2 * t["x"]}, "--covariates x,y", "follows from the others"),
         ({"y": lambda t: t["x"].mask(t.index < 2)}, "--covariates y", "missing in two records"),

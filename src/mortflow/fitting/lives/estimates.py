@@ -21,7 +21,7 @@ _FAR_FROM_ZERO = 10
 """In standard deviations."""
 
 _STATUS = {
-    "failed": "the fit failed: the law gave no possible hazard at some age.",
+    "failed": "the fit failed: the law gave no possible hazard, or its likelihood has no peak.",
     "unconfirmed": "this law has many optima, and this one may not be the best.",
     "unidentified": "the data do not determine the parameters; use the curve, not their values.",
 }

@@ -26,6 +26,7 @@ from mortflow.wording import count
 _FEWEST_DEATHS = 2
 _MANY_PATTERNS = 100
 _COUNTLESS = 1e6
+_SPIKE = 1e3
 _BY_COHORT = (
     "Each year of birth is fitted alone, though a register sees little of some. To pool them, "
     "leave their column out with `columns: {NAME: null}` (--columns NAME=)."
@@ -94,7 +95,8 @@ def samples(records: pd.DataFrame, covariates: Sequence[str], place: str) -> lis
 
 
 def _ways_to_more_deaths(records: pd.DataFrame, keys: list[str]) -> str:
-    if varying := [key for key in keys if records[key].nunique() > 1]:
+    varying = [key for key in keys if records[key].nunique() > 1]
+    if varying and records["died"].sum() >= _FEWEST_DEATHS:
         return (
             f"Select other schedules, or pool them by leaving out the column of the {varying[-1]}, "
             "with `columns: {NAME: null}` (--columns NAME=)."
@@ -122,7 +124,7 @@ class Fitter:
             fit = fit_law(whole, lives, EXACT, self.age_origin, starts=[starts], search=False)
             # The search among many optima ran on rough counts, so the best on lives may be another.
             status = confirmed_or_not(fit.status, np.array([not law.many_optima]))
-            self._known[law] = replace(fit, status=status)
+            self._known[law] = _unless_spiked(replace(fit, status=status), lives)
         return self._known[law]
 
     @cached_property
@@ -159,6 +161,15 @@ class Fitter:
         with np.errstate(all="ignore"):
             columns = problem.parameters(list(own_starts(problem)[0].T))
         return list(np.stack(np.broadcast_arrays(*columns), axis=1))
+
+
+def _unless_spiked(fit: Fits, lives: Lifetimes) -> Fits:
+    """A hazard that can be infinite at the oldest death makes the likelihood grow without end."""
+    oldest = lives.base + lives.dying.time.max()
+    if fit.determined[0] or not fit.hazard(oldest)[0, 0] > _SPIKE:
+        return fit
+    failed = np.array(["failed"])
+    return replace(fit, points=fit.points * np.nan, loss=fit.loss * np.nan, status=failed)
 
 
 def loss_on(fit: Fits, sample: Sample) -> float:

@@ -42,6 +42,8 @@ class Example:
 
     def ranking(self) -> str:
         behind = self.fits["delta_aic"].dropna()
+        if behind.empty:
+            return "No law could be fitted."
         if len(behind) < 2:
             return f"Only {title(self.best)} was fitted, so there is no ranking."
         first, near = leaders(-behind), behind.index[behind.between(1e-9, SUBSTANTIAL_SUPPORT)]
