@@ -21,9 +21,11 @@ from mortflow.fitting.lives.likelihood import need_a_hazard
 from mortflow.fitting.objectives import EXACT
 from mortflow.progress import progress
 from mortflow.studies.model_selection.settings import Settings
-from mortflow.studies.model_selection.winners import cautions
+from mortflow.studies.model_selection.winners import FEW_DEATHS
 from mortflow.studies.study import Study, Tables
 from mortflow.tables.records import observed_between, select_records
+from mortflow.tables.schedules import label
+from mortflow.wording import listing
 
 _YOUNGEST_DEATHS = 0.2
 _FEWEST_LATER_DEATHS = 30
@@ -150,9 +152,18 @@ def compare(study: Study[Settings]) -> pd.DataFrame:
             tables.append(one.criteria())
             winners.append(one.winner(tables[-1]))
             bar(1)
-    unmeasured = dict.fromkeys(("dispersion", "ages", "most_parameters"), np.nan)
-    for sentence in cautions(pd.concat(winners, ignore_index=True).assign(**unmeasured)):
-        warnings.warn(sentence, MortflowWarning, stacklevel=4)
+    best = pd.concat(winners, ignore_index=True)
+    cautions = {
+        "even the best law misses the shape of the hazard, so its parameters describe a curve and "
+        "not the people.": best["fit"] == "misses",
+        "the data do not determine the parameters of the best law.": best["status"]
+        == "unidentified",
+        f"under {FEW_DEATHS} deaths can hardly tell one law from another.": best["deaths"]
+        < FEW_DEATHS,
+    }
+    for said, found in cautions.items():
+        if who := [label(lives.samples[index].key) for index in best.index[found]]:
+            warnings.warn(f"{listing(who, 3)}: {said}", MortflowWarning, stacklevel=4)
     return pd.concat(tables, ignore_index=True)
 
 
