@@ -110,7 +110,7 @@ class Lifetimes(Observed):
 def _patterns(design: pd.DataFrame | None, lives: int) -> tuple[Indices, pd.DataFrame]:
     if design is None or design.columns.empty:
         return np.zeros(lives, dtype=np.intp), pd.DataFrame(index=[0])
-    pattern = design.groupby(list(design), sort=False).ngroup().to_numpy(dtype=np.intp)
+    pattern = np.asarray(design.groupby(list(design), sort=False).ngroup(), dtype=np.intp)
     return pattern, design.drop_duplicates(ignore_index=True)
 
 
