@@ -121,13 +121,11 @@ def test_an_impossible_design_is_refused(changes):
         settings_with(**changes)
 
 
-def test_the_worked_examples_match_and_only_table_3_1_cannot_be_recomputed(tmp_path):
+def test_the_worked_examples_match(tmp_path):
     entries = list(puzey1993_examples.entries(Run(tmp_path, [])))
     examples = {figure for figure in printed("puzey1993") if not figure.row["simulation"]}
-    assert {entry.printed for entry in entries} == examples
-    for entry in entries:
-        wanted = "not_replicable" if entry.printed.table == "Table 3.1" else "matches"
-        assert entry.verdict == wanted, entry
+    assert {entry.printed for entry in entries} == {f for f in examples if f.table != "Table 3.1"}
+    assert {entry.verdict for entry in entries} == {"matches"}
 
 
 @pytest.mark.slow

@@ -36,7 +36,7 @@ def test_a_run_that_is_not_compared_says_nothing_of_the_papers(tmp_path):
     write_index(Run(tmp_path, []))
     assert "replication" not in page(tmp_path / "index.html").lower()
     assert page(tmp_path / "replication.csv") == (
-        "paper,table,quantity,published,ours,tolerance,verdict,note"
+        "paper,table,quantity,published,ours,tolerance,verdict,note,discriminates,description"
     )
 
 

@@ -15,7 +15,7 @@ from mortflow.bundle import DEFAULT_CONFIG, ROOT
 from mortflow.replication.ledger import NOT_IN_RUN, unexplained
 from mortflow.replication.papers import PAPERS
 from mortflow.replication.published import LAYOUTS, printed
-from mortflow.reports.ledger_files import read_ledger
+from mortflow.reports.ledger_files import read_claims, read_ledger
 from mortflow.reports.readme import readme_drift
 from mortflow.runs.plan import make_plan
 from mortflow.runs.study_spec import finished_run
@@ -77,6 +77,12 @@ def test_the_replication_attempts_every_figure_and_meets_some_of_each_paper(run)
     untried = ledger[ledger["note"] == NOT_IN_RUN]
     assert untried.empty, untried.groupby(["paper", "table"]).size().to_string()
     assert set(ledger.loc[ledger["verdict"] == "matches", "paper"]) == set(PAPERS)
+
+
+@pytest.mark.parametrize("run", named("replication"), ids=str)
+def test_the_replication_tests_every_claim_that_can_be_tested(run):
+    untried = read_claims(run).query("note.str.startswith('This run has no study')")
+    assert untried.empty, untried["claim"].to_string()
 
 
 @pytest.mark.parametrize("folder", named("default"), ids=str)

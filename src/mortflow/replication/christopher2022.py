@@ -12,27 +12,30 @@ from mortflow.fitting.mixtures import squares_bic
 from mortflow.laws import integration
 from mortflow.laws.mixtures import mixture
 from mortflow.lifetables.gompertz import curtate_expectation_of_line
+from mortflow.replication import christopher2022_design as design
+from mortflow.replication.christopher2022_design import AGES, published_mixture
 from mortflow.replication.entry import Entry, Printed
 from mortflow.replication.published import printed
 from mortflow.studies.heterogeneous_gompertz import settings as heterogeneous_gompertz
 from mortflow.studies.trends import settings as trends
 from mortflow.tables.dataset import Dataset
-from mortflow.tables.published import read_published
 from mortflow.tables.results import Results
 from mortflow.tables.run import Run
-from mortflow.tables.schedules import Key, keys_of, rows_of
+from mortflow.tables.schedules import Key, rows_of
+from mortflow.wording import number
 
-_MIXTURES = "christopher2022-heterogeneous"
-_AGES = Bounds(0, 102)
-_SWEDEN = {"population": "SWE", "sex": "total", "year": 2007}
-_IRISH_MALES = {"population": "Ireland", "sex": "male", "year": 2016}
-_FIXED = "ireland2016_males_4"
 _BRASS = {
     name: Printed(
         "christopher2022", "Section 10.2", f"mean of Brass's {name}, Ireland 1950-2017", text
     )
     for name, text in (("alpha", "-0.0159"), ("beta", "1.0013"))
 }
+_AVRAAM_AGES = Bounds(0, 109)
+"""Their RSS and BIC agree with each other only on 110 ages."""
+_OTHER_DOWNLOAD = (
+    "This is on today's rates at ages 0-109. The likely cause is that the HMD has revised them "
+    "since 2013; we have not seen the earlier ones."
+)
 
 _BIC_TOLERANCE, _RSS_TOLERANCE, _PARAMETER_TOLERANCE = 0.05, 1e-3, 0.01
 # Our table is rebuilt from rates rounded to five decimals, which is good to 0.01 years.
@@ -43,15 +46,10 @@ def entries(run: Run) -> Iterator[Entry]:
     yield from _insured()
     for results in run.studies(heterogeneous_gompertz.Settings):
         yield from _mixtures(results)
-    for over_time in run.studies(trends.Settings):
-        if _holds(over_time.dataset(), "hmd", {"population": "IRL", "sex": "total", "year": 2015}):
-            yield from _ireland(over_time)
-
-
-def published_mixture(fit: str) -> Array:
-    """(rho_1, m0_1, beta_1, ...) of one of the printed fits."""
-    rows = [row for row in read_published(_MIXTURES) if row["fit"] == fit]
-    return np.array([float(row[name]) for row in rows for name in ("rho", "m0", "beta")])
+    irish = [each for each in run.studies(trends.Settings) if design.is_ireland(each.dataset())]
+    for over_time in irish:
+        yield from _by_year(over_time)
+    yield from _brass(irish)
 
 
 def score(parameters: Array, mx: Array) -> dict[str, float]:
@@ -83,60 +81,55 @@ def _insured() -> Iterator[Entry]:
             yield figure.not_replicable("The insurer's tables are private.")
 
 
-def _holds(dataset: Dataset, publisher: str, key: Key) -> bool:
-    """Whether the data are the publisher's, with this schedule in single years from 0 to 102."""
-    if publisher not in dataset.about.citations or keys_of(dataset.table) != list(key):
-        return False
-    return set(range(_AGES.last + 1)) <= set(rows_of(dataset.table, key)["age"])
-
-
-def _rates(dataset: Dataset, key: Key, ages: Bounds = _AGES, q_as_m: bool = False) -> Array:
+def _rates(dataset: Dataset, key: Key, ages: Bounds = AGES, q_as_m: bool = False) -> Array:
     return rates_to_fit(rows_of(dataset.table, key), ages, q_as_m)["mx"].to_numpy(dtype=float)
 
 
 def _mixtures(results: Results[heterogeneous_gompertz.Settings]) -> Iterator[Entry]:
-    dataset, settings = results.dataset(), results.settings
-    # The HMD's life tables are smoothed in old age; the thesis uses its raw rates.
-    if _holds(dataset, "hmd", _SWEDEN) and "lx" not in dataset.table and not settings.q_as_m:
-        key, prefix = _SWEDEN, "sweden"
-    elif _holds(dataset, "cso", _IRISH_MALES) and settings.q_as_m:
-        key, prefix = _IRISH_MALES, "ireland"
-    else:
+    if not (country := design.country_fitted(results)):
         return
+    dataset, key = results.dataset(), design.SCHEDULES[country]
     fits, groups = (
-        rows_of(results.table(name), key).query(
-            "model == 'discrete' and objective == 'log_squares'"
-        )
+        design.as_the_thesis_fits(results.table(name), country)
         for name in ("fits", "subpopulations")
     )
-    mx = _rates(dataset, key, q_as_m=settings.q_as_m)
-    for figure in printed(_MIXTURES) if settings.ages == _AGES else ():
+    mx = _rates(dataset, key, q_as_m=results.settings.q_as_m)
+    for figure in printed(design.MIXTURES):
         parameters = published_mixture(figure.row["fit"])
         ours = fits[fits["groups"] == len(parameters) // 3]
-        if not figure.row["fit"].startswith(prefix) or ours.empty:
+        if not figure.row["fit"].startswith(country) or ours.empty:
             continue
         best, theirs = ours.iloc[0], score(parameters, mx)
         if figure.column not in theirs:
-            yield _parameter(
-                figure, groups[groups["groups"] == best["groups"]], best["rss"], theirs["rss"]
-            )
+            reason = _other_fit(figure, best["rss"], theirs["rss"])
+            yield _parameter(figure, groups[groups["groups"] == best["groups"]], reason)
         elif "avraam" in figure.row["fit"]:
-            longer = score(parameters, _rates(dataset, key, Bounds(0, 109)))
-            cause = "Avraam and others had an older vintage of the data; these are ages 0-109."
-            yield _criterion(figure, longer, best, cause)
+            longer = score(parameters, _rates(dataset, key, _AVRAAM_AGES))
+            yield _criterion(figure, longer, best, _OTHER_DOWNLOAD)
         else:
             cause = "The printed parameters do not give the printed figure; the cause is not known."
             yield _criterion(figure, theirs, best, cause)
 
 
-def _parameter(figure: Printed, groups: pd.DataFrame, ours: float, theirs: float) -> Entry:
-    estimate = groups[figure.column].iloc[int(figure.row["subpopulation"]) - 1]
-    reason = (
-        f"The published fit is not the least-squares minimum: on ages 0-102 its RSS is "
-        f"{theirs:.4f} and ours is {ours:.4f}."
-    )
+def _other_fit(figure: Printed, ours: float, theirs: float) -> str:
+    """Why our parameters may differ. Nothing excuses a fit that is worse than the printed one."""
+    if ours >= theirs:
+        return ""
+    sums = f"on ages 0-102 its RSS is {theirs:.4f} and ours is {ours:.4f}."
+    if "avraam" in figure.row["fit"]:
+        return f"The published fit is to ages 0-109 of an earlier download; {sums}"
+    return f"The published fit is not the least-squares minimum: {sums}"
+
+
+def _parameter(figure: Printed, groups: pd.DataFrame, reason: str) -> Entry:
+    paired = design.counterparts(published_mixture(figure.row["fit"]), groups)
+    position = paired[int(figure.row["subpopulation"]) - 1]
     tolerance = max(_PARAMETER_TOLERANCE * abs(figure.value), figure.rounding)
-    return figure.compare(estimate, tolerance, reason=reason if ours < theirs else "")
+    if position is None:
+        note = "No subpopulation of ours accounts for the same deaths as this one."
+        return figure.compare(np.nan, tolerance, reason=reason, note=note)
+    note = "Subpopulations are paired by the deaths that they account for."
+    return figure.compare(groups[figure.column].iloc[position], tolerance, reason=reason, note=note)
 
 
 def _criterion(
@@ -150,31 +143,37 @@ def _criterion(
     return figure.compare(scores[figure.column], tolerance, reason=cause, note=note)
 
 
-def _ireland(results: Results[trends.Settings]) -> Iterator[Entry]:
-    dataset, settings = results.dataset(), results.settings
-
-    def irish(name: str) -> pd.DataFrame:
-        rows = results.table(name)
-        return rows[(rows["population"] == "IRL") & (rows["sex"] == "total")].set_index("year")
-
-    figures = printed("christopher2022-ireland")
-    given = [(group.rho, group.m0, group.beta) for group in settings.fixed_model or []]
-    parameters = published_mixture(_FIXED)
-    if "lx" in dataset.table:
-        e0, steps = irish("life_tables").query("age == 0")["ex"], irish("brass")
+def _by_year(results: Results[trends.Settings]) -> Iterator[Entry]:
+    dataset, figures = results.dataset(), printed("christopher2022-ireland")
+    if not design.is_raw(dataset):
+        e0 = design.irish(results, "life_tables").query("age == 0")["ex"]
         for figure in figures:
             if figure.column == "e0_both_sexes" and (year := int(figure.row["year"])) in e0.index:
                 yield figure.compare(e0[year], _EXPECTANCY_TOLERANCE)
-        if list(steps.index) == list(range(1951, 2018)) and settings.brass_ages == (1, 100):
-            reason = "The thesis does not say at which ages it regresses; we use 1-100."
-            for name, figure in _BRASS.items():
-                yield figure.compare(steps[name].mean(), figure.rounding, reason=reason)
-    elif settings.ages == _AGES and np.array_equal(np.ravel(given), parameters):
-        bic = irish("fixed_scores")["bic"]
+    elif design.scores_the_fixed_model(results):
+        bic = design.irish(results, "fixed_scores")["bic"]
+        parameters = published_mixture(design.FIXED_MODEL)
         for figure in figures:
             if figure.column != "e0_both_sexes" and (year := int(figure.row["year"])) in bic.index:
                 mx = _rates(dataset, {"population": "IRL", "sex": "total", "year": year})
                 yield _fixed_bic(figure, bic[year], bic_as_miscomputed(parameters, mx))
+
+
+def _brass(studies: list[Results[trends.Settings]]) -> Iterator[Entry]:
+    """The thesis's means are those of tables built from raw rates, and not of the HMD's own."""
+    means = {
+        design.is_raw(results.dataset()): steps[list(_BRASS)].mean()
+        for results in studies
+        if (steps := design.brass_steps(results)) is not None
+    }
+    for name, figure in _BRASS.items() if True in means else ():
+        ours, reason, note = means[True][name], "", "From life tables built on the HMD's raw rates."
+        if False in means:
+            smoothed = means[False][name]
+            note += f" The HMD's own tables, smoothed in old age, give {number(smoothed, '.5f')}."
+            if abs(ours - figure.value) <= abs(smoothed - figure.value):
+                reason = "The last digit depends on how the life tables treat the oldest ages."
+        yield figure.compare(ours, figure.rounding, reason=reason, note=note)
 
 
 def _fixed_bic(figure: Printed, ours: float, miscomputed: float) -> Entry:

@@ -30,20 +30,31 @@ class Printed:
         """Half a unit in the last printed digit."""
         return float(Decimal(5).scaleb(int(Decimal(self.text).as_tuple().exponent) - 1))
 
+    def accepts(self, answer: float, tolerance: float) -> bool:
+        # Decimal fractions are inexact in binary, which must not decide a case on the boundary.
+        return bool(abs(answer - self.value) <= tolerance * (1 + 1e-9))
+
     def compare(
-        self, ours: float, tolerance: float, *, reason: str = "", note: str = ""
+        self,
+        ours: float,
+        tolerance: float,
+        *,
+        reason: str = "",
+        note: str = "",
+        guess: float = math.nan,
     ) -> "Entry":
         """`matches` if ours is within the absolute `tolerance`, and otherwise `differs`.
 
         `reason` is the known cause of a difference, and shows only if there is one. Give it only
-        to figures that it explains. `note` shows on a match, and after a reason.
+        to figures that it explains. `note` shows on a match, and after a reason. `guess` is what
+        the study's input would answer with no work done, such as the true q of a simulation.
         """
         if not 0 <= tolerance < math.inf:
             raise ValueError(f"{self.quantity}: {tolerance} is no tolerance")
-        # Decimal fractions are inexact in binary, which must not decide a case on the boundary.
-        if abs(ours - self.value) <= tolerance * (1 + 1e-9):
-            return Entry(self, float(ours), tolerance, "matches", note)
-        return Entry(self, float(ours), tolerance, "differs", reason and f"{reason} {note}".strip())
+        if self.accepts(ours, tolerance):
+            return Entry(self, float(ours), tolerance, "matches", note, guess)
+        explained = reason and f"{reason} {note}".strip()
+        return Entry(self, float(ours), tolerance, "differs", explained, guess)
 
     def not_replicable(self, reason: str) -> "Entry":
         if not reason.strip():
@@ -60,3 +71,4 @@ class Entry:
     tolerance: float
     verdict: Verdict
     note: str
+    guess: float = math.nan

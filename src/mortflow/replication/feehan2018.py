@@ -4,9 +4,8 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from mortflow.config.comparison import NINE_LAWS
-from mortflow.config.fields import Bounds
 from mortflow.replication.entry import Entry, Printed
+from mortflow.replication.feehan2018_design import CODES, has_his_laws
 from mortflow.replication.published import printed
 from mortflow.studies.model_selection.settings import Settings
 from mortflow.studies.model_selection.survivors import counted_twice
@@ -14,18 +13,6 @@ from mortflow.tables.results import Results
 from mortflow.tables.run import Run
 from mortflow.tables.schedules import rows_of
 
-_CODES = {
-    "Sweden": "SWE",
-    "France": "FRATNP",
-    "Netherlands": "NLD",
-    "Denmark": "DNK",
-    "Italy": "ITA",
-    "West Germany": "DEUTW",
-    "Japan": "JPN",
-    "Scotland": "GBR_SCO",
-    "Switzerland": "CHE",
-    "Belgium": "BEL",
-}
 _DANISH_MALES = {"population": "DNK", "sex": "male", "cohort": 1895}
 _DOUBLED = "Ours counts survivors twice here, as the published figure does."
 _OTHER_COUNTS = (
@@ -41,8 +28,7 @@ def entries(run: Run) -> Iterator[Entry]:
         if "hmd" not in data.about.citations or not {"lower_deaths", "cohort"} <= set(data.table):
             continue
         yield from _table_2(data.table)
-        design = (settings.ages, settings.origin, set(settings.laws))
-        if design == (Bounds(80, 104), 79, set(NINE_LAWS)):
+        if has_his_laws(settings):
             yield from _table_3(results)
 
 
@@ -50,7 +36,7 @@ def _table_2(counts: pd.DataFrame) -> Iterator[Entry]:
     for figure in printed("feehan2018-cohorts"):
         years = int(figure.row["first_cohort"]), int(figure.row["last_cohort"])
         own = counts[
-            (counts["population"] == _CODES[figure.row["country"]])
+            (counts["population"] == CODES[figure.row["country"]])
             & counts["cohort"].between(*years)
             & (counts["sex"] != "total")
         ]
@@ -60,7 +46,7 @@ def _table_2(counts: pd.DataFrame) -> Iterator[Entry]:
         if figure.column in ("first_cohort", "last_cohort"):
             yield figure.not_replicable("It is an input: the config selects these cohorts.")
         elif figure.column == "cohorts":
-            yield figure.compare(cohorts, 0)
+            yield figure.compare(cohorts, 0, guess=2 * (years[1] - years[0] + 1))
         else:
             age = 80 if figure.column == "mean_size_80" else 94
             size = counted_twice(own[own["age"] == age]).sum() / cohorts

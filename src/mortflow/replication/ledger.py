@@ -5,12 +5,17 @@ from importlib import import_module
 
 import pandas as pd
 
+from mortflow.replication.descriptions import describe
 from mortflow.replication.entry import Entry, Printed
+from mortflow.replication.know_nothing import discriminating
 from mortflow.replication.papers import PAPERS, paper_modules
 from mortflow.replication.published import LAYOUTS, printed
 from mortflow.tables.run import Run
 
-COLUMNS = ["paper", "table", "quantity", "published", "ours", "tolerance", "verdict", "note"]
+COLUMNS = [
+    *("paper", "table", "quantity", "published", "ours", "tolerance", "verdict", "note"),
+    *("discriminates", "description"),
+]
 EMPTY = pd.DataFrame(columns=COLUMNS)
 NOT_IN_RUN = "This run has no study with the data and settings that the figure needs."
 
@@ -33,8 +38,12 @@ def ledger(entries: Iterable[Entry]) -> pd.DataFrame:
     for entry in entries:
         given[entry.printed] = max(given.get(entry.printed, entry), entry, key=_gravity)
     kept = {figure: figure.not_replicable(NOT_IN_RUN) for figure in figures} | given
+    telling = discriminating(kept.values())
     rows = [
-        (at.paper, at.table, at.quantity, at.value, e.ours, e.tolerance, e.verdict, e.note)
+        (
+            *(at.paper, at.table, at.quantity, at.value, e.ours, e.tolerance, e.verdict, e.note),
+            *(at in telling, describe(at)),
+        )
         for at, e in sorted(kept.items(), key=lambda item: list(PAPERS).index(item[0].paper))
     ]
     return pd.DataFrame(rows, columns=COLUMNS)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from operator import itemgetter
 
 import numpy as np
 import pandas as pd
@@ -12,8 +13,11 @@ from mortflow.studies.bootstrap.settings import Settings
 from mortflow.tables.results import Results
 from mortflow.tables.run import Run
 from mortflow.tables.schedules import rows_of
+from mortflow.wording import percent
 
 _DRAWS, _RADIX, _GROUPS = 1000, 20_000, [0, 1, *range(5, 100, 5)]
+_STANDARD_ERRORS, _CV_TOLERANCE = 4, 0.2
+_BEYOND_CHANCE = 0.001
 _NO_TABLES = (
     "Fitted to the life tables of Cabigon (2009), which are not available. The published "
     "estimates are the input of the bootstrap."
@@ -32,20 +36,31 @@ _FROM_THE_TEXT = {
 _WRONG_REGION = "The printed share is Region XIII's: exp(-a1/b1) of ARMM's own estimates is lower."
 
 
-def entries(run: Run) -> Iterator[Entry]:
-    figures = printed("octavo2016")
+def published_laws() -> dict[str, dict[str, float]]:
+    """The five parameters of each life table."""
     laws: dict[str, dict[str, float]] = {}
-    for figure in figures:
+    for figure in printed("octavo2016"):
         if figure.column == "estimate":
             laws.setdefault(figure.row["life_table"], {})[figure.row["parameter"]] = figure.value
+    return laws
+
+
+def entries(run: Run) -> Iterator[Entry]:
+    figures, laws = printed("octavo2016"), published_laws()
     ours: dict[str, pd.DataFrame] = {}
     for results in run.studies(Settings):
-        ours = dict(_bootstraps(results, laws)) | ours
+        ours = dict(bootstraps(results, laws)) | ours
+    variation: dict[str, dict[Printed, float]] = {}
     for figure in figures:
+        rows, name = ours.get(figure.row["life_table"]), figure.row["parameter"]
         if figure.column in ("estimate", "loss"):
             yield figure.not_replicable(_NO_TABLES)
-        elif figure.row["life_table"] in ours:
-            yield _compare(figure, ours[figure.row["life_table"]])
+        elif rows is not None and figure.column == "bias":
+            yield _bias(figure, rows)
+        elif rows is not None:
+            variation.setdefault(name, {})[figure] = rows["cv"][name]
+    for series in variation.values():
+        yield from coefficients_of_variation(series)
     for name, text in _FROM_THE_TEXT.items():
         if name in ours:
             figure = Printed("octavo2016", "Section 3", f"share surviving immaturity, {name}", text)
@@ -55,7 +70,7 @@ def entries(run: Run) -> Iterator[Entry]:
             yield figure.compare(share, 2 * figure.rounding, reason=reason)
 
 
-def _bootstraps(
+def bootstraps(
     results: Results[Settings], laws: dict[str, dict[str, float]]
 ) -> Iterator[tuple[str, pd.DataFrame]]:
     """The schedules that were bootstrapped from a published law, as the paper did it."""
@@ -71,11 +86,43 @@ def _bootstraps(
             yield fit["population"], rows
 
 
-def _compare(figure: Printed, rows: pd.DataFrame) -> Entry:
+def coefficients_of_variation(ours: dict[Printed, float]) -> Iterator[Entry]:
+    """One parameter's, in every table. Chance excuses a gap only if the gaps go both ways.
+
+    Where a sign test says that they do not, each is held to the Monte Carlo error of their mean.
+    """
+    gaps = np.array([value / figure.value - 1 for figure, value in ours.items()])
+    side, leaning = max(
+        ("lower", (gaps < 0).sum()), ("higher", (gaps > 0).sum()), key=itemgetter(1)
+    )
+    chance = (
+        2 * sum(math.comb(len(gaps), k) for k in range(leaning, len(gaps) + 1)) / 2 ** len(gaps)
+    )
+    if chance >= _BEYOND_CHANCE:
+        for figure, value in ours.items():
+            yield figure.compare(value, _CV_TOLERANCE * figure.value, reason=_if_region_vi(figure))
+        return
+    # A standard deviation from n draws has a relative variance of 1 / 2n, in ours and in theirs.
+    allowed = _STANDARD_ERRORS * math.sqrt(1 / _DRAWS / len(gaps))
+    lean = (
+        f"Our coefficient of variation of {next(iter(ours)).row['parameter']} is {side} than the "
+        f"published one in {leaning} of {len(gaps)} tables, by {percent(abs(gaps.mean()))} on "
+        f"average. So one-sided a gap is held to the Monte Carlo error of a mean over the tables, "
+        f"{percent(allowed)}. Its cause is not known."
+    )
+    for figure, value in ours.items():
+        tolerance = allowed * figure.value
+        note = lean if figure.accepts(value, tolerance) else ""
+        yield figure.compare(value, tolerance, reason=lean, note=note)
+
+
+def _bias(figure: Printed, rows: pd.DataFrame) -> Entry:
     name = figure.row["parameter"]
-    odd = figure.row["life_table"] == "Region VI" and name in ("a1", "b1", "a2")
-    reason = _REGION_VI if odd else ""
-    if figure.column == "cv":
-        return figure.compare(rows["cv"][name], 0.2 * figure.value, reason=reason)
     noise = rows["std_error"][name] * math.sqrt(1 / _DRAWS + 1 / rows["draws"][name])
-    return figure.compare(rows["bias"][name], 4 * noise + figure.rounding, reason=reason)
+    tolerance = _STANDARD_ERRORS * noise + figure.rounding
+    return figure.compare(rows["bias"][name], tolerance, reason=_if_region_vi(figure))
+
+
+def _if_region_vi(figure: Printed) -> str:
+    odd = figure.row["life_table"] == "Region VI" and figure.row["parameter"] in ("a1", "b1", "a2")
+    return _REGION_VI if odd else ""

@@ -1,7 +1,7 @@
 """Puzey's simulations against ours. One of our runs serves for both of the thesis's, A and B."""
 
 from collections.abc import Iterator, Mapping
-from math import isfinite, sqrt
+from math import isfinite, nan, sqrt
 from typing import Any
 
 from mortflow.replication.entry import Entry, Printed
@@ -37,12 +37,15 @@ def entries(run: Run) -> Iterator[Entry]:
         yield from compared(results)
 
 
+def has_his_design(settings: Settings) -> bool:
+    alike = all(getattr(settings, name) == value for name, value in _DESIGN.items())
+    return alike and settings.replicates >= _FEWEST_REPLICATES
+
+
 def compared(results: Results[Settings]) -> Iterator[Entry]:
     """An entry for each published mean, sd and difference that this study has an answer to."""
     settings = results.settings
-    if settings.replicates < _FEWEST_REPLICATES or any(
-        getattr(settings, name) != value for name, value in _DESIGN.items()
-    ):
+    if not has_his_design(settings):
         return
 
     def rows(name: str, key: list[str]) -> Mapping[Any, Mapping[Any, Any]]:
@@ -54,7 +57,8 @@ def compared(results: Results[Settings]) -> Iterator[Entry]:
         quantity, method = figure.row["quantity"], tuple(figure.row[name] for name in _METHOD)
         if quantity in _MEAN_AND_SD and method in means:
             mean, sd = (means[method][column] for column in _MEAN_AND_SD[quantity])
-            yield figure.compare(mean, _tolerance(figure, float(figure.row["sd"]), settings))
+            tolerance = _tolerance(figure, float(figure.row["sd"]), settings)
+            yield figure.compare(mean, tolerance, guess=_truth(figure, settings))
             if settings.replicates >= _THESIS_REPLICATES:
                 name = figure.quantity.replace("mean_", "sd_", 1)
                 spread = Printed(
@@ -66,6 +70,13 @@ def compared(results: Results[Settings]) -> Iterator[Entry]:
             if ours and isfinite(ours["sd"]):
                 tolerance = _tolerance(figure, ours["sd"], settings) + _INTERPOLATION
                 yield figure.compare(ours["mean"], tolerance)
+
+
+def _truth(figure: Printed, settings: Settings) -> float:
+    """The simulation's own q, b or c. A shape of the other family has no true value."""
+    estimated = figure.row["quantity"].removeprefix("mean_")
+    family, _, shape = figure.row["population"].partition("=")
+    return {"q": settings.q, family: float(shape)}.get(estimated, nan)
 
 
 def _tolerance(figure: Printed, sd: float, settings: Settings) -> float:

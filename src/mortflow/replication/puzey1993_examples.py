@@ -14,11 +14,6 @@ from mortflow.replication.entry import Entry
 from mortflow.replication.published import printed
 from mortflow.tables.run import Run
 
-_NO_FORCES = (
-    "It needs the force of mortality at two ages of a British table, which the thesis does not "
-    "print."
-)
-
 # Table 1.1: two lives, each of whom dies in the first half-year, in the second, or not at all.
 _HALF_YEAR_RISK = 0.1
 _FATES = {
@@ -32,9 +27,7 @@ def entries(run: Run) -> Iterator[Entry]:
     ours = _two_lives() | _curvature(1.1) | _equivalent_shapes(0.2)
     for figure in printed("puzey1993"):
         row = figure.row
-        if row["quantity"] == "b_from_mu":
-            yield figure.not_replicable(_NO_FORCES)
-        elif (key := (row["quantity"], row["population"])) in ours:
+        if (key := (row["quantity"], row["population"])) in ours:
             yield figure.compare(ours[key], float(row["abs_tol"]))
 
 

@@ -17,7 +17,7 @@ from mortflow.tables.run import Run
 from mortflow.tables.schedules import rows_of, schedules
 
 _HISTORIES = 1500
-_FEWEST_HISTORIES = 1000
+FEWEST_HISTORIES = 1000
 """With fewer, a standard deviation is too rough to be held within 15%."""
 _LAWS = {"logistic_k": "K", "logistic_g": "G"}
 _LONG_TAIL = (
@@ -39,7 +39,7 @@ BONGAARTS_US = {"beta": (0.101, 0.094), "gamma": (0.00042, 0.00087)}
 
 
 @dataclass(frozen=True)
-class _Ours:
+class ThesisModel:
     """One of the thesis's models in a study of the thesis's cohort."""
 
     histories: int
@@ -50,7 +50,7 @@ class _Ours:
 
 
 def entries(run: Run) -> Iterator[Entry]:
-    models = [found for results in run.studies(Settings) for found in _thesis_models(results)]
+    models = [found for results in run.studies(Settings) for found in thesis_models(results)]
     figures = printed("ssdi1893-monte-carlo")
     spreads = {
         (each.row["radix"], each.row["model"], each.row["quantity"]): each.value for each in figures
@@ -63,7 +63,7 @@ def entries(run: Run) -> Iterator[Entry]:
             yield entry
 
 
-def _thesis_models(results: Results[Settings]) -> Iterator[tuple[str, _Ours]]:
+def thesis_models(results: Results[Settings]) -> Iterator[tuple[str, ThesisModel]]:
     settings = results.settings
     if settings.age_origin or settings.drawn_ages().first != 80:
         return
@@ -78,10 +78,10 @@ def _thesis_models(results: Results[Settings]) -> Iterator[tuple[str, _Ours]]:
         for model in settings.models():
             if model.law in _LAWS and (model.objective, model.ages) == ("squares", Bounds(80, 99)):
                 own = (rows_of(table[table["model"] == model.name], key) for table in tables)
-                yield _LAWS[model.law], _Ours(settings.histories, *own)
+                yield _LAWS[model.law], ThesisModel(settings.histories, *own)
 
 
-def _compare(figure: Printed, ours: _Ours, published_sd: float) -> Entry | None:
+def _compare(figure: Printed, ours: ThesisModel, published_sd: float) -> Entry | None:
     """None if this study has nothing to set beside the figure."""
     quantity = figure.row["quantity"]
     if figure.row["radix"] == "observed":
@@ -89,7 +89,7 @@ def _compare(figure: Printed, ours: _Ours, published_sd: float) -> Entry | None:
         fifth_digit = 10 ** (math.floor(math.log10(figure.value)) - 4)
         return figure.compare(values.get(quantity, ours.fit["loss"].iloc[0]), fifth_digit / 2)
     found = _simulated(figure, ours, published_sd)
-    if found is None or ours.histories < _FEWEST_HISTORIES:
+    if found is None or ours.histories < FEWEST_HISTORIES:
         return None
     value, spread = found
     reason = _LONG_TAIL if quantity.endswith("kappa") else ""
@@ -97,11 +97,14 @@ def _compare(figure: Printed, ours: _Ours, published_sd: float) -> Entry | None:
         allowed = (0.30 if quantity == "sd_kappa" else 0.15) * figure.value
     else:
         allowed = 4 * spread * math.sqrt(1 / _HISTORIES + 1 / ours.histories)
-    return figure.compare(value, allowed + figure.rounding, reason=reason)
+    truth = math.nan
+    if quantity == "mean_q":
+        truth = ours.by_age["true_q"][ours.by_age["age"] == int(figure.row["ages"])].iloc[0]
+    return figure.compare(value, allowed + figure.rounding, reason=reason, guess=truth)
 
 
 def _simulated(
-    figure: Printed, ours: _Ours, published_sd: float
+    figure: Printed, ours: ThesisModel, published_sd: float
 ) -> tuple[float, float | None] | None:
     """Our value, and for a mean the standard deviation of what was averaged."""
     radix, quantity = int(figure.row["radix"]), figure.row["quantity"]

@@ -20,7 +20,7 @@ def entries(run: Run) -> Iterator[Entry]:
     counts = pd.DataFrame({"age": range(len(deaths)), "deaths": [each.value for each in deaths]})
     living = [figure for figure in table if figure.column == "living"]
     for figure, alive in zip(living, count_survivors(counts)["alive"], strict=True):
-        yield figure.compare(alive, 0, note="Extinct generations, from the printed deaths.")
+        yield figure.compare(alive, 0, note="A sum of the printed deaths.", guess=alive)
 
     queries = printed("ssdi1893-queries-1973")
     by_month = [
@@ -30,6 +30,7 @@ def entries(run: Run) -> Iterator[Entry]:
     ]
     for figure in queries:
         if figure.row["birth_month"] == "all":
-            yield figure.compare(sum(by_month), 0, note="The sum of the twelve months of birth.")
+            total, note = sum(by_month), "The sum of the twelve months of birth."
+            yield figure.compare(total, 0, note=note, guess=total)
         else:
             yield figure.not_replicable(_INPUT)

@@ -12,7 +12,7 @@ from mortflow.figures.figure import Drawn
 from mortflow.figures.overview import draw_overview, overview_table
 from mortflow.reports.digest import read_digest
 from mortflow.reports.figure_files import write_figure
-from mortflow.reports.ledger_files import read_ledger, tally
+from mortflow.reports.ledger_files import ledger_summary
 from mortflow.tables.artefacts import csv_text
 from mortflow.tables.atomic import write_text
 from mortflow.tables.results import Results
@@ -74,18 +74,14 @@ def _fresh(run: Run) -> tuple[Drawn, str, str]:
     comparison = first["model_selection"]
     table = overview_table(comparison.table("fits"), comparison.table("example_rates"))
     table["value"] = table["value"].round(6)
-    drawn, ledger = draw_overview(table), tally(read_ledger(run.folder))
+    drawn = draw_overview(table)
     lines = [f"![{drawn.caption}]({_FIGURES}/{drawn.name}.svg)", ""]
     lines += [
         f"- **{lead}** {read_digest(first[kind].folder).findings[0]}"
         for kind, lead in _SHOWN.items()
         if kind in first
     ]
-    lines.append(
-        f"- **[Replication](docs/ledger.md).** With no download, this run recomputes "
-        f"{ledger['matches'] + ledger['differs']:,} of the {sum(ledger.values()):,} figures that "
-        f"the five papers print, and matches {ledger['matches']:,}."
-    )
+    lines.append(f"- **[Replication](docs/ledger.md).** {ledger_summary(run.folder)}")
     return drawn, csv_text(table), "\n".join(lines) + "\n"
 
 
