@@ -173,14 +173,15 @@ class _MixtureSearch(Search):
     ) -> None:
         """`fewer` has each schedule's leading parameters with one subpopulation less."""
         rows = np.arange(len(fewer))
-        first = [self._grown(row, fewer[row], starts, randoms[row]) for row in rows]
+        first = [self._grown(row, fewer[row], starts, randoms[row]) for row in rows.tolist()]
         self.run_from(np.array(first), rows)
         idle = np.full(len(rows), _IDLE_ROUNDS if fewer[0].shape[1] == 3 else 0)
         for _ in range(_MOST_ROUNDS):
             rows = np.flatnonzero((idle < _IDLE_ROUNDS) | ~self.confirmed & np.isfinite(self.loss))
             if len(rows):
                 drawn, parents = zip(
-                    *(self._swapped(row, starts, randoms[row]) for row in rows), strict=True
+                    *(self._swapped(row, starts, randoms[row]) for row in rows.tolist()),
+                    strict=True,
                 )
                 better = self.run_from(np.array(drawn), rows, np.array(parents))
                 idle[rows] = np.where(better, 0, idle[rows] + 1)

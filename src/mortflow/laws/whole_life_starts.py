@@ -77,7 +77,7 @@ def rogers_planck(empirical: EmpiricalHazard) -> list[Values]:
     # Places and spreads; the rise times the spread; the rise over the fall; old age's pace.
     plans = [(*hump, rise, rise**2, 1.0) for hump, rise in product(HUMPS, (1.0, 2.0))]
     # A hump that hardly falls again is a step, and a late, slow one can stand in for old age.
-    plans += [((17, 20), (1.5, 3), 1.0, 100.0, 1.0), ((110, 135), (30, 42), 1.0, 100.0, 0.3)]
+    plans += [((17, 20), (2, 3), 1.0, 100.0, 1.0), ((110, 135), (30, 42), 1.0, 100.0, 0.3)]
     for places, spreads, rise, skew, pace in plans:
         b1, u, spread, slope = grid(empirical, (0.4, 1.0, 2.5), places, spreads)
         b2, c, b3 = rise / spread / skew, rise / spread, pace * slope

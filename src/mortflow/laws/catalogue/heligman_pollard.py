@@ -10,12 +10,12 @@ import numpy as np
 
 from mortflow.arrays import Array
 from mortflow.laws import whole_life_starts
-from mortflow.laws.domains import FREE, HUMP_AGE, NON_NEGATIVE, POSITIVE, Domain
+from mortflow.laws.domains import FREE, HUMP_AGE, NON_NEGATIVE, POSITIVE
 from mortflow.laws.empirical_hazard import EmpiricalHazard
 from mortflow.laws.law import Values, law
 
 _SHARPNESS = POSITIVE.limited(1e-2, 1e3)
-_DOMAINS: dict[str, Domain] = {
+_DOMAINS: dict[str, Any] = {
     "A": POSITIVE.limited(1e-30, 1),
     "B": POSITIVE.limited(1e-30, 1e3),
     "C": POSITIVE.limited(1e-4, 10),
