@@ -10,4 +10,5 @@ snakemake: Any
 
 with recorded(snakemake) as job:
     spec = StudySpec(**job.given, seed=job.seed)
-    build_paper(spec.kind.notebook, spec.results())
+    results = spec.results()
+    build_paper(results.settings.notebook(spec.kind.notebook), results)

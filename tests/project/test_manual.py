@@ -22,7 +22,7 @@ def anchors(page):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_links_lead_to_a_file_and_a_heading(page):
-    prose = re.sub(r"```.*?```", "", page.read_text(), flags=re.S)
+    prose = re.sub(r"```.*?```|`!\[[^`]*`", "", page.read_text(), flags=re.S)
     for link in re.findall(r"\]\((?!https?:)([^)\s]+)\)", prose):
         file, _, anchor = link.partition("#")
         target = page.parent / file if file else page

@@ -55,7 +55,9 @@ def code_of(*roots: str | Path, own_kinds: Sequence[Path] = ()) -> Code:
         if (path := waiting.pop()) is None or path in files:
             continue
         home = next((folder for folder in own_kinds if path.is_relative_to(folder)), None)
-        notebook = path.parent == ROOT / "notebooks" or (home and path == home / "notebook.py")
+        notebook = path.is_relative_to(ROOT / "notebooks") or (
+            home and path == home / "notebook.py"
+        )
         digest, modules = _read(path, path.read_bytes(), bool(notebook))
         files[path] = (path.relative_to(home.parent).as_posix() if home else _name(path)), digest
         waiting += _reached(path, modules)
@@ -108,8 +110,8 @@ def _is_a_users(path: Path) -> bool:
 def _name(path: Path) -> str:
     """A name that is the same in a checkout and an installed package, wherever they are."""
     for folder in ("scripts", "notebooks", "workflow/report", "data/published"):
-        if path.parent == ROOT / folder:
-            return f"{folder}/{path.name}"
+        if path.is_relative_to(ROOT / folder):
+            return path.relative_to(ROOT).as_posix()
     inside = path.is_relative_to(PACKAGE)
     return path.relative_to(PACKAGE.parent).as_posix() if inside else path.name
 

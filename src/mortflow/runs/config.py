@@ -100,6 +100,9 @@ def parse_config(content: Any, locate: Locate) -> RunConfig:
                 problems.add(("studies", name, setting), cause, suggest(dataset, top.datasets))
     if problems:
         raise problems.error()
+    for name, study in studies.items():
+        if (own := study.datasets().get("dataset")) and datasets[own].holds_records():
+            studies[name] = study.for_records()
     placed = {name: settings.under(top.data_dir) for name, settings in datasets.items()}
     law_files = [path.expanduser() for path in top.laws]
     manuscripts = {name: path.expanduser() for name, path in top.manuscripts.items()}

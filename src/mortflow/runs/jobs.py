@@ -89,7 +89,8 @@ def _study_jobs(plan: Plan, study: str) -> Iterator[Job]:
     if plan.paper_files(study):
         templates = _templates("*.*") - _templates(*_NOT_FOR_PAPERS)
         references = kind.folder.glob("references.bib")
-        yield stage("paper", "writing the paper", kind.notebook, *templates, *references)
+        notebook = plan.config.studies[study].notebook(kind.notebook)
+        yield stage("paper", "writing the paper", notebook, *templates, *references)
 
 
 def _manuscript_jobs(plan: Plan) -> Iterator[Job]:

@@ -87,7 +87,10 @@ def _manuscript(arguments: argparse.Namespace) -> str:
         raise MortflowError("there is no such file here.", place=str(path), remedy=remedy)
     files = ConfigFiles([path])
     config = parse_config(files.content, files.locate)
-    notebooks = {study: config.kinds[each.kind].notebook for study, each in config.studies.items()}
+    notebooks = {
+        study: each.notebook(config.kinds[each.kind].notebook)
+        for study, each in config.studies.items()
+    }
     papers = {study: notebook for study, notebook in notebooks.items() if notebook.is_file()}
     text = outline(name, Path("results", config.run), papers)
     write_new({file: text.encode()}, "Choose another name.")
