@@ -62,7 +62,7 @@ def test_the_summary_counts_only_matches_that_could_fail(tmp_path):
     judged = [CLAIMS["slowing"].judge(True, "Yes."), CLAIMS["leader"].judge(False, "No.")]
     write_ledger(ledger(entries), tmp_path, claims(judged))
     summary = ledger_summary(tmp_path)
-    assert re.search(r"tests 2 of .* bears out 1\. It matches 1 of .* differs from 1,", summary)
+    assert re.search(r"bears out 1, contradicts 1, .* It matches 1 of .* differs from 1,", summary)
 
 
 def test_the_page_gives_quantities_in_words_and_no_idle_digits(tmp_path):

@@ -138,7 +138,7 @@ def _criterion(
     tolerance = _BIC_TOLERANCE if figure.column == "bic" else _RSS_TOLERANCE * figure.value
     note = (
         "Computed from the published parameters. Our own fit to ages 0-102 gives "
-        f"{best[figure.column]:.4f}."
+        f"{number(best[figure.column], '.5g')}."
     )
     return figure.compare(scores[figure.column], tolerance, reason=cause, note=note)
 

@@ -52,8 +52,7 @@ CLAIMS = {
     ),
     "spread": Claim(
         _PAPER,
-        "Kannisto is far more erratic than Perks: in females the interquartile range of ΔAIC is "
-        "15 against 2.",
+        "In females, the interquartile range of ΔAIC is 15 for Kannisto and only 2 for Perks.",
         "The test is that each range is within a quarter of the published one.",
     ),
     "no_law": Claim(
@@ -109,7 +108,7 @@ def _slowing(tests: pd.DataFrame) -> Judgement:
     )
     note = ""
     if shown < cohorts / 2:
-        note = "Most cohorts do not show it when taken one at a time."
+        note = "Once the number of tests is allowed for, it is shown in under half of cohorts."
     return CLAIMS["slowing"].judge(bent > cohorts / 2 and alone > by_chance, ours, note)
 
 
@@ -125,7 +124,7 @@ def _rankings(results: Results[model_selection.Settings]) -> Iterator[Judgement]
         readings = {"With survivors counted twice, as in the paper,": _by_cohort(twice, criterion)}
         if criterion == "delta_aic" and "delta_qaic" in once:
             readings["Allowing for dispersion (QAIC),"] = _by_cohort(once, "delta_qaic")
-        notes = [_if_other(lead, test(other), holds) for lead, other in readings.items()]
+        notes = [_other_reading(lead, test(other), holds) for lead, other in readings.items()]
         if name == "weibull":
             notes.append(_from_birth(variants[variants["variant"] == "weibull_from_birth"]))
         yield CLAIMS[name].judge(holds, ours, " ".join(filter(None, notes)))
@@ -136,11 +135,11 @@ def _by_cohort(fits: pd.DataFrame, criterion: str) -> pd.DataFrame:
     return fits.pivot(index=["population", "sex", "cohort"], columns="law", values=criterion)
 
 
-def _if_other(reading: str, outcome: Outcome, holds: bool) -> str:
-    """Another way of counting is mentioned when it would change the verdict."""
-    if outcome[0] == holds:
+def _other_reading(reading: str, outcome: Outcome, holds: bool) -> str:
+    """Another way of counting is left out only when the claim holds both ways."""
+    if outcome[0] and holds:
         return ""
-    return f"{reading} it {'holds' if outcome[0] else 'does not hold'}. {outcome[1]}"
+    return f"{reading} it {'holds' if outcome[0] else 'does not hold'}. ({outcome[1]})"
 
 
 def _from_birth(fits: pd.DataFrame) -> str:

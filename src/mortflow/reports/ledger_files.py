@@ -57,10 +57,11 @@ def ledger_summary(folder: Path) -> str:
     counts = _counts(ledger, read_claims(folder))
     verdicts, figures = counts["verdicts"], counts["figures"]
     return (
-        f"This run tests {verdicts['holds'] + verdicts['does_not_hold']} of the five papers' "
-        f"{sum(verdicts.values())} main claims, and bears out {verdicts['holds']}. It matches "
-        f"{figures['telling']:,} of their printed figures and differs from {figures['differs']:,}, "
-        "not counting matches that a know-nothing answer would also get."
+        f"Of the five papers' {sum(verdicts.values())} main claims, this run bears out "
+        f"{verdicts['holds']}, contradicts {verdicts['does_not_hold'] or 'none'}, and lacks the "
+        f"data to test {verdicts['not_tested']}. It matches {figures['telling']:,} of their "
+        f"printed figures and differs from {figures['differs']:,}, not counting matches that a "
+        "know-nothing answer would also get."
     )
 
 
