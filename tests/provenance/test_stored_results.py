@@ -102,6 +102,12 @@ def test_the_results_of_an_unfinished_run_are_kept_before_they_are_replaced():
         assert b"192.5" in kept.read("old/tables/fits.csv")
 
 
+def test_a_job_is_stale_if_it_read_what_the_config_no_longer_makes():
+    jobs = work()
+    assert not StaleResults(RUN, jobs).verdict("old/tables").stale
+    assert StaleResults(RUN, {"old/tables": jobs["old/tables"]}).verdict("old/tables").stale
+
+
 def test_a_study_that_left_the_config_leaves_the_run_but_not_its_version():
     version, jobs = finish(), work()
     (RUN / "old/notes.txt").write_text("mine")

@@ -22,7 +22,7 @@ def test_the_index_gives_findings_vintages_and_the_ledgers_tally(run_folder):
     assert "<b>" not in index
     assert f"Kannisto fits {AWKWARD} females born 1900 best" in html.unescape(index)
     assert "vintage: 2020-02-02" in index
-    assert "compared with 2: it matches 1 and differs from 1." in index
+    assert "printed figures and differs from 1, not counting" in index
 
 
 def test_the_ledgers_page_gives_the_reasons(run_folder):

@@ -30,7 +30,7 @@ See @mine2020 and @feehan2018, @fig:own, @tbl:own and @tbl:old_age.fits.[^1]
 
 [^1]: A note.
 
-![My picture.](<my picture.svg>){#fig:own}
+![My picture.](<my picture.svg>){#fig:own width=40%}
 
 | a | b |
 |---|---|
@@ -43,6 +43,10 @@ See @mine2020 and @feehan2018, @fig:own, @tbl:own and @tbl:old_age.fits.[^1]
 {{ table old_age.fits }}
 
 ## {{ section old_age.results }}
+
+CO~2~.
+
+# Works cited
 """
 BIB = """@string{j = {Some Journal}}
 @article{mine2020, author={Nobody}, title={T}, journal=j, year=2020}"""
@@ -74,6 +78,8 @@ def test_a_manuscript_quotes_the_run_in_all_three_formats(build):
         assert len([name for name in word.namelist() if name.endswith(".png")]) == 2
         document = word.read("word/document.xml").decode()
     assert "<m:oMath" in document
+    assert all(piece in page for piece in ("CO<sub>2</sub>", "width:40%", ">Works cited<"))
+    assert "References" not in words(page)
     assert r'aria-label="\beta = {0.1000}"' in page
     assert 'href="../old_age/tables/fits.csv"' in page
     for text in (words(page), words(document)):
@@ -108,6 +114,8 @@ def test_a_manuscript_quotes_the_run_in_all_three_formats(build):
         ("@fig:own,", "@fig:owm,", 'Did you mean "fig:own"'),
         ("my picture.svg", "lost.png", "there is no file"),
         ("mine.bib", "lost.bib", "there is no BibTeX file"),
+        ("CO~2~", r"\cite{mine2020}", "is LaTeX"),
+        ("width=40%", "width=4cm", "share of the line"),
         ("author:", "auther:", 'Did you mean "author"'),
     ],
 )

@@ -107,6 +107,19 @@ def test_a_study_needs_its_tables_but_no_figures_or_paper():
         digests()
 
 
+def test_what_a_users_table_holds_in_its_index_is_written():
+    (FOLDER / "tables.py").write_text(
+        "import pandas as pd\n"
+        "def summarise(study, parts):\n"
+        "    rows = pd.DataFrame({'sex': ['f', 'f', 'm'], 'e': [1, 3, 5]})\n"
+        "    return {'a': rows.groupby('sex').agg(['min', 'max']), 'b': rows[1:],"
+        " 'c': rows.describe()}"
+    )
+    tables = make_plan(["config.yaml"]).kind("mine").summarise(None, [])
+    assert tables["a"].to_dict("list") == {"sex": ["f", "m"], "e_min": [1, 5], "e_max": [3, 5]}
+    assert (list(tables["b"]), list(tables["c"])) == (["sex", "e"], ["index", "e"])
+
+
 def test_new_keeps_the_users_files_and_comments(mortflow):
     before = Path("config.yaml").read_text().splitlines()
     assert mortflow("new", "study", "second").status == 0

@@ -71,8 +71,8 @@
   place(side, float: true, clearance: 1.6em, block(width: text-width)[#metadata(none)<float>#body])
 }
 
-#let shown-figure(file, words) = floating[
-  #image(file, width: 100%)
+#let shown-figure(file, width, words) = floating[
+  #align(center, image(file, width: width))
   #v(-0.3em)
   #caption(words)
 ]

@@ -37,6 +37,7 @@ rule ledger:
         current=unless_stale("ledger"),
     output:
         table=f"{RUN}/replication.csv",
+        claims=f"{RUN}/claims.csv",
         page=f"{RUN}/replication.html",
     log:
         f"{RUN}/logs/ledger.log",

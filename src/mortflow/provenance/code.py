@@ -25,6 +25,7 @@ _LIBRARIES = {
     "pandas": ("pandas", "numpy"),
     "pyarrow": ("pyarrow",),
     "pypandoc": ("pypandoc-binary",),
+    "pymort": ("pymort",),
     "pyreadstat": ("pyreadstat",),
     "python_calamine": ("python-calamine",),
     "rdata": ("rdata",),

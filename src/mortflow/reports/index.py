@@ -7,7 +7,7 @@ from mortflow.config.study import StudySettings
 from mortflow.reports.captions import read_captions
 from mortflow.reports.data_section import contents, subject
 from mortflow.reports.digest import has_paper, read_digest
-from mortflow.reports.ledger_files import read_ledger, tally
+from mortflow.reports.ledger_files import ledger_summary
 from mortflow.reports.pages import render
 from mortflow.reports.sections import sections
 from mortflow.tables.atomic import write_text
@@ -40,7 +40,7 @@ def write_index(run: Run, with_life_tables: Collection[str] = ()) -> None:
         manuscripts=run.manuscripts,
         datasets={name: _dataset(run, name) for name in run.dataset_names},
         with_life_tables=with_life_tables,
-        ledger=tally(read_ledger(run.folder)),
+        ledger=ledger_summary(run.folder),
     )
     write_text(page, run.folder / "index.html")
 

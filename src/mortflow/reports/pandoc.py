@@ -22,10 +22,10 @@ _MARKDOWN = (
 )
 
 
-def parse(markdown: str) -> Node:
+def parse(markdown: str, extensions: str = "") -> Node:
     # Wide columns keep pandoc from fixing the widths of a table whose source lines are long.
     document: Node = json.loads(
-        _run(markdown, f"--from={_MARKDOWN}", "--to=json", "--columns=9999")
+        _run(markdown, f"--from={_MARKDOWN}{extensions}", "--to=json", "--columns=9999")
     )
     return document
 

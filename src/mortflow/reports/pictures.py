@@ -19,6 +19,10 @@ FORMATS = {
 _PIXELS_PER_INCH = 170
 
 
+def percent_of_line(attributes: list[tuple[str, str]]) -> int:
+    return int(dict(attributes).get("width", "100").removesuffix("%"))
+
+
 def data_address(file: Path, scratch: Path) -> str:
     """The picture itself, as the `src` of an image."""
     if file.suffix == ".pdf" and file.with_name("captions.json").is_file():

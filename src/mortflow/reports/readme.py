@@ -10,6 +10,7 @@ from mortflow.config.study import StudySettings
 from mortflow.errors import MortflowError
 from mortflow.figures.figure import Drawn
 from mortflow.figures.overview import draw_overview, overview_table
+from mortflow.reports.data_section import subject
 from mortflow.reports.digest import read_digest
 from mortflow.reports.figure_files import write_figure
 from mortflow.reports.ledger_files import ledger_summary
@@ -77,7 +78,9 @@ def _fresh(run: Run) -> tuple[Drawn, str, str]:
     drawn = draw_overview(table)
     lines = [f"![{drawn.caption}]({_FIGURES}/{drawn.name}.svg)", ""]
     lines += [
-        f"- **{lead}** {read_digest(first[kind].folder).findings[0]}"
+        " ".join(
+            [f"- **{lead}** *{subject(first[kind])}.*", *read_digest(first[kind].folder).findings]
+        )
         for kind, lead in _SHOWN.items()
         if kind in first
     ]

@@ -9,6 +9,7 @@ import typst
 
 from mortflow.reports.bibliography import TEMPLATES
 from mortflow.reports.pandoc import Node, attributes, node, rewrite, write
+from mortflow.reports.pictures import percent_of_line
 from mortflow.reports.pieces import PaperError
 
 TYPST = "typst-citations"
@@ -25,11 +26,13 @@ def typeset(
 
     def to_typst(element: Node) -> list[Node] | None:
         match element:
-            case {"t": "Div", "c": [[name, ["figure"], _], caption]}:
+            case {"t": "Div", "c": [[name, ["figure"], more], caption]}:
                 file = figures[name.removeprefix("fig:")]
                 copies.append(f"shown-{len(copies) + 1}{file.suffix.lower()}")
                 shutil.copyfile(file, scratch / copies[-1])
-                return _call(f'shown-figure("{copies[-1]}")', name, caption)
+                return _call(
+                    f'shown-figure("{copies[-1]}", {percent_of_line(more)}%)', name, caption
+                )
             case {"t": "Div", "c": [[name, ["table"], _], [caption, table]]}:
                 table["c"][0][1].append("typst:no-figure")
                 _bind_end_rows(table)

@@ -8,7 +8,7 @@ from pathlib import Path
 from mortflow.reports.equations import draw_equations
 from mortflow.reports.pages import render
 from mortflow.reports.pandoc import Node, node, rewrite, write
-from mortflow.reports.pictures import data_address
+from mortflow.reports.pictures import data_address, percent_of_line
 
 
 def web_paper(
@@ -28,9 +28,10 @@ def web_paper(
         match element:
             case {"t": "Math"}:
                 return [node("RawInline", "html", pictures[json.dumps(element)])]
-            case {"t": "Div", "c": [[name, ["figure"], _], caption]}:
+            case {"t": "Div", "c": [[name, ["figure"], more], caption]}:
                 picture = data_address(figures[name.removeprefix("fig:")], scratch)
-                image = f'<img alt="{escape(_first_sentence(caption))}" src="{picture}">'
+                shows, width = escape(_first_sentence(caption)), percent_of_line(more)
+                image = f'<img alt="{shows}" style="width:{width}%" src="{picture}">'
                 opening = f'<figure id="{escape(name)}">{image}<figcaption>'
                 return [_raw(opening), *caption, _raw("</figcaption></figure>")]
             case {"t": "Div", "c": [[name, ["table"], _], [caption, table]]}:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from mortflow.reports.pandoc import Node, attributes, node, rewrite, write
-from mortflow.reports.pictures import pixels
+from mortflow.reports.pictures import percent_of_line, pixels
 
 _FONT = '<w:rFonts w:ascii="Times New Roman" w:hAnsi="Times New Roman" w:cs="Times New Roman"/>'
 _TABLE_TEXT = (
@@ -28,10 +28,12 @@ def word_paper(
 
     def to_word(element: Node) -> list[Node] | None:
         match element:
-            case {"t": "Div", "c": [[name, ["figure"], _], caption]}:
+            case {"t": "Div", "c": [[name, ["figure"], more], caption]}:
                 file = f"figure-{len(list(scratch.glob('figure-*.png'))) + 1}.png"
                 (scratch / file).write_bytes(pixels(figures[name.removeprefix("fig:")], scratch))
-                image = node("Image", attributes(width="15cm"), [], [file, ""])
+                image = node(
+                    "Image", attributes(width=f"{1.5 * percent_of_line(more):g}mm"), [], [file, ""]
+                )
                 picture = styled("Captioned Figure", [node("Para", [image])], name)
                 return [picture, styled("Image Caption", caption)]
             case {"t": "Div", "c": [[name, ["table"], _], [caption, table]]}:

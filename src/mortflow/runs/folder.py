@@ -8,7 +8,7 @@ from mortflow.errors import MortflowError
 from mortflow.provenance.manifest import MANIFEST, Manifest, merged
 from mortflow.provenance.stored import VERSIONS, Stored, last_manifest
 from mortflow.provenance.versions import keep, not_yet_kept
-from mortflow.runs.receipts import read_receipts, receipt_file, spoilt, withdraw
+from mortflow.runs.receipts import made_by, read_receipts, receipt_file, spoilt, withdraw
 from mortflow.tables.atomic import UNFINISHED, write_text
 
 
@@ -43,8 +43,7 @@ def conclude(folder: Path, jobs: Collection[str]) -> None:
 
 def _with_followers(jobs: set[str], receipts: Mapping[str, Manifest]) -> set[str]:
     """The jobs, and those that read what they made, directly or not."""
-    files = {Path(name) for job in jobs & set(receipts) for name in receipts[job].artefacts}
-    made = files | {folder for file in files for folder in file.parents}
+    made = made_by(receipts[job] for job in jobs & set(receipts))
     readers = {
         job
         for job, receipt in receipts.items()

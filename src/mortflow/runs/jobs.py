@@ -95,7 +95,7 @@ def _study_jobs(plan: Plan, study: str) -> Iterator[Job]:
 
 def _manuscript_jobs(plan: Plan) -> Iterator[Job]:
     for name, manuscript in plan.manuscripts.items():
-        kinds = list(dict.fromkeys(map(plan.kind, manuscript.studies)))
+        kinds = list(dict.fromkeys(map(plan.kind, plan.config.studies)))
         given = {
             "file": str(manuscript.files[0]),
             "studies": list(plan.config.studies),

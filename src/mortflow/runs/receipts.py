@@ -131,10 +131,19 @@ def read_receipt(folder: Path, job: str) -> Manifest | None:
     return None
 
 
-def read_receipts(folder: Path) -> dict[str, Manifest]:
+def receipt_names(folder: Path) -> list[str]:
     files = sorted((folder / RECEIPTS).rglob("*.json"))
-    jobs = [file.relative_to(folder / RECEIPTS).as_posix().removesuffix(".json") for file in files]
-    return {job: receipt for job in jobs if (receipt := read_receipt(folder, job))}
+    return [file.relative_to(folder / RECEIPTS).as_posix().removesuffix(".json") for file in files]
+
+
+def read_receipts(folder: Path) -> dict[str, Manifest]:
+    return {job: receipt for job in receipt_names(folder) if (receipt := read_receipt(folder, job))}
+
+
+def made_by(receipts: Iterable[Manifest]) -> set[Path]:
+    """Their files, and the folders that these are in, since an input may be either."""
+    files = {Path(name) for receipt in receipts for name in receipt.artefacts}
+    return files | {folder for file in files for folder in file.parents}
 
 
 def spoilt(folder: Path, receipt: Manifest) -> list[str]:

@@ -7,6 +7,7 @@ any file that exists for a current one, so each rule also has a stamp among its 
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import chain
 from pathlib import Path
 
@@ -15,7 +16,7 @@ from mortflow.provenance.manifest import merged
 from mortflow.provenance.stored import last_manifest
 from mortflow.provenance.versions import is_kept
 from mortflow.runs.lock import STATE
-from mortflow.runs.receipts import Job, read_receipt, read_receipts, spoilt
+from mortflow.runs.receipts import Job, made_by, read_receipt, read_receipts, receipt_names, spoilt
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,9 @@ class StaleResults:
     def verdict(self, name: str) -> Verdict:
         if name not in self._verdicts:
             job = self.jobs.get(name)
-            self._verdicts[name] = _by_receipt(job) if job else self._of_the_manifest()
+            self._verdicts[name] = (
+                _by_receipt(job, self._withdrawn) if job else self._of_the_manifest()
+            )
         return self._verdicts[name]
 
     def stamp(self, name: str) -> tuple[str, bool]:
@@ -51,6 +54,16 @@ class StaleResults:
         if stale:
             file.write_text(f"{time.time_ns()}\n")
         return file.as_posix(), stale
+
+    @cached_property
+    def _withdrawn(self) -> set[Path]:
+        """What jobs made that the config no longer has. The run will remove it."""
+        left = (
+            read_receipt(self.folder, job)
+            for job in receipt_names(self.folder)
+            if job not in self.jobs
+        )
+        return made_by(filter(None, left))
 
     def _stamp_file(self, name: str) -> Path:
         return STATE / "receipt-checks" / self.folder.name / f"{name}.txt"
@@ -62,9 +75,9 @@ class StaleResults:
         return Verdict(not (listed and is_kept(self.folder, due)))
 
 
-def _by_receipt(job: Job) -> Verdict:
+def _by_receipt(job: Job, withdrawn: set[Path]) -> Verdict:
     receipt = read_receipt(job.folder, job.name)
-    if receipt is None:
+    if receipt is None or not withdrawn.isdisjoint(map(Path, receipt.jobs[job.name].inputs)):
         return Verdict(True)
     old = receipt.jobs[job.name]
     new, code = job.record(old.inputs), receipt.code[old.code]

@@ -62,11 +62,11 @@ class Kind:
 
     @property
     def compute(self) -> "Compute[StudySettings, Part]":
-        return cast("Compute[StudySettings, Part]", self._member("compute"))
+        return cast("Compute[StudySettings, Part]", self._table_maker("compute"))
 
     @property
     def summarise(self) -> "Summarise[StudySettings]":
-        return cast("Summarise[StudySettings]", self._member("summarise"))
+        return cast("Summarise[StudySettings]", self._table_maker("summarise"))
 
     @property
     def draw(self) -> "Draw[StudySettings]":
@@ -115,6 +115,10 @@ class Kind:
             mistake = blamed(error, self.folder, f"{file}, line {_line_of(member, file)}")
             raise _Placed(str(mistake)) if mistake else error from None
 
+    def _table_maker(self, name: str) -> Any:
+        make = self._member(name)
+        return (lambda study, more: _with_row_labels(make(study, more))) if self.own else make
+
     def _member(self, name: str) -> Any:
         file = self.required_file(name)
         inside = ".".join(file.relative_to(self.folder).with_suffix("").parts)
@@ -122,6 +126,29 @@ class Kind:
         if not hasattr(module, name):
             raise _Placed(f"it defines no `{name}`.", place=str(file))
         return getattr(module, name)
+
+
+def _with_row_labels(tables: Any) -> Any:
+    """A table is written without its index, where `groupby` leaves what a user's rows are."""
+    import pandas as pd
+
+    def flat(table: Any) -> Any:
+        if not isinstance(table, pd.DataFrame) or table.empty:
+            return table
+        if table.columns.nlevels > 1:
+            table = table.set_axis(
+                ["_".join(filter(None, map(str, each))) for each in table.columns.to_flat_index()],
+                axis=1,
+            )
+        names = table.index.names
+        lost = [name for name in names if name is not None and name not in table.columns]
+        if names == [None] and not pd.api.types.is_integer_dtype(table.index):
+            return table.reset_index()
+        return table.reset_index(lost) if lost else table
+
+    return (
+        {name: flat(each) for name, each in tables.items()} if isinstance(tables, dict) else tables
+    )
 
 
 class _Placed(MortflowError):

@@ -40,7 +40,8 @@ def write_declared(tables: Mapping[str, Table], paths: Iterable[Path]) -> None:
     files = {path.stem: path for path in paths}
     if set(files) != set(tables):
         raise ValueError(
-            f"the tables made are {sorted(tables)}, but the settings declare {sorted(files)}"
+            f"the tables made are {sorted(tables)}, but tables() in settings.py declares "
+            f"{sorted(files)}"
         )
     for name, table in tables.items():
         write_table(table, files[name])

@@ -31,17 +31,29 @@ def build_manuscript(
     source = filled.source
     if filled.simulated:
         source = _simulated(filled.simulated) + source
+    titles = [text.front.title or target.name, text.front.subtitle]
     byline = [listing(text.front.author, 100) if text.front.author else "", text.front.date or ""]
     heading = Heading(
-        plain(text.front.title or target.name), plain(", ".join(filter(None, byline)))
+        plain(": ".join(filter(None, titles))), plain(", ".join(filter(None, byline)))
     )
     try:
-        document, own = with_own_floats(pandoc.parse(attach_equation_labels(source)), file.parent)
-        numbered = number(document, filled.elsewhere)
+        document, own = with_own_floats(
+            pandoc.parse(attach_equation_labels(source), "+subscript+superscript"), file.parent
+        )
+        numbered = number(_with_place_for_references(document), filled.elsewhere)
         figures = filled.figures | dict(own)
         write_documents(numbered, heading, figures, target, own_kinds, text.bibliographies())
     except PaperError as error:
         raise MortflowError(str(error), place=text.place(error.about or "")) from None
+
+
+def _with_place_for_references(document: pandoc.Node) -> pandoc.Node:
+    """As in pandoc, a heading at the very end is that of the references."""
+    match document["blocks"][-1:]:
+        case [{"t": "Header", "c": [_, [name, _, _], _]} as heading]:
+            heading["c"][1] = pandoc.attributes(name or "references", "unnumbered")
+            document["blocks"].append(pandoc.node("Div", pandoc.attributes("refs"), []))
+    return document
 
 
 def _simulated(studies: list[str]) -> str:

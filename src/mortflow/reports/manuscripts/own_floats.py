@@ -1,5 +1,6 @@
 """Number an author's own pictures and tables, as a study's are."""
 
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from urllib.parse import unquote
@@ -19,10 +20,11 @@ def with_own_floats(document: Node, folder: Path) -> tuple[Node, Mapping[str, Pa
 
     def as_float(element: Node) -> list[Node] | None:
         match element:
-            case {"t": "Para", "c": [{"t": "Image", "c": [[label, _, _], words, [target, _]]}]}:
+            case {"t": "Para", "c": [{"t": "Image", "c": [[label, _, more], words, [target, _]]}]}:
                 name = _name(label, "fig", len(files))
                 files[name] = _picture(folder, unquote(target))
-                return [node("Div", attributes(f"fig:{name}", "figure"), [caption(words)])]
+                block = attributes(f"fig:{name}", "figure", width=_width(dict(more), target))
+                return [node("Div", block, [caption(words)])]
             case {"t": "Table", "c": [[label, _, _], [_, [{"c": words}]], *_]}:
                 tables.append(_name(label, "tbl", len(tables)))
                 element["c"][:2] = [attributes(), [None, []]]
@@ -37,6 +39,14 @@ def _name(label: str, prefix: str, count: int) -> str:
     if label and not label.startswith(f"{prefix}:"):
         raise PaperError(f"Write this label as #{prefix}:{label}.", about=f"#{label}")
     return label.removeprefix(f"{prefix}:") or f"own-{count + 1}"
+
+
+def _width(settings: Mapping[str, str], target: str) -> str:
+    width = settings.get("width", "100%")
+    if "height" in settings or not re.fullmatch(r"([1-9]\d?|100)%", width):
+        cause = "give a picture's size as its share of the line, such as width=60%."
+        raise PaperError(cause, about=unquote(target))
+    return width
 
 
 def _picture(folder: Path, target: str) -> Path:

@@ -71,6 +71,9 @@ class _Quoted:
             filled.simulated.append(self.name)
 
     def text(self, quote: Quote) -> str:
+        if self.digest is _NO_PAPER and quote.what != "figure":
+            cause = f'the study "{self.name}" has no paper to quote.'
+            raise MortflowError(cause, remedy="Its notebook.py would define what can be quoted.")
         what = f'{quote.what} of the study "{self.name}" named'
         if quote.what == "number":
             numbers = {number.name: number.text for number in self.digest.numbers}

@@ -16,8 +16,9 @@ _FRONT_MATTER = re.compile(r"\A\s*---[ \t]*\n(.*?)^(?:---|\.\.\.)[ \t]*$", re.DO
 _CODE = r"^(?P<fence>```+|~~~+).*?^(?P=fence)|(?P<ticks>`+)(?:[^\n]|\n(?!\n))+?(?P=ticks)"
 _COMMENT = re.compile(rf"{_CODE}|(?P<comment><!--.*?-->)", re.DOTALL | re.MULTILINE)
 _MATHS = r"\$\$.+?\$\$|\$(?=\S)(?:\\.|[^$\n])+?(?<=\S)\$(?!\d)"
+_LATEX = r"\\(?:newpage\b|[a-z]{3,}\*?(?=[{\[]))"
 _PIECES = re.compile(
-    rf"{_CODE}|\\.|(?P<maths>{_MATHS})"
+    rf"{_CODE}|(?P<latex>{_LATEX})|\\.|(?P<maths>{_MATHS})"
     r"|(?P<hashes>^#{1,5}[ \t]+(?=\{\{\s*section\s))?"
     r"\{\{(?P<words>[^{}\n]*)(?:(?P<closed>\}\})|[^\n]{0,9})",
     re.DOTALL | re.MULTILINE,
@@ -30,6 +31,7 @@ _FORMS = "{{ STUDY.NUMBER }}, or with figure, table or section before the name"
 
 class FrontMatter(Model):
     title: Text | None = None
+    subtitle: Text | None = None
     author: Annotated[list[Text], BeforeValidator(listed)] = []
     date: Any = None
     abstract: str | None = None
@@ -83,6 +85,12 @@ class ManuscriptText:
     def quotes(self) -> list[Quote]:
         found = []
         for piece in _PIECES.finditer(self.body):
+            if piece["latex"]:
+                raise MortflowError(
+                    f"{piece[0]} is LaTeX, which a manuscript takes only between $ signs.",
+                    place=self.place(piece[0]),
+                    remedy="Cite with @key, and set an equation between $$ and $$.",
+                )
             if piece["maths"]:
                 inside = _NUMBER_IN_MATHS.finditer(self.body, *piece.span())
                 found += [self._quote(number, in_maths=True) for number in inside]
