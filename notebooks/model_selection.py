@@ -266,6 +266,8 @@ if many:
             columns[f"share_best{criterion}"] = (f"Best by {criterion.upper()}", percent)
     caption = f"Shares of the {terms.nouns}, by each law's distance from the best."
     paper.table("support", shares, columns, caption=caption, full="support")
+    if terms.has_counts:
+        paper.say("@fig:delta_qaic shows the distances, and @fig:support_qaic the two shares.")
     show(f"delta_{across.criterion}", "support_qaic")
     if "support_qaic_by_population" in paper.figures:
         paper.say(
@@ -424,7 +426,7 @@ troubles = {
 }
 met = [f"{count(status[name], 'fit')} {what}" for name, what in troubles.items() if name in status]
 limits = [
-    f"Out of {status.sum():,}, {'; '.join(met)}." if met else "Every fit converged.",
+    f"In all, {'; '.join(met)}." if met else "Every fit converged.",
     "The ages are taken to be correctly reported; overstated ages imitate a slowdown.",
 ]
 if terms.period:
