@@ -135,12 +135,12 @@ def _rates_from_probabilities(table: pd.DataFrame) -> "pd.Series[float]":
     else:
         qx = 1 - table["lx"].groupby(keys).shift(-1) / table["lx"]
     qx = qx.where(qx.between(0, 1, inclusive="neither") & (width < np.inf))
-    total = -(-qx).apply("log1p")
+    total = -(-qx).apply(np.log1p)
     hazard, middle = total / width, table["age"] + width / 2
-    backward = hazard.apply("log").groupby(keys).diff() / middle.groupby(keys).diff()
+    backward = hazard.apply(np.log).groupby(keys).diff() / middle.groupby(keys).diff()
     slope = pd.concat([backward, backward.groupby(keys).shift(-1)], axis=1).mean(axis=1).fillna(0)
-    short = width * (0.5 - 1 / total + 1 / total.apply("expm1"))
-    rates: pd.Series[float] = hazard * (-slope * short).where(width > 1, 0).apply("exp")
+    short = width * (0.5 - 1 / total + 1 / total.apply(np.expm1))
+    rates: pd.Series[float] = hazard * (-slope * short).where(width > 1, 0).apply(np.exp)
     return rates
 
 

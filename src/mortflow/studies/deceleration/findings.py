@@ -160,7 +160,8 @@ class Example:
         return "a plateau is not identified"
 
     def could_tell(self) -> str:
-        yardstick, unit = self.power.loc["kannisto"], self.terms.kind.unit
+        yardstick = self.power[self.power["truth"] == "kannisto"].iloc[0]
+        unit = self.terms.kind.unit
         chance = yardstick["dispersed_power"]
         if isnan(chance):
             return "Kannisto's law has no slowdown to find at these rates, so no power is given."

@@ -121,5 +121,5 @@ def _medians(each: pd.DataFrame, found: Found) -> dict[str, float]:
     shares = slowing.groupby("years")["share"].quantile(0.5, interpolation="lower")
     enough = shares[shares < np.inf]
     medians["median_share_overstated"] = enough.min()
-    medians["years_overstated"] = float(enough.idxmin()) if len(enough) else np.nan
+    medians["years_overstated"] = enough.index[int(enough.argmin())] if len(enough) else np.nan
     return medians

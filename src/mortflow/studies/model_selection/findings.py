@@ -181,7 +181,7 @@ class Across:
     def ranking(self) -> str:
         shares, everywhere = self.shares(self.criterion)[self.share], len(self.winners)
         where = f"in {percent(shares.max())} of {self.terms.count(everywhere)}"
-        if second := leaders(shares.drop(self.first)):
+        if second := leaders(shares[shares > 0].drop(self.first, errors="ignore")):
             where += f", followed by {names(second)} with {percent(shares[second[0]])}"
         if self.terms.has_counts:
             return f"By QAIC, {_have(self.first)} substantial support most often, {where}."
@@ -206,7 +206,7 @@ class Across:
         )
 
     def fit(self) -> str:
-        best = self.fit_summary.loc[BEST]
+        best = self.fit_summary[self.fit_summary["law"] == BEST].iloc[0]
         fits, misses = (percent(best[name] / best["schedules"]) for name in ("fits", "misses"))
         if not self.terms.has_counts:
             return (
