@@ -4,8 +4,8 @@ from math import log10
 import pandas as pd
 
 from mortflow.config.estimators import NO_ASSUMPTION
-from mortflow.records.estimators import analogue_pairs, is_nelson_aalen
 from mortflow.records.names import ROUGH, assumption_title, estimator_title, method_title
+from mortflow.replication.know_nothing import discriminating
 from mortflow.replication.puzey1993 import compared
 from mortflow.reports.markup import md
 from mortflow.reports.paper import open_paper
@@ -21,7 +21,9 @@ lives, smallest = settings.sizes()[0], min(settings.sizes())
 level = f"{100 * settings.level:g}%"
 ESTIMATOR = ("Estimator", lambda name: capital(estimator_title(name)))
 FEW_REPLICATES = 200
-findings = []
+overview = {row["lives"]: row for row in paper.results.table("overview").to_dict("records")}
+simulated = f"In simulated years with q = {settings.q:g}"
+findings, claims, conclusion = [], [], []
 
 
 def per_thousand(value: float, sign: str = "+") -> str:
@@ -29,16 +31,30 @@ def per_thousand(value: float, sign: str = "+") -> str:
     return number(1000 * value, f"{sign}.{decimals}f")
 
 
+def biases(rows: pd.DataFrame) -> str:
+    return listing(
+        f"{estimator_title(row.estimator)} ({per_thousand(row.limit_bias)})"
+        for row in rows.itertuples()
+    )
+
+
+def coverage_caution(row: dict) -> str:
+    if settings.replicates >= FEW_REPLICATES:
+        return ""
+    return f" With only {settings.replicates} replicates, chance alone can move a coverage by {100 * row['coverage_margin']:.0f} percentage points."
+
+
 paper.title("Which estimator of a death rate to trust: a simulation")
 
 # %% [markdown]
-# # The question
+# # Introduction
 #
 # In a pension fund or a cohort study, lives join and leave in the middle of a year of age. There are then many ways to
 # estimate $q$, the probability of dying within that year, and most need an assumption about how the force of mortality
 # $\mu(u)$ moves as $u$ runs from 0 to 1. @puzey1993 brought them into one family and compared some by simulation, with 20,000
 # lives. The thesis left open how the rest of the family behaves, what happens in small samples, and whether confidence
-# intervals can be trusted. **All data here are simulated.**
+# intervals can be trusted. We ask how good each estimator is when its law is right, how bad it can be when its law is wrong, and
+# what changes when lives are few. **All data here are simulated.**
 #
 # # Methods
 #
@@ -57,7 +73,7 @@ paper.title("Which estimator of a death rate to trust: a simulation")
 #
 # The others are not of this form. Moments equates the deaths to those expected between each life's entry and planned exit, and
 # Hoem's version supposes that every death had planned to stay all year. Wittstein, the grouped actuarial formula, Seal and
-# Greville are older rules for the exposure. The product limit assumes no law, and two forms of ML fit $b$ or $c$ along with $q$.
+# Greville are older rules for the exposure; the first two take entries and withdrawals to be spread evenly over the year. The product limit assumes no law, and two forms of ML fit $b$ or $c$ along with $q$.
 #
 # The standard error for @eq:general is $\sqrt{\sum g(t)^2} / \left| dU/dq \right|$, and the interval is normal on the scale of
 # $\ln(-\ln(1-q))$. An estimate that does not exist is counted and left out, never cut to fit.
@@ -100,32 +116,53 @@ if never := list(at_full_size.index[at_full_size == 0]):
         f"In this design no replicate gave an estimate by {listing(map(estimator_title, never), joiner='or')}. "
         "The usual cause is a part of the year in which nobody is observed."
     )
-large = right_law[right_law["lives"] == lives]
+large = right_law[(right_law["lives"] == lives) & right_law["design_suits"]]
+unsuited = right_law[(right_law["lives"] == lives) & ~right_law["design_suits"]]
+APPROXIMATIONS = {
+    "hoem": "Hoem’s version overstates how long the deaths would have been watched.",
+    "seal": "Seal’s rule takes the risk of dying to be proportional to the time planned, whatever the law.",
+}
 if len(large):
-    # A bias of a tenth of a standard error adds 1% to the mean square error.
-    biased = large[large["limit_bias"].abs() > 0.1 * large["rmse"]]
-    sound = large.drop(biased.index)
+    whole, sound, biased = overview[lives], large[large["unbiased"]], large[~large["unbiased"]]
     paper.say("## With the right law")
     sentences = []
     if len(sound):
         sentences.append(
-            f"With the right law and {lives:,} lives, {len(sound)} of {len(large)} {plural(len(large), 'estimator')} "
+            f"{simulated}, the right law and {lives:,} lives, {len(sound)} of {len(large)} {plural(len(large), 'estimator')} "
             f"{plural(len(sound), 'has', 'have')} a large-sample bias under a tenth of a standard error, "
             f"and {plural(len(sound), 'its', 'their')} {level} intervals cover the true q in {span(sound['coverage'], '.1%')} of replicates."
+            + coverage_caution(whole)
         )
         findings.append(paper.finding(sentences[0]))
     if len(sound) > 1:
-        errors = sound.set_index("estimator")["relative_rmse"]
+        excess = percent(whole["rmse_excess"], 1)
+        worst = estimator_title(sound.set_index("estimator")["relative_rmse"].idxmax())
         sentences.append(
-            f"The root mean square error (RMSE) of the least precise of these, {estimator_title(errors.idxmax())}, is "
-            f"{percent(errors.max() / errors.min() - 1, 1)} above that of the most precise."
+            f"The root mean square error (RMSE) of the least precise of these, {worst}, is {excess} above that of the most precise."
+        )
+        conclusion.append(
+            f"With the right law, {count(len(sound), 'estimator')} are all but unbiased, and their errors differ by at most {excess}."
         )
     if len(biased):
-        sizes = (
-            f"{estimator_title(row.estimator)} ({per_thousand(row.limit_bias)})"
-            for row in biased.itertuples()
+        sentences.append(f"A bias, per thousand, stays with {biases(biased)}.")
+        sentences += [
+            APPROXIMATIONS[name] for name in biased["estimator"] if name in APPROXIMATIONS
+        ]
+    unbiased = large.set_index("estimator")["unbiased"]
+    if "conventional" in unbiased:
+        claims.append(
+            "That the conventional estimator is sound when its law is right "
+            + ("holds here." if unbiased["conventional"] else "does not hold here.")
         )
-        sentences.append(f"A bias, per thousand, stays with {listing(sizes)}.")
+    if "hoem" in unbiased:
+        claims.append(
+            "That Hoem’s version is unsatisfactory "
+            + (
+                "does not show in this design."
+                if unbiased["hoem"]
+                else "holds here: it is biased even with the right law."
+            )
+        )
     paper.say("{text} @tbl:right has the details.", text=" ".join(sentences))
     paper.table(
         "right",
@@ -143,25 +180,43 @@ if len(large):
         f"standard error of about {per_thousand(large['bias_std_error'].median(), '')}, mostly shared by all rows.",
         full="performance",
     )
+if len(unsuited):
+    paper.say(
+        """
+        We set apart {names}, for which entries and withdrawals must be spread evenly over the year. In this design they are not, so
+        no law is right for {them}. The bias per thousand, {biases}, measures that mismatch, and says nothing of records in which
+        movements are even.
+        """,
+        names=listing(map(estimator_title, unsuited["estimator"])),
+        them=plural(len(unsuited), "it", "them"),
+        biases=listing(map(per_thousand, unsuited["limit_bias"])),
+    )
 
 # %%
 paper.say("## When the law is not known")
-fixed = robustness[robustness["assumption"] != NO_ASSUMPTION]
-free = robustness.drop(fixed.index)
-free = free[~free["estimator"].isin(ROUGH)]
-lawless = list(map(is_nelson_aalen, fixed["estimator"], fixed["assumption"]))
-fixed = fixed.drop(fixed.index[lawless])
+tried = robustness[~robustness["estimator"].isin(unsuited["estimator"])]
+fixed = tried[tried["needs_law"]]
+free = tried[(tried["assumption"] == NO_ASSUMPTION) & ~tried["estimator"].isin(ROUGH)]
+lawless = tried[(tried["assumption"] != NO_ASSUMPTION) & ~tried["needs_law"]]
 sentences = []
 if len(fixed):
     least = abs(fixed["bias"].iloc[0])
     paper.headline("least_worst_bias", least, "The least worst-case bias with a fixed law", ".5f")
     tied = fixed[fixed["bias"].abs() < least + 1e-7]
+    safest = listing(map(method_title, tied["estimator"], tied["assumption"]), most=3)
     sentences.append(
-        f"Of the estimators that depend on a fixed law, the largest bias over the populations is least, at {per_thousand(least, '')} per thousand, "
-        f"for {listing(map(method_title, tied['estimator'], tied['assumption']), most=3)}."
+        f"Over {count(len(settings.populations), 'simulated law')} with q = {settings.q:g}, the estimator with a fixed law whose largest bias is least, "
+        f"at {per_thousand(least, '')} per thousand, is {safest}."
     )
     if len(settings.populations) > 1:  # with one, any estimator that assumes its law wins
-        findings.append(paper.finding(sentences[0]))
+        findings.append(paper.finding(f"{sentences[0]} Other true laws could favour another."))
+        conclusion.append(
+            f"If a law must be fixed without knowing the truth, the safest choice among those tried is {safest}."
+        )
+        if len(sized := fixed.dropna(subset="bias_in_errors")) > 1:
+            conclusion.append(
+                f"With {lives:,} lives, the worst bias of a fixed law is {span(sized['bias_in_errors'], '.1f')} standard errors, according to the choice."
+            )
 KNOWN = {
     ("time_count", "c=1.1"): "the Gompertz time count, which Puzey recommends",
     (
@@ -177,7 +232,10 @@ if len(free):
         f"Without a fixed law ({listing(map(estimator_title, free['estimator']))}), "
         f"the bias is at most {per_thousand(free['bias'].abs().max(), '')} per thousand."
     )
-if any(lawless):
+    conclusion.append(
+        f"The estimators that fix no law are off by at most {per_thousand(free['bias'].abs().max(), '')} per thousand in large samples."
+    )
+if len(lawless):
     sentences.append(
         "Some analogues reduce to Nelson–Aalen under a constant or Gompertz force, and then need no law either."
     )
@@ -186,9 +244,10 @@ paper.say(
     text=" ".join(sentences),
 )
 paper.figure("bias")
-worst = robustness.pivot(index="estimator", columns="assumption", values="bias")
-worst = worst.loc[robustness["estimator"].unique()]
-headings = {name: name.replace("=", " = ").replace("-", "−") for name in settings.assumptions[:7]}
+shown = tried if len(tried) else robustness
+worst = shown.pivot(index="estimator", columns="assumption", values="bias")
+worst = worst.loc[shown["estimator"].unique()]
+headings = {name: capital(assumption_title(name)) for name in settings.assumptions[:7]}
 headings[NO_ASSUMPTION] = "No law"
 paper.table(
     "worst",
@@ -206,20 +265,28 @@ small = small.set_index("estimator")
 if smallest < lives and len(small):
     paper.say("## Small samples")
     meaning = "Median coverage in the smallest samples"
-    coverage = paper.headline("small_sample_coverage", small["coverage"].median(), meaning, ".1%")
+    whole = overview[smallest]
+    coverage = paper.headline("small_sample_coverage", whole["median_coverage"], meaning, ".1%")
     sentences = [
-        f"With {smallest:,} lives, the median coverage of the {level} interval is {coverage}, against "
-        f"{percent(small['plain_coverage'].median(), 1)} for an interval that is symmetric about the estimate."
+        f"With {smallest:,} simulated lives and the right law, the estimators’ {level} intervals have a median coverage of {coverage}, against "
+        f"{percent(whole['median_plain_coverage'], 1)} for an interval that is symmetric about the estimate."
+        + coverage_caution(whole)
     ]
     findings.append(paper.finding(sentences[0]))
-    pairs = [pair for pair in analogue_pairs() if set(pair) <= set(small.index)]
-    if pairs:
-        gaps = pd.Series(
-            [small["bias"][analogue] - small["bias"][plain] for plain, analogue in pairs]
-        )
+    conclusion.append(
+        f"With {smallest:,} lives, the typical interval falls no further below its level than chance allows."
+        if whole["keeps_level"]
+        else f"With {smallest:,} lives, the typical interval covers the truth less often than it claims."
+    )
+    pairs = paper.results.table("analogues").query("lives == @smallest")
+    if len(pairs):
+        low = f"{pairs['runs_low'].sum()} of {len(pairs)} {plural(len(pairs), 'pair')}"
         sentences.append(
-            f"Puzey expected the analogues to run low. The mean of an analogue is below that of its original in {(gaps < 0).sum()} of "
-            f"{len(pairs)} {plural(len(pairs), 'pair')}, with a gap of {span(1000 * gaps, '+.1f')} per thousand."
+            f"On the same replicates, an analogue differs from its original by {span(1000 * pairs['gap'], '+.1f')} per thousand on average, "
+            f"and is lower by more than chance in {low}."
+        )
+        claims.append(
+            f"The expectation that the analogues run low in small samples is borne out in {low}."
         )
     if len(small) > 1:
         sentences.append(
@@ -263,22 +330,29 @@ if len(shapes):
 
 # %%
 KINDS = {"mean_q": "Mean of q", "mean_diff": "Paired difference"}
+entries = list(compared(paper.results))
+could_fail = discriminating(entries)
 checks = pd.DataFrame(
     {
         "kind": "Standard deviation"
         if entry.printed.column == "sd"
         else KINDS.get(entry.printed.row["quantity"], "Mean of b or c"),
         "matches": entry.verdict == "matches",
+        "telling": entry.printed in could_fail,
         "gap": abs(entry.ours - entry.printed.value) / entry.tolerance,
     }
-    for entry in compared(paper.results)
+    for entry in entries
 )
 if len(checks):
-    findings.append(
-        paper.finding(
-            f"Of {len(checks):,} figures from Puzey's simulations, {checks['matches'].sum():,} are matched within tolerance."
+    telling = checks[checks["telling"]]
+    agreement = f"Of {len(checks):,} published figures, {checks['matches'].sum():,} are matched within tolerance, but many could hardly fail."
+    if len(telling):
+        findings.append(
+            paper.finding(
+                f"Of the {len(telling):,} figures from Puzey’s simulations that a guess, such as zero or the true value, would not match, ours match {telling['matches'].sum():,}."
+            )
         )
-    )
+        agreement += f" {findings[-1]}"
     paper.say(
         """
         ## Against the thesis
@@ -288,7 +362,7 @@ if len(checks):
         share their random error and cannot tell estimators apart. The differences between two estimators on the same replicates
         can. They are allowed a further 0.000005, because the thesis interpolated its two-parameter estimates near a constant force.
         """,
-        agreement=findings[-1],
+        agreement=agreement,
     )
     summary = checks.groupby("kind").agg(
         figures=("gap", "size"),
@@ -305,18 +379,33 @@ if len(checks):
     )
 
 # %% [markdown]
-# # Limits
+# # Discussion
+#
+# A wrong law leaves a bias that does not shrink as lives are added, while the standard error does. So the assumption matters
+# most in large studies at high rates, and with a smaller $q$ the laws draw together. An estimator that assumes no law avoids that bias,
+# but needs some lives under observation throughout the year.
 #
 # The results hold for this pattern of entries and withdrawals; another pattern can change the size and the sign of a bias.
-# With a smaller $q$ the laws draw together and the assumption matters less. Withdrawal is independent of health here, and no
-# estimator is safe when it is not. Means and coverages are taken over the replicates in which an estimate exists.
+# The worst case is only the worst of the laws simulated, and favours an assumption that lies amid them. Withdrawal is independent
+# of health here, and no estimator is safe when it is not. Means and coverages are taken over the replicates in which an estimate exists.
 
 # %%
-if settings.replicates < FEW_REPLICATES:
-    chance = 2 * (settings.level * (1 - settings.level) / settings.replicates) ** 0.5
+if claims:
+    paper.say("The study bears on what @puzey1993 argued. {claims}", claims=" ".join(claims))
+
+# %% [markdown]
+# ## Conclusion
+
+# %%
+paper.say(
+    "{conclusion}",
+    conclusion=" ".join(conclusion)
+    or "This design compares too few estimators and laws to recommend one.",
+)
+if not findings:
     findings.append(
         paper.finding(
-            f"With only {settings.replicates} replicates, chance alone can move a coverage by {100 * chance:.0f} percentage points."
+            f"{simulated}, no estimator was both tried with the right law and unbiased, so none is recommended."
         )
     )
 paper.abstract(

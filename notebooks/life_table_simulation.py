@@ -8,8 +8,10 @@ from mortflow.reports.paper import open_paper
 from mortflow.studies.life_table_simulation.figures.example import METHODS, Example
 from mortflow.studies.life_table_simulation.figures.overall import largest_radix
 from mortflow.studies.life_table_simulation.settings import RAW, SIGNIFICANCE, Settings
-from mortflow.tables.schedules import keys_of, label
+from mortflow.tables.schedules import age_group, keys_of, label, rows_of
 from mortflow.wording import capital, count, listing, number, p_value, percent, plural, span
+
+MOST_AGES = 35
 
 paper = open_paper(Settings)
 settings, results = paper.settings, paper.results
@@ -153,6 +155,24 @@ for row in left_out[:3]:
     paper.warn(f"We leave out {row['ages']} of {label(row)}: {row['reason']}.")
 if len(left_out) > 3:
     paper.say("All that is left out is listed in {link}.", link=paper.link("left_out"))
+
+true_q = example.table("by_age", largest).drop_duplicates("age")[["age", "true_q"]]
+given = rows_of(results.dataset().table, example.key)
+given = given[given["age"] >= true_q["age"].min()].merge(true_q, on="age", how="left")
+if len(given) > MOST_AGES:
+    given = given.dropna(subset="true_q")
+step = -(-len(given) // MOST_AGES)
+COUNTS = {"alive": "Alive", "exposure": "Person-years", "deaths": "Deaths"}
+paper.say("@tbl:life is the life table of {subject}, from which we draw.", subject=subject)
+paper.table(
+    "life",
+    given.assign(ages=given.apply(age_group, axis=1))[::step],
+    {"ages": "Age"}
+    | {name: (heading, ",.0f") for name, heading in COUNTS.items() if name in given}
+    | {"true_q": (md("$q$"), ".5f")},
+    caption=f"The life table of {subject}, with the probability of dying that we take as true at each age drawn."
+    + (f" One age in {step} is shown." if step > 1 else ""),
+)
 
 # %% [markdown]
 # # Methods

@@ -9,8 +9,8 @@ from mortflow.lifetables.regrouping import abridge
 from mortflow.reports.markup import md
 from mortflow.reports.paper import open_paper
 from mortflow.studies.life_tables.settings import Settings
-from mortflow.tables.schedules import label, rows_of
-from mortflow.wording import count, listing, number, percent, span
+from mortflow.tables.schedules import age_group, label, rows_of
+from mortflow.wording import capital, count, listing, number, percent, span
 
 paper = open_paper(Settings)
 settings = paper.settings
@@ -29,61 +29,110 @@ def interval(row: pd.Series) -> str:
     return span([row["ex_lower"], row["ex_upper"]], ".2f")
 
 
-def age_group(row: pd.Series) -> str:
-    age, width = row["age"], row["width"]
-    if np.isinf(width):
-        return f"{age:g}+"
-    return f"{age:g}–{age + width - 1:g}" if width > 1 else f"{age:g}"
+def expectancy_of(row: pd.Series) -> str:
+    said = f"For {label(row)}, life expectancy {at(row['age'])} is {row['ex']:.2f} years"
+    if pd.notna(row["ex_lower"]):
+        said += f" ({level} interval {interval(row)})"
+    if not row["rests_on_closure"]:
+        return f"{said}."
+    return f"{said}. Of these, {row['closed_years']:.1f} are lived from age {row['closed_at_age']:g} on, where the rates are fitted or assumed, not observed."
 
 
-source = paper.results.dataset().about.title
-paper.title(f"A life table for {label(key)}" if len(summary) == 1 else f"Life tables: {source}")
+def gap_of(row: pd.Series) -> str:
+    """The sexes compared in one population at one time."""
+    both = label(row.to_dict() | {"sex": None})
+    where = "" if both == "all lives" else f" for {both}"
+    what = f"life expectancy {at(row['age'])}{where}"
+    if row["within_chance"]:
+        return f"The sexes differ in {what} by {abs(row['gap']):.2f} years, which chance could explain."
+    longer = "females" if row["gap"] > 0 else "males"
+    said = f"{capital(what)} is {abs(row['gap']):.2f} years higher among {longer}"
+    if pd.isna(row["lower"]):
+        return f"{said}; without counts of deaths we cannot say how much of that is chance."
+    return f"{said} ({level} interval {span([abs(row['lower']), abs(row['upper'])], '.2f')})."
+
+
+def range_of(row: pd.Series) -> str:
+    alike = known[known["age"] == row["age"]]
+    low, high = alike.loc[alike["ex"].idxmin()], alike.loc[alike["ex"].idxmax()]
+    said = (
+        f"Over {count(row['tables'], 'table')}, life expectancy {at(row['age'])} runs from "
+        f"{low['ex']:.2f} years for {label(low)} to {high['ex']:.2f} for {label(high)}"
+    )
+    return f"{said}, a spread that chance could explain." if row["within_chance"] else f"{said}."
+
+
+def doubling_of(row: pd.Series) -> str:
+    ages = span([row["gompertz_first_age"], row["gompertz_last_age"]])
+    if not row["gompertz_fits"]:
+        return f"The death rates of {label(row)} at ages {ages} do not follow a rising Gompertz line (R² = {row['gompertz_r_squared']:.2f}), so no doubling time is quoted."
+    said = f"By a Gompertz line through ages {ages}, the death rate of {label(row)} doubles every {row['doubling_time']:.1f} years"
+    return f"{said}, which may partly reflect the smoothing." if about.graduated else f"{said}."
+
+
+about, level = paper.results.dataset().about, percent(settings.level)
+ORIGINS = {
+    "These data are simulated.": about.simulated,
+    "The data include rates that their publisher smoothed or took from a model.": about.graduated,
+    "The data include their publisher’s projections, which are not observations.": about.projected,
+}
+origin = [sentence for sentence, holds in ORIGINS.items() if holds]
+paper.title(
+    f"A life table for {label(key)}" if len(summary) == 1 else f"Life tables: {about.title}"
+)
+findings = {}
 if len(known):
-    years = paper.headline(
-        "life_expectancy", lead["ex"], f"Life expectancy {at(lead['age'])} of {label(key)}", ".2f"
+    meaning = f"Life expectancy {at(lead['age'])} of {label(key)}"
+    paper.headline("life_expectancy", lead["ex"], meaning, ".2f")
+    findings["expectancy"] = " ".join([expectancy_of(lead), *origin])
+elif withheld.empty:
+    findings["expectancy"] = (
+        f"The data of {label(key)} do not reach far enough into old age to give a life expectancy."
     )
-    margin = (
-        f" ({percent(settings.level)} interval {interval(lead)})"
-        if pd.notna(lead["ex_lower"])
-        else ""
-    )
-    findings = [f"For {label(key)}, life expectancy {at(lead['age'])} is {years} years{margin}."]
-elif len(withheld):
-    findings = []
-else:
-    findings = ["The data do not reach far enough into old age to give a life expectancy."]
 if len(withheld):
-    findings.append(
+    findings["withheld"] = (
         f"The life expectancy of {listing([label(row) for _, row in withheld.iterrows()], 3)} is "
         "withheld, since the rates as given imply lives that are not humanly possible."
     )
+gaps = rows_of(paper.results.table("sex_gaps"), key)
+for _, row in gaps.iterrows():
+    meaning = f"Life expectancy {at(row['age'])}, females less males"
+    paper.headline("sex_gap", row["gap"], meaning, ".2f")
+    findings["sexes"] = gap_of(row)
+for _, row in paper.results.table("spread").iterrows():
+    more_than_the_sexes = row["tables"] > 1 + len(gaps)
+    if row["age"] == lead["age"] and more_than_the_sexes and row["lowest_ex"] < row["highest_ex"]:
+        findings["range"] = range_of(row)
 if len(known) and settings.interest is not None:
     priced = lead_table.dropna(subset="annuity_due")
     priced = priced.loc[(priced["age"] - 65).abs().idxmin()]
     value = paper.headline(
         "annuity_due", priced["annuity_due"], f"An annuity-due {at(priced['age'])}", ".2f"
     )
-    findings.append(
+    findings["annuity"] = (
         f"At {settings.interest * 100:g}% interest, 1 a year for life, first paid "
-        f"{at(priced['age'])}, is worth {value}."
+        f"{at(priced['age'])}, is worth {value} if the rates of {label(key)} hold unchanged."
     )
-alike = known[known["age"] == lead["age"]]
-if alike["ex"].nunique() > 1:
-    low, high = alike.loc[alike["ex"].idxmin()], alike.loc[alike["ex"].idxmax()]
-    findings.append(
-        f"Over {count(len(alike), 'table')}, life expectancy runs from {low['ex']:.2f} years for {label(low)} "
-        f"to {high['ex']:.2f} for {label(high)}."
-    )
-if summary["doubling_time"][summary["possible"]].notna().any():
-    findings.append(
-        f"By a Gompertz line through the ages within {settings.gompertz_ages}, the death rate "
-        f"doubles every {span(summary['doubling_time'][summary['possible']], '.1f')} years."
-    )
+if lead["possible"] and pd.notna(lead["gompertz_r_squared"]):
+    findings["doubling"] = doubling_of(lead)
+for sentence in findings.values():
+    # On the index a finding stands alone, and must not pass a projection off as a fact.
+    unsaid = about.projected and origin[-1] not in sentence
+    paper.finding(f"{sentence} {origin[-1]}" if unsaid else sentence)
 paper.abstract(
     "We build {tables}, and measure the length of life and the pace of ageing. {findings}",
     tables=count(len(summary), "life table"),
-    findings=" ".join(paper.finding(sentence) for sentence in findings),
+    findings=" ".join(findings.values()),
 )
+
+# %% [markdown]
+# # Introduction
+#
+# A count of deaths depends on how many people there are, and on how old they are. A life table
+# removes both: it follows a fixed number of lives through the death rates of each age, and so lets
+# one population be compared with another. We ask how long those lives last, how unequal they are
+# in length, and how fast the risk of dying rises with age. The oldest ages have the fewest deaths,
+# so we also say how much of each answer rests on the way in which the table ends.
 
 # %% [markdown]
 # # Data
@@ -101,14 +150,21 @@ paper.data()
 #
 # where $l$ are alive at its start. Life expectancy $e$ is the sum $T$ of $L$ from that age on,
 # over $l$. Unless the data give $a$ or imply it, deaths fall evenly within single years, and the
-# hazard is constant where that would give $q \ge 1$. Within a wider group the hazard rises
-# exponentially, at the slope of $\ln m$ between its neighbours, which is the idea of @greville1943.
+# hazard is constant where that would give $q \ge 1$.
 
 # %%
+widths = pd.concat([paper.results.dataset().table["width"], lead_table["width"]])
+if widths.between(1, np.inf, inclusive="neither").any():
+    paper.say(
+        r"""
+        Within a wider group the hazard rises exponentially, at the slope of $\ln m$ between its
+        neighbours, which is the idea of @greville1943.
+        """
+    )
 infant_rules = {
     None: md("the data's own if they give one, and otherwise set by the rule of @andreev2015"),
     "andreev_kingkade": md("set by the rule of @andreev2015"),
-    "coale_demeny": "set by the rule of Coale and Demeny",
+    "coale_demeny": md("set by the rule of @coale1983"),
     "half": "half a year",
 }
 if (summary["age"] == 0).any():
@@ -164,10 +220,13 @@ if has_intervals:
 # %%
 shown = pd.concat([rows_of(summary, each) for each in in_order(featured(summary, 16))])
 shown.loc[~shown["possible"], ["ex", "ex_lower", "ex_upper", "curtate_ex"]] = np.nan
+shown.loc[~(shown["possible"] & shown["gompertz_fits"]), ["doubling_time", "last_survivor_age"]] = (
+    np.nan
+)
 shown = shown.assign(table=shown.apply(label, axis=1), interval=shown.apply(interval, axis=1))
 paper.say(
     "{findings} @tbl:summary gives the measures, and @fig:columns the curves behind them. {time} @tbl:life is the table of {which}.",
-    findings=" ".join(findings),
+    findings=" ".join(findings.values()),
     time=md("@fig:expectancy follows life expectancy through time.")
     if "expectancy" in paper.figures
     else "",
@@ -192,7 +251,7 @@ paper.table(
     shown,
     columns,
     caption="Life expectancy, median age at death and doubling time, in years, and the age of the last "
-    f"of {number(settings.lives, ',d')} lives under the Gompertz line.{some}",
+    f"of {number(settings.lives, ',d')} lives under the Gompertz line, where that fits.{some}",
     full="summary",
 )
 paper.figure("columns")
@@ -243,8 +302,8 @@ if len(known) and settings.interest is not None:
         lead_table if len(ages) <= 12 else lead_table[(ages % 10 == 5) | (ages == ages.min())],
         {
             "age": ("Age", "g"),
-            "annuity_due": ("Annuity-due", ".4f"),
-            "insurance": ("Insurance", ".4f"),
+            "annuity_due": ("Annuity-due", ".2f"),
+            "insurance": ("Insurance", ".3f"),
         },
         caption=f"Present values for {label(key)}.",
         full="life_tables",
@@ -252,8 +311,7 @@ if len(known) and settings.interest is not None:
 
 # %%
 if "ageing" in paper.figures:
-    measures = paper.results.table("measures")
-    adult = measures["ageing_rate"][measures["age"].between(*settings.gompertz_ages)].dropna()
+    adult = lead["median_ageing_rate"]
     paper.say(
         r"""
         ## The pace of ageing
@@ -261,9 +319,9 @@ if "ageing" in paper.figures:
         The ageing rate $k(x) = \ln m(x + 1) - \ln m(x)$ would be the same at every age under
         Gompertz's law. @fig:ageing shows it beside the ratio $q(x + 1) / q(x)$. {typical}
         """,
-        typical=f"Within ages {settings.gompertz_ages} its median is {number(adult.median(), '.3f')}: mortality "
-        f"changes by {number(np.expm1(adult.median()), '+.1%')} with each year of age."
-        if len(adult)
+        typical=f"For {label(key)}, its median at ages {span([lead['gompertz_first_age'], lead['gompertz_last_age']])} is {number(adult, '.3f')}: mortality "
+        f"changes by {number(np.expm1(adult), '+.1%')} with each year of age."
+        if pd.notna(adult) and pd.notna(lead["gompertz_first_age"])
         else "",
     )
     paper.figure("ageing")
@@ -285,7 +343,7 @@ if "deaths" in paper.figures:
         mean=lead["simulated_mean"],
         sd=lead["simulated_sd"],
         expected=expected,
-        gap=abs(lead["simulated_mean"] - expected) / lead["simulated_sd"] * np.sqrt(settings.lives),
+        gap=abs(lead["simulated_gap"]),
     )
     paper.figure("deaths")
     deaths = rows_of(paper.results.table("simulated_deaths"), key)
@@ -302,30 +360,66 @@ if "deaths" in paper.figures:
     )
 
 # %% [markdown]
-# # Limits
+# # Discussion
 
 # %%
+PERIOD = (
+    "describes an imaginary cohort that meets one time’s rates at every age. It is no forecast: "
+    "where mortality is falling, real people will outlive it."
+)
 if "cohort" in summary:
-    paper.say(
+    limits = [
         "A cohort table describes those born in one year, and says nothing of those born later."
-    )
+    ]
+elif "year" in summary:
+    limits = [f"A period table {PERIOD}"]
 else:
-    paper.say(
-        "A period table describes an imaginary cohort that meets one time's rates at every age. It is "
-        "no forecast: where mortality is falling, real people will outlive it."
+    limits = [
+        f"The data name no year or cohort. If their rates are those of one period, a table {PERIOD}"
+    ]
+if about.graduated:
+    limits.append(
+        "Smoothed rates run regularly from age to age because they were made to, so their "
+        "regularity is no evidence for a law of mortality."
     )
+if about.projected:
+    limits.append("A projected table tells what its publisher expected, and not what happened.")
+paper.say("{limits}", limits=" ".join(limits))
+
 if has_intervals:
-    paper.say(
+    limits = [
         "The intervals allow for chance in the number of deaths alone, and not for errors in ages or "
         "populations, or for the choice of closure."
-    )
+    ]
 else:
-    paper.say("No intervals are given, since they need counts of deaths that reach old age.")
-open_tables = methods[methods["closure"] != "extinct"]
-if len(open_tables) and not settings.law:
-    closing_share = open_tables["law_share"].astype(float).fillna(open_tables["last_share"])
-    paper.say(
-        "At most {share} of a table's lives reach the age at which it is closed. What they add to "
-        "life expectancy depends on the closure.",
-        share=percent(max(closing_share.max(), 0.001), 1),
+    limits = ["No intervals are given, since they need counts of deaths that reach old age."]
+if len(closed := known.dropna(subset="closed_years")) and not settings.law:
+    most = closed.loc[closed["closed_years"].idxmax()]
+    years = f"{most['closed_years']:.2f}" if most["closed_years"] >= 0.01 else "under 0.01"
+    if len(closed) > 1:
+        limits.append(f"The closure matters most for {label(most)}.")
+    limits.append(
+        f"The table is closed at age {most['closed_at_age']:g}, which {percent(most['closed_share'], 1)} of its lives reach. "
+        f"They add {years} years to life expectancy, and that part depends on the closure."
     )
+paper.say("{limits}", limits=" ".join(limits))
+
+# %% [markdown]
+# ## Conclusion
+
+# %%
+conclusion = []
+if len(known):
+    conclusion.append(
+        f"At the rates of {label(key)}, a life {at(lead['age'])} can expect {lead['ex']:.1f} more years."
+    )
+    conclusion.append(
+        "Much of that life expectancy comes from fitted or assumed rates, so it is the model’s as well as the data’s."
+        if lead["rests_on_closure"]
+        else "That life expectancy rests on the rates given, and little on any that we supplied."
+    )
+    if pd.notna(lead["median_age"]):
+        conclusion.append(f"Half such lives reach age {lead['median_age']:.1f}.")
+told = {"expectancy", "annuity"} if len(known) else set()
+conclusion += [sentence for name, sentence in findings.items() if name not in told]
+paper.say("{conclusion}", conclusion=" ".join(conclusion + origin))

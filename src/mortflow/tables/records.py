@@ -24,6 +24,8 @@ from mortflow.tables.selection import select
 PERSON = "person_number"
 AGES = ("entry", "exit", "planned_exit", "latest_exit")
 RECORDS = ("entry", "exit", "died", "weight", "planned_exit", "latest_exit", PERSON)
+TRUE_LAW = ("true_alpha", "true_beta")
+"""Simulated records may say that a life was drawn from the force alpha * exp(beta * age)."""
 
 LONGEST_LIFE = 125
 """Nobody is known to have lived so long."""

@@ -72,6 +72,14 @@ def in_prose(key: Mapping[str, Any]) -> str:
     return " ".join(["the", *_name(key), "cohort", *born])
 
 
+def age_group(row: Mapping[str, Any]) -> str:
+    """A row's ages: "80", "80–84" or "85+"."""
+    age, width = row["age"], row["width"]
+    if width == float("inf"):
+        return f"{age:g}+"
+    return f"{age:g}–{age + width - 1:g}" if width > 1 else f"{age:g}"
+
+
 def _name(key: Mapping[str, Any]) -> list[str]:
     population = key.get("population", UNNAMED)
     return [] if population == UNNAMED else [population_name(population)]

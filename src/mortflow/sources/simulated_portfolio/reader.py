@@ -11,7 +11,7 @@ from mortflow.records.dates import records_from_dates
 from mortflow.seeds import generator
 from mortflow.sources.simulated_portfolio.settings import Settings
 from mortflow.tables.dataset import About, Dataset
-from mortflow.tables.records import select_records
+from mortflow.tables.records import TRUE_LAW, select_records
 
 START, END = date(2015, 1, 1), date(2019, 12, 31)
 FORCE_AT_80 = {"female": 0.045, "male": 0.065}
@@ -42,7 +42,9 @@ def read(settings: Settings) -> Dataset:
         warnings=checked.warnings,
         simulated=True,
     )
-    return Dataset("records", select_records(checked.table, settings, _PLACE), about)
+    law = (_force_at_80(checked.table) * np.exp(-80 * SLOPE), SLOPE)
+    table = checked.table.assign(**dict(zip(TRUE_LAW, law, strict=True)))
+    return Dataset("records", select_records(table, settings, _PLACE), about)
 
 
 def dated_members(lives: int, random: np.random.Generator) -> pd.DataFrame:
@@ -54,8 +56,8 @@ def dated_members(lives: int, random: np.random.Generator) -> pd.DataFrame:
     joins = np.where(retired, 0, random.integers((END - START).days + 1, size=lives))
     entry = np.datetime64(START) + joins.astype("timedelta64[D]")
 
-    level = pd.Series(sex).map(FORCE_AT_80) * pd.Series(pension).map(PENSION_FACTOR)
-    force = level.to_numpy() * np.exp(SLOPE * (age - 80))
+    force = _force_at_80(pd.DataFrame({"sex": sex, "pension": pension}))
+    force = force * np.exp(SLOPE * (age - 80))
     death = entry + _days(np.log1p(SLOPE * random.exponential(size=lives) / force) / SLOPE)
     transfer = entry + _days(random.exponential(-1 / np.log1p(-_WITHDRAWAL), lives))
     planned = np.minimum(transfer, np.datetime64(END))
@@ -71,6 +73,11 @@ def dated_members(lives: int, random: np.random.Generator) -> pd.DataFrame:
             "planned_exit": planned,
         }
     )
+
+
+def _force_at_80(members: pd.DataFrame) -> Array:
+    level = members["sex"].map(FORCE_AT_80) * members["pension"].map(PENSION_FACTOR)
+    return level.to_numpy(dtype=float)
 
 
 def _days(years: Array) -> np.ndarray:

@@ -32,13 +32,13 @@ def draw(results: Results[Settings]) -> Iterator[Drawn]:
 
 
 def _forces(settings: Settings) -> Drawn:
-    figure, axes = single(2.7)
+    figure, axes = single(2.3)
     u = np.linspace(0, 1, 101)
     for name in settings.populations:
         force = year_law(name).force(-np.log1p(-settings.q), u)
         look = series_look(_laws(settings).index(name))
         axes.plot(12 * u, force, label=capital(assumption_title(name)), **look.line)
-    axes.set(xlabel="Months since the birthday", ylabel="Force of mortality (per year)")
+    axes.set(xlabel="Months since the birthday", ylabel="Force (per year)")
     axes.set(xlim=(0, 12), xticks=range(0, 13, 3))
     legend(figure, 3)
     caption = (
@@ -52,8 +52,10 @@ def _bias(limits: pd.DataFrame, settings: Settings) -> Drawn:
     rows, left_out = _without_rough(limits)
     names = list(dict.fromkeys(rows["estimator"]))
     populations = settings.populations[:_MOST_POPULATIONS]
-    height = max(0.75 + _ROW * len(names), 1.9)
-    figure, grid = panels(len(populations), 3, height=height, sharex=True, sharey=True)
+    height = max(1.2 + _ROW * len(names), 2.2)
+    figure, grid = panels(
+        len(populations), _MOST_POPULATIONS, height=height, sharex=True, sharey=True
+    )
     for axes, population in zip(grid, populations, strict=True):
         here = rows[rows["population"] == population]
         error = 1000 * here["std_error"].median()
@@ -65,8 +67,9 @@ def _bias(limits: pd.DataFrame, settings: Settings) -> Drawn:
                 style = series_look(_laws(settings).index(str(assumption))).points
             label = capital(assumption_title(str(assumption)))
             position = each["estimator"].map(names.index)
-            axes.plot(1000 * each["bias"], position, label=label, markersize=3.2, **style)
-        axes.set_title(f"Truth: {assumption_title(population)}")
+            axes.plot(1000 * each["bias"], position, label=label, markersize=2.8, **style)
+        axes.set_title(capital(assumption_title(population)).replace(" ", "\n", 1), size="small")
+        axes.xaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10]))
     _name_rows(grid[0], names)
     figure.supxlabel("Large-sample bias in q (per thousand)")
     legend(figure, 3)
@@ -83,7 +86,7 @@ def _bias(limits: pd.DataFrame, settings: Settings) -> Drawn:
 def _small_samples(right_law: pd.DataFrame, settings: Settings) -> Drawn:
     rows, left_out = _without_rough(right_law)
     names = list(dict.fromkeys(rows["estimator"]))
-    height = max(1.1 + 1.2 * _ROW * len(names), 1.9)
+    height = max(0.9 + _ROW * len(names), 1.9)
     figure, grid = panels(3, 3, height=height, sharey=True)
     bias, error, coverage = grid
     for number, (lives, each) in enumerate(rows.groupby("lives", sort=False)):

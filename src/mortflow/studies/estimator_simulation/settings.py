@@ -95,5 +95,7 @@ class Settings(StudySettings):
             "whose law it assumes",
             "robustness.csv": "one estimator and assumption, with its largest large-sample bias "
             "in any population",
+            "overview.csv": "one sample size: how many estimators are unbiased, and their coverage",
+            "analogues.csv": "one analogue less its original, on the same replicates",
             "estimates.parquet": "one estimate from one replicate",
         }

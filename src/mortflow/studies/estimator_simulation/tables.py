@@ -3,17 +3,22 @@
 import pandas as pd
 
 from mortflow.config.estimators import NO_ASSUMPTION
+from mortflow.records.estimators import is_nelson_aalen
+from mortflow.studies.estimator_simulation import verdicts
 from mortflow.studies.estimator_simulation.settings import Settings
 from mortflow.studies.study import PartTables, Study, Tables, gather
 
 
 def summarise(study: Study[Settings], parts: PartTables) -> Tables:
     performance, limits = gather(parts, "performance"), gather(parts, "limits")
+    right_law = verdicts.with_checks(_right_law(performance, limits), study.settings)
     return {
         "performance": performance,
         "differences": gather(parts, "differences"),
         "limits": limits,
-        "right_law": _right_law(performance, limits),
+        "right_law": right_law,
+        "overview": verdicts.overview(right_law, study.settings),
+        "analogues": verdicts.analogues(parts),
         "robustness": _robustness(limits),
         "estimates": (part["estimates"] for part in parts),
     }
@@ -48,4 +53,10 @@ def _robustness(limits: pd.DataFrame) -> pd.DataFrame:
     rows = limits.dropna(subset="bias").assign(size=limits["bias"].abs().round(7))
     worst = rows.loc[rows.groupby(["estimator", "assumption"], sort=False)["size"].idxmax()]
     worst = worst.sort_values("size", kind="stable")
-    return worst[["estimator", "assumption", "population", "bias", "std_error"]]
+    needs_law = [
+        assumption != NO_ASSUMPTION and not is_nelson_aalen(estimator, assumption)
+        for estimator, assumption in zip(worst["estimator"], worst["assumption"], strict=True)
+    ]
+    return worst[["estimator", "assumption", "population", "bias", "std_error"]].assign(
+        bias_in_errors=worst["bias"].abs() / worst["std_error"], needs_law=needs_law
+    )

@@ -31,6 +31,8 @@ class Settings(LifeTableRules, StudySettings):
             "methods.csv": "how one table was built and closed, and the checks that it failed",
             "law_parameters.csv": "one parameter of the law that closes or replaces a table",
             "summary.csv": "one table's life expectancy, entropy and other measures",
+            "sex_gaps.csv": "the life expectancy of females less that of males, at one time",
+            "spread.csv": "the range of life expectancy over the tables that start at one age",
             "measures.csv": "the curtate expectation, ageing rate and ratio of q at one age",
             "simulated_deaths.csv": "simulated and expected deaths in one year of age",
             "left_out.csv": "a schedule that has no life table, and why",

@@ -69,6 +69,8 @@ def _rates(groups: Groups, level: str) -> Drawn:
             axes.plot(none["age"], none["upper"], color=INK, linestyle="none", label=label, **mark)
         if "standard_q" in rows:
             axes.plot(rows["age"], rows["standard_q"], color=INK, linewidth=0.8, label="Standard")
+        if "true_q" in rows:
+            axes.plot(rows["age"], rows["true_q"], label="True law", **REFERENCE)
         axes.set_title(name if len(groups) > 1 else "")
         whole_axis(axes)
     if any(rows["q"].notna().any() for rows in groups.values()):

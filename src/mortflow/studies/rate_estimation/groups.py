@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from mortflow.records.rates import split
-from mortflow.tables.records import RECORDS
+from mortflow.tables.records import RECORDS, TRUE_LAW
 
 EVERYONE = "all lives"
 
@@ -27,7 +27,7 @@ class Groups:
         keys, groups = split(records, by, place)
         labels = [_label(keys.iloc[[number]]) for number in range(len(groups))]
         codes = np.repeat(np.arange(len(groups)), [len(rows) for rows in groups])
-        kept = [name for name in ("sex", *RECORDS) if name in records]
+        kept = [name for name in ("sex", *RECORDS, *TRUE_LAW) if name in records]
         joined = pd.concat([rows[kept] for rows in groups], ignore_index=True)
         joined["group"] = pd.Categorical.from_codes(codes, pd.Index(labels))
         return cls(joined, keys.set_axis(labels))

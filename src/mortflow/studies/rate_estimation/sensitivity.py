@@ -20,7 +20,9 @@ def main_rates(estimates: pd.DataFrame, method: tuple[str, str]) -> pd.DataFrame
     q = estimates.groupby(_CELL, sort=False)["q"]
     table = estimates.assign(lowest_q=q.transform("min"), highest_q=q.transform("max"))
     table = table[(table["estimator"] == method[0]) & (table["assumption"] == method[1])]
-    return table.drop(columns="shape").reset_index(drop=True)
+    table = table.drop(columns="shape").reset_index(drop=True)
+    ranges = (table["highest_q"] - table["lowest_q"]) / comparable(table)["std_error"]
+    return table.assign(range_in_errors=ranges)
 
 
 def compare_estimators(estimates: pd.DataFrame, rates: pd.DataFrame) -> pd.DataFrame:

@@ -38,6 +38,8 @@ class Settings(StudySettings):
             "lowest and highest q by any estimator",
             "estimates.csv": "q of one group and age by one estimator under one assumption",
             "estimators.csv": "how far one estimator lies from the main one, over all ages",
+            "overview.csv": "the totals and counts over all groups and ages",
+            "truth.csv": "one simulated group's deaths and intervals against its true law",
         }
         if self.standard:
             tables["actual_expected.csv"] = (

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from scipy.special import gammaincinv
+from scipy.special import chdtrc, gammaincinv
 
 from mortflow.errors import MortflowError
 from mortflow.lifetables.rates import interval_rates
@@ -12,6 +12,7 @@ from mortflow.tables.schedules import label, schedules
 from mortflow.wording import listing
 
 _BAND = 5
+_FEWEST_EXPECTED = 5
 
 
 def expected_by_age(records: pd.DataFrame, standard: Dataset, place: str) -> pd.DataFrame:
@@ -62,9 +63,29 @@ def actual_and_expected(by_age: pd.DataFrame, level: float) -> pd.DataFrame:
 
     rows = []
     for _, group in by_age.groupby("group", sort=False):
-        rows.append(totals(group, "all ages"))
-        rows += [totals(band, "band") for _, band in group.groupby(group["age"] // _BAND)]
-    table = pd.DataFrame(rows)
+        bands = [totals(band, "band") for _, band in group.groupby(group["age"] // _BAND)]
+        rows += [totals(group, "all ages") | {"age_p_value": _same_ratio(pd.DataFrame(bands))}]
+        rows += bands
+    table = with_ratio(pd.DataFrame(rows), level)
+    p_value = table.pop("age_p_value")
+    varies = p_value * p_value.count() < 1 - level  # Bonferroni's correction, over the groups
+    return table.assign(age_p_value=p_value, varies_by_age=varies)
+
+
+def _same_ratio(bands: pd.DataFrame) -> float:
+    """The p-value of Pearson's test that one ratio holds in every band with deaths enough."""
+    if not bands["expected"].sum() > 0:
+        return np.nan
+    ratio = bands["actual"].sum() / bands["expected"].sum()
+    bands = bands[ratio * bands["expected"] >= _FEWEST_EXPECTED]
+    if len(bands) < 2 or not bands["actual"].any():
+        return np.nan
+    fitted = bands["expected"] * bands["actual"].sum() / bands["expected"].sum()
+    return float(chdtrc(len(bands) - 1, ((bands["actual"] - fitted) ** 2 / fitted).sum()))
+
+
+def with_ratio(table: pd.DataFrame, level: float) -> pd.DataFrame:
+    """The table with `actual` over `expected`, and its exact Poisson limits."""
     actual, expected = table["actual"], table["expected"].where(table["expected"] > 0)
     tail = (1 - level) / 2
     return table.assign(

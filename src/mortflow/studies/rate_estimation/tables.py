@@ -2,9 +2,13 @@
 
 import warnings
 
+import pandas as pd
+
 from mortflow.errors import MortflowWarning
 from mortflow.records.estimators import methods
 from mortflow.records.rates import rates_by_age
+from mortflow.studies.rate_estimation import truth
+from mortflow.studies.rate_estimation.overview import overview
 from mortflow.studies.rate_estimation.sensitivity import compare_estimators, main_rates
 from mortflow.studies.rate_estimation.settings import Settings
 from mortflow.studies.rate_estimation.standard import actual_and_expected, expected_by_age
@@ -23,6 +27,10 @@ def summarise(study: Study[Settings], parts: PartTables) -> Tables:
     chosen = methods(settings.estimators, settings.assumptions)
     estimates = rates_by_age(groups.records, chosen, ["group"], settings.level)
     rates = main_rates(estimates, chosen[0])
+    against_truth = pd.DataFrame(columns=truth.COLUMNS)
+    if truth.is_known(dataset):
+        rates = rates.merge(truth.true_rates(groups.records), on=["group", "age"], how="left")
+        against_truth = truth.against_truth(groups.records, rates, settings.level)
     tables = {"estimates": estimates, "rates": rates}
     if settings.standard:
         expected = expected_by_age(groups.records, study.datasets["standard"], study.place)
@@ -30,4 +38,8 @@ def summarise(study: Study[Settings], parts: PartTables) -> Tables:
         on_standard = expected[["group", "age", "expected", "standard_q"]]
         tables["rates"] = rates.merge(on_standard, on=["group", "age"], how="left")
     labelled: Tables = {name: groups.with_keys(table) for name, table in tables.items()}
-    return labelled | {"estimators": compare_estimators(estimates, rates)}
+    return labelled | {
+        "estimators": compare_estimators(estimates, rates),
+        "overview": overview(tables["rates"], settings.level),
+        "truth": against_truth,
+    }
