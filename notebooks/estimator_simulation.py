@@ -133,7 +133,8 @@ if len(large):
             f"and {plural(len(sound), 'its', 'their')} {level} intervals cover the true q in {span(sound['coverage'], '.1%')} of replicates."
             + coverage_caution(whole)
         )
-        findings.append(paper.finding(sentences[0]))
+        apart = f" That leaves out {count(len(unsuited), 'estimator')} for evenly spread entries and withdrawals, which this design lacks."
+        findings.append(paper.finding(sentences[0] + apart if len(unsuited) else sentences[0]))
     if len(sound) > 1:
         excess = percent(whole["rmse_excess"], 1)
         worst = estimator_title(sound.set_index("estimator")["relative_rmse"].idxmax())
@@ -226,7 +227,7 @@ KNOWN = {
 }
 for row in fixed.itertuples():
     if words := KNOWN.get((row.estimator, row.assumption)):
-        sentences.append(f"It is {per_thousand(abs(row.bias), '')} for {words}.")
+        sentences.append(f"The largest bias is {per_thousand(abs(row.bias), '')} for {words}.")
 if len(free):
     sentences.append(
         f"Without a fixed law ({listing(map(estimator_title, free['estimator']))}), "

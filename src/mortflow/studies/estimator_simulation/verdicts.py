@@ -70,7 +70,8 @@ def analogues(parts: PartTables) -> pd.DataFrame:
     for lives, rows in wide.groupby("lives"):
         for plain, analogue in analogue_pairs():
             if plain in rows and analogue in rows:
-                gaps = (rows[analogue] - rows[plain]).dropna()
-                low = gaps.mean() < -normal_quantile(0.95) * gaps.sem()
-                found.append((lives, plain, analogue, len(gaps), gaps.mean(), gaps.sem(), low))
+                gaps: pd.Series[float] = (rows[analogue] - rows[plain]).dropna()
+                error = gaps.std() / np.sqrt(max(len(gaps), 1))
+                low = gaps.mean() < -normal_quantile(0.95) * error
+                found.append((lives, plain, analogue, len(gaps), gaps.mean(), error, low))
     return pd.DataFrame([row for row in found if row[3] > 1], columns=_ANALOGUES)
