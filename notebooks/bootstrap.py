@@ -4,6 +4,7 @@ import pandas as pd
 from mortflow.laws.names import latex_symbol, title
 from mortflow.reports.markup import Markup, maths, md
 from mortflow.reports.paper import open_paper
+from mortflow.reports.source_claims import say_source_claims
 from mortflow.studies.bootstrap.figures.example import MEASURES, Example, short_labels
 from mortflow.studies.bootstrap.settings import EXTRAPOLATED, NEGLIGIBLE_BIAS, PRECISE_CV, Settings
 from mortflow.tables.schedules import keys_of, label
@@ -104,11 +105,11 @@ if life["possible"]:
         sentence += f" Of the {years} years, {own_fit['years_extrapolated']:.1f} lie beyond the fitted ages and rest on the law alone."
 else:
     sentence = f"{expectancy} for {subject} is withheld: under the law, it or its interval is not humanly possible. Look at the fitted ages, {ages}, and at how few deaths they hold."
+if results.dataset().about.projected:
+    sentence += " The data include their publisher’s projections, which were not observed."
 findings.append(sentence)
 
-if results.dataset().about.projected:
-    origin = "The data include their publisher’s projections, which were not observed. "
-elif given or example.counted:
+if results.dataset().about.projected or given or example.counted:
     origin = ""
 else:
     origin = "The data are finished rates, which may be smoothed or projected, and not counts. "
@@ -378,6 +379,9 @@ elif not example.counted:
     paper.say(
         "A finished table has been through its maker’s smoothing, and one for a recent period may be a projection. A close fit may then reflect that method, and not the deaths."
     )
+
+# %%
+say_source_claims(paper)
 
 # %% [markdown]
 # ## Conclusion

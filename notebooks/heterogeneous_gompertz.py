@@ -7,6 +7,7 @@ from mortflow.figures.shown_schedules import featured, in_order
 from mortflow.fitting.mixtures import NEARLY_AS_GOOD
 from mortflow.reports.markup import md
 from mortflow.reports.paper import open_paper
+from mortflow.reports.source_claims import say_source_claims
 from mortflow.studies.heterogeneous_gompertz.checks import CLEAR_MARGIN, DOUBTS
 from mortflow.studies.heterogeneous_gompertz.figures.preferred_fits import (
     MODELS,
@@ -164,6 +165,13 @@ paper.abstract(
 )
 
 # %% [markdown]
+# # Introduction
+#
+# Gompertz's law, a death rate that rises by the same factor every year, holds only in mid-life. One
+# explanation for the rest is that people differ: as the frailer die, the mix changes, and the
+# population's rate bends though nobody's own does [@avraam2013; @christopher2022]. We ask how well
+# a few such subpopulations describe the data, and whether the data say how many there are.
+#
 # # Data
 
 # %%
@@ -282,7 +290,7 @@ paper.figure("criteria")
 paper.figure("ladder")
 
 # %%
-paper.say("@tbl:checks puts the lowest BIC of each schedule to the checks.")
+paper.say("@tbl:preferred puts the lowest BIC of each schedule to the checks.")
 in_form = every_check[every_check["model"] == form]
 listed = pd.concat(
     [rows_of(in_form, each) for each in in_order(featured(chosen, 12 // len(objectives)))]
@@ -291,7 +299,7 @@ columns = {"schedule": "Schedule"}
 if len(objectives) > 1:
     columns["objective"] = ("Fitted by", {"log_squares": "Least squares", "poisson": "Poisson"}.get)
 paper.table(
-    "checks",
+    "preferred",
     listed.assign(
         schedule=listed.apply(label, axis=1),
         doubts=[
@@ -408,7 +416,7 @@ if len(own := rows_of(fits, key).query("model == 'gamma_frailty'").dropna(subset
 paper.figure("residuals")
 
 # %% [markdown]
-# # Limits
+# # Discussion
 #
 # The subpopulations describe the curve; they do not show that people belong to such groups. Other
 # mixtures draw almost the same curve, and no search can prove that its minimum is the lowest.
@@ -424,3 +432,15 @@ if "cohort" not in fits:
         "A period table joins the ages of many different cohorts, whereas selection acts within each. "
         "The model reads the table as if it were one cohort."
     )
+say_source_claims(paper)
+
+# %% [markdown]
+# ## Conclusion
+
+# %%
+if check["determined"]:
+    verdict = f"For {label(key)}, a mixture with {so_many} has a clearly lower BIC than one of any other size tried. That is a fact about the curve, and no proof that such groups exist."
+else:
+    verdict = f"For {label(key)}, the data do not say how many subpopulations there are. The mixture can serve as a curve, but its shares and slopes should not be quoted as facts about people."
+others = [on_other_schedules()] if len(checks) > 1 else []
+paper.say("{conclusion}", conclusion=" ".join([verdict, *others, *on_the_undying()]))

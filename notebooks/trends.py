@@ -6,6 +6,7 @@ from mortflow.figures.shown_schedules import evenly, featured_series, of_series
 from mortflow.lifetables.building import describe_left_out
 from mortflow.reports.markup import md
 from mortflow.reports.paper import open_paper
+from mortflow.reports.source_claims import say_source_claims
 from mortflow.studies.trends.settings import METHOD_TITLES, Settings
 from mortflow.tables.schedules import SERIES, keys_of, label, time_of
 from mortflow.wording import capital, count, listing, number, percent, plural, span
@@ -507,6 +508,9 @@ if len(projection):
         evidence, since its errors in successive years move together.
         """
     )
+
+# %%
+say_source_claims(paper)
 
 # %% [markdown]
 # ## Conclusion

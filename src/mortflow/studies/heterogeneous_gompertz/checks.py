@@ -33,7 +33,7 @@ def measurements(keys: list[Key], fits: MixtureFits, form: Form, chosen: Mask) -
     observed, years = fits.problem.observed, ceil(fits.problem.span[1]) - 1
     seen, fitted = observed.rates(), fits.mx(observed.age, observed.width)
     rows = []
-    for row in np.flatnonzero(chosen):
+    for row in np.flatnonzero(chosen).tolist():
         estimates, largest = fits.estimates[row], fits.near_equals[row][:, ::3].max(axis=1)
         alive = survivors(estimates, form, years)[:, -1]
         used, residuals = fits.problem.weight[row] > 0, log_residuals(seen[row], fitted[row])
