@@ -7,6 +7,7 @@ from mortflow.fitting.dispersion import SMOOTH_FROM
 from mortflow.laws.names import title
 from mortflow.reports.markup import md
 from mortflow.reports.paper import open_paper
+from mortflow.reports.source_claims import say_source_claims
 from mortflow.studies.deceleration.checks import CHECKS, LOWEST_PLATEAU
 from mortflow.studies.deceleration.extrapolation import AVERAGE, BEST_BY_AIC, CLOSING_AGE
 from mortflow.studies.deceleration.findings import (
@@ -584,8 +585,6 @@ paper.say(
     - **A population is not a person.** The frail die first, which slows a population's rate even if
       no member's slows. {time}
     - **Counts are taken as given.** {counts}
-
-    **Conclusion.** {conclusion} {cautions} {errors}
     """,
     end=tests["last_age"].max(),
     alpha=alpha,
@@ -596,6 +595,10 @@ paper.say(
         "lives": "Where survivors are rebuilt from later deaths, migration and missed deaths shift the rates at every earlier age, and no check here can see it.",
         "deaths": "Where person-years at the highest ages are estimates, a smooth error in them bends the rates, and no check here can see it.",
     }[unit],
+)
+say_source_claims(paper)
+paper.say(
+    "## Conclusion\n\n{conclusion} {cautions} {errors}",
     conclusion=speaker.conclusion(),
     cautions=" ".join(cautions),
     errors="Only records that prove ages could rule out overstatement as the cause."

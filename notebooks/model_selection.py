@@ -4,6 +4,7 @@ from mortflow.fitting.goodness import LEVEL, VERDICTS
 from mortflow.laws.names import latex_symbol, title
 from mortflow.reports.markup import maths, md
 from mortflow.reports.paper import open_paper
+from mortflow.reports.source_claims import say_source_claims
 from mortflow.studies.model_selection.findings import Across, Example, leaders, names
 from mortflow.studies.model_selection.settings import Settings
 from mortflow.studies.model_selection.winners import BEST
@@ -448,10 +449,12 @@ paper.say(
     The criteria judge a law over the ages fitted. They do not say which law extrapolates best, and
     a win for a law that can level off is not a test of whether mortality does. On counts of
     deaths, the `deceleration` study asks both questions.
-
-    **Conclusion.** {others} {conclusion}
     """,
     limits=" ".join(limits),
+)
+say_source_claims(paper)
+paper.say(
+    "## Conclusion\n\n{others} {conclusion}",
     conclusion=speaker.conclusion(),
     others=across.each_winner() if several and ranked and not many else "",
 )

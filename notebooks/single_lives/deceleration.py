@@ -189,4 +189,4 @@ if others:
 # independent. A limit is an extrapolation of one law far beyond the data, and its absence does not show that life is unlimited.
 
 # %%
-paper.say("**Conclusion.** {text}", text=" ".join(findings))
+paper.say("## Conclusion\n\n{text}", text=" ".join(findings))

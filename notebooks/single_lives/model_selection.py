@@ -163,4 +163,4 @@ if len(winners) > 1:
 # and intervals too sharp. A law that fits these ages need not hold beyond them.
 
 # %%
-paper.say("**Conclusion.** {text}", text=" ".join(findings))
+paper.say("## Conclusion\n\n{text}", text=" ".join(findings))
