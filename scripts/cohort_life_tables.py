@@ -11,4 +11,6 @@ snakemake: Any
 
 with recorded(snakemake):
     counts = read_dataset(Path(snakemake.input.dataset)).table
-    write_table(life_tables(counts), Path(snakemake.output.table))
+    # Whether a user's file holds cohorts' survivors is not known until it has been read.
+    table = life_tables(counts) if "alive" in counts else counts.head(0)
+    write_table(table, Path(snakemake.output.table))

@@ -20,8 +20,6 @@ def test_a_small_data_set_ends_in_a_sound_paper(kind, tmp_path):
 
 @pytest.mark.parametrize("kind", list(filter(takes_data, BUILT_IN)))
 def test_data_of_another_form_are_used_or_refused_before_any_work(kind, tmp_path):
-    if kind == "heterogeneous_gompertz" and not BUILT_IN[kind].file("check"):
-        pytest.xfail("it refuses records only once its first job has started")
     case = ORDINARY if "records" in USABLE.get(kind, "") else "small-records-one-0"
     verdict = judge(tmp_path, kind, Awkward.named(case))
     assert verdict.outcome != "fault", verdict.detail

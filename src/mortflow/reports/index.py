@@ -10,6 +10,7 @@ from mortflow.reports.digest import has_paper, read_digest
 from mortflow.reports.ledger_files import ledger_summary
 from mortflow.reports.pages import render
 from mortflow.reports.sections import sections
+from mortflow.tables.artefacts import has_rows
 from mortflow.tables.atomic import write_text
 from mortflow.tables.results import Results
 from mortflow.tables.run import Run
@@ -39,7 +40,11 @@ def write_index(run: Run, with_life_tables: Collection[str] = ()) -> None:
         questions=_by_question(studies),
         manuscripts=run.manuscripts,
         datasets={name: _dataset(run, name) for name in run.dataset_names},
-        with_life_tables=with_life_tables,
+        with_life_tables=[
+            name
+            for name in with_life_tables
+            if has_rows(run.folder / "data" / f"{name}.life_tables.csv")
+        ],
         ledger=ledger_summary(run.folder),
     )
     write_text(page, run.folder / "index.html")
