@@ -25,7 +25,8 @@ class LifeTables:
     table: pd.DataFrame
     """Keys, age, width, mx, qx, ax, lx, dx, Lx, Tx, ex, and the counts where known."""
     methods: pd.DataFrame
-    """Keys, basis, closure, last_age, last_share, filled_ages, open_deaths and own_ex."""
+    """Keys, basis, closure, last_age, last_share, filled_ages, open_deaths, own_ex and
+    widest_group."""
     left_out: pd.DataFrame
     """Keys and `reason` of each schedule that has no life table."""
     observed: Mask
@@ -78,6 +79,7 @@ def build(
     full = accumulate(close(rates))
     in_open_group = np.isinf(full["width"]) & (full["basis"] == "exposure")
     full["open_deaths"] = np.where(in_open_group, column(full, "deaths"), np.nan)
+    full["closed_width"] = full["width"].where(np.isfinite(full["width"]))
     groups = full.groupby(keys, sort=True)
     methods = groups.agg(
         basis=("basis", "first"), closure=("closure", "first"), last_age=("age", "last")
@@ -86,6 +88,7 @@ def build(
         filled_ages=groups["filled"].sum().astype(int),
         open_deaths=groups["open_deaths"].max(),
         own_ex=groups["published_ex"].count() > 0,
+        widest_group=groups["closed_width"].max(),
     )
     columns = [*keys, "age", "width", *LIFE_TABLE, *(name for name in COUNTS if name in full)]
     mere_end = (full["qx"] >= 1) & np.isfinite(full["width"]) & (full["basis"] != "alive")

@@ -29,6 +29,7 @@ _TAKEOVERS = {
     "irregular": ", where the data's own turn irregular",
 }
 _MANY_SURVIVORS, _MOST_SURVIVE = 0.02, 0.6
+_WIDEST_SAFE_GROUP = 10
 _MATERIAL_YEARS = 0.05
 _DEATHS_FOR_A_FREE_FIT = 300
 
@@ -58,7 +59,8 @@ def notes(methods: pd.DataFrame) -> list[str]:
 def cautions(methods: pd.DataFrame, left_out: pd.DataFrame) -> list[str]:
     """What may make the tables wrong, or leaves them incomplete."""
     found = [capital(describe_left_out(left_out))] if len(left_out) else []
-    for cause in (_impossible, _ends_of_the_data, _replacements, _choices_of_law, _differences):
+    causes = (_impossible, _wide_groups, _ends_of_the_data, _replacements, _choices_of_law)
+    for cause in (*causes, _differences):
         found += cause(methods)
     return found
 
@@ -80,6 +82,16 @@ def _impossible(methods: pd.DataFrame) -> Iterator[str]:
         yield _by_example(worst, rows, methods, text)
 
 
+def _wide_groups(methods: pd.DataFrame) -> Iterator[str]:
+    if len(rows := methods[methods["widest_group"] > _WIDEST_SAFE_GROUP]):
+        text = (
+            f"age groups are up to {rows['widest_group'].max():g} years wide, so ex depends on an "
+            "assumption about when in them people die. Standard errors and intervals leave out "
+            "that error, which may be the larger one. Use narrower groups if there are any"
+        )
+        yield _about(rows, methods, text)
+
+
 def _ends_of_the_data(methods: pd.DataFrame) -> Iterator[str]:
     if len(rows := methods[methods["closure"] == "unclosed"]):
         text = (
@@ -95,8 +107,9 @@ def _ends_of_the_data(methods: pd.DataFrame) -> Iterator[str]:
             "would go on rising, so ex is likely too high. A law as the closure avoids that"
         )
         yield _about(rows, methods, text)
-    ended = (methods["takeover"] == "data_end") & (methods["last_share"] > _MOST_SURVIVE)
-    if len(rows := methods[ended]):
+    extended = methods["law_from_age"].notna() & methods["open_deaths"].isna()
+    ended = extended | (methods["takeover"] == "data_end")
+    if len(rows := methods[ended & (methods["last_share"] > _MOST_SURVIVE)]):
         text = (
             f"up to {percent(rows['last_share'].max())} of the lives outlive the data, so ex rests "
             "largely on the law that extends them"

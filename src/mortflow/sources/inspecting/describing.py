@@ -19,7 +19,14 @@ from mortflow.sources.offices.applying import office_of
 from mortflow.sources.tabular.data_files import data_file_sheet, is_data_file
 from mortflow.sources.tabular.grid import Row
 from mortflow.sources.tabular.grids import grids_of
-from mortflow.sources.tabular.remedies import as_flag, as_yaml, quoted, shortened, without_pointer
+from mortflow.sources.tabular.remedies import (
+    IntricateLayoutError,
+    as_flag,
+    as_yaml,
+    quoted,
+    shortened,
+    without_pointer,
+)
 from mortflow.sources.tabular.sheet import Sheet
 from mortflow.tables.checks import COUNTS, LIFE_TABLE
 from mortflow.tables.dataset import Dataset
@@ -49,7 +56,11 @@ def description(path: Path, options: Mapping[str, Any]) -> str:
     if tried.refusal is None:
         sections += [*_reading(tried), _declaration(path, tried)]
     else:
-        sections.append(f"Refused: {without_pointer(str(tried.refusal))}")
+        refusal = tried.refusal
+        if isinstance(refusal, IntricateLayoutError):
+            remedy = None if found else refusal.advice
+            refusal = MortflowError(refusal.cause, place=refusal.place, remedy=remedy)
+        sections.append(f"Refused: {without_pointer(str(refusal))}")
     if found:
         sections.append("With the settings below it is read. Check the columns against the file.")
         sections += _reading(shown)

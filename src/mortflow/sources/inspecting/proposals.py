@@ -24,7 +24,7 @@ from mortflow.sources.tabular.grids import Grid, open_grids
 from mortflow.sources.tabular.heading_labels import are_ages_across, sex_in
 from mortflow.sources.tabular.headings import AGE_NAMES, KEY_NAMES, heading_of
 from mortflow.sources.tabular.reading import tidied
-from mortflow.sources.tabular.remedies import quoted, without_pointer
+from mortflow.sources.tabular.remedies import IntricateLayoutError, quoted, without_pointer
 from mortflow.sources.tabular.roles import plain
 from mortflow.sources.tabular.sheet import Sheet
 
@@ -70,7 +70,8 @@ def proposals(path: Path, refused: Attempt) -> list[Proposal]:
 def offered(refusal: MortflowError) -> list[Choice]:
     """The settings that a message advises, one choice for each sentence."""
     choices: list[Choice] = []
-    remedy = without_pointer(refusal.remedy or "")
+    intricate = refusal.advice if isinstance(refusal, IntricateLayoutError) else ""
+    remedy = intricate or without_pointer(refusal.remedy or "")
     for sentence in re.split(r"(?<=\))(?:[.;] | or (?=set ))", remedy):
         more: Options = {}
         for text in _OFFER.findall(sentence):

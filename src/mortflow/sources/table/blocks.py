@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from mortflow.config.cells import Area, area_of
+from mortflow.errors import MortflowError
 from mortflow.sources import files
 from mortflow.sources.offices import applying
 from mortflow.sources.offices.office import Office
@@ -16,10 +17,10 @@ from mortflow.sources.tabular.framing import find_header
 from mortflow.sources.tabular.grids import Grid, open_grids
 from mortflow.sources.tabular.heading_labels import are_ages_across
 from mortflow.sources.tabular.headings import is_header
-from mortflow.sources.tabular.layout import Layout, layout_of
+from mortflow.sources.tabular.layout import Layout, is_intricate, layout_of
 from mortflow.sources.tabular.names import normal
 from mortflow.sources.tabular.reading import no_table, read_sheet, several_sheets, tidied
-from mortflow.sources.tabular.remedies import quoted
+from mortflow.sources.tabular.remedies import left_to_inspect, quoted
 from mortflow.sources.tabular.sheet import Sheet
 
 
@@ -54,10 +55,13 @@ def blocks_of(settings: Settings, seen: list[Sheet]) -> Iterator[Part]:
         office = None if own.places_table() else applying.office_of(own.path)
         for sheet, full in _sheets(own, office):
             seen.append(sheet)
-            if full.has_headings():
-                layout = headed_layout(sheet, full, alone=alone)
-            else:
-                layout = layout_of(sheet, full, alone=alone)
+            find = headed_layout if full.has_headings() else layout_of
+            try:
+                layout = find(sheet, full, alone=alone)
+            except MortflowError as error:
+                if own.places_table() or own.has_headings() or not is_intricate(sheet):
+                    raise
+                raise left_to_inspect(error) from None
             yield Part(full, sheet, layout, office)
 
 

@@ -52,6 +52,7 @@ def headed_layout(sheet: Sheet, settings: Settings, *, alone: bool) -> Layout:
     headed = {at: role for at, role in given.items() if all(row[at] for row in labels.values())}
     if not headed:
         _refuse_unheaded(sheet, labels, list(given))
+    _warn_of_unread_sexes(sheet, settings, labels, [at for at in given if at not in headed])
     found: dict[Block, dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
     measures = _measures(sheet, headed, labels, settings, "measure" in shared)
     for at, measure in measures.items():
@@ -157,6 +158,22 @@ def _block(sheet: Sheet, position: int, labels: dict[str, list[Any]]) -> Block:
         said.get("population"),
         said["age"][0] if "age" in said else None,
     )
+
+
+def _warn_of_unread_sexes(
+    sheet: Sheet, settings: Settings, labels: dict[str, list[Any]], dropped: list[int]
+) -> None:
+    line = settings.headings.get("sex")
+    if not isinstance(line, int):
+        return
+    left = sheet.first_column
+    texts = filled_right(sheet.heading_rows[line], left + len(sheet.names))[left:]
+    unread = [texts[at] for at in dropped if at and texts[at] and not labels["sex"][at]]
+    if unread:
+        sheet.warnings.append(
+            f"The columns under {quoted(list(dict.fromkeys(unread)), 3)} were left out, as that "
+            f"is no sex that is recognised. To read them, {setting('sex_codes', {'LABEL': 'SEX'})}."
+        )
 
 
 def _refuse_unheaded(sheet: Sheet, labels: dict[str, list[Any]], positions: list[int]) -> None:

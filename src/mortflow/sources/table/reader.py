@@ -18,6 +18,7 @@ from mortflow.sources.offices.office import OPEN_AGE
 from mortflow.sources.table import joining, repeats
 from mortflow.sources.table.blocks import Part, block_settings, blocks_of
 from mortflow.sources.table.settings import Settings
+from mortflow.sources.tabular.bare_ages import doubts_of_last_age, refuse_single_years
 from mortflow.sources.tabular.remedies import column_setting, pointing_to_inspect, setting
 from mortflow.sources.tabular.roles import note_unused
 from mortflow.sources.tabular.sheet import Sheet
@@ -100,6 +101,7 @@ def _read(settings: Settings, seen: list[Sheet]) -> Dataset:
     measures = [name for name in (COUNTS if counted else LIFE_TABLE) if name in table]
     table = _without_empty_ends(table, measures, reading)
     _warn_of_gaps(table, measures, reading)
+    reading.warnings += doubts_of_last_age(table)
     # Where no other column holds the exposure, "ex" may do so.
     published = [name for name in ("ax", "ex") if "exposure" in measures and name in table]
     _note_unused(reading, [*measures, *published])
@@ -114,7 +116,10 @@ def _joined(tables: list[pd.DataFrame], reading: _Reading, settings: Settings) -
 
     def with_ages(table: pd.DataFrame) -> pd.DataFrame:
         locate = reading.locator(table)
+        unstated = table["width"].isna()
         table = with_widths(table, locate, reading.notes, uneven=settings.uneven_ages)
+        if not settings.uneven_ages:
+            refuse_single_years(table, unstated, locate, by_level=not settings.any_rates)
         return with_absent_ages(table, reading.warnings)
 
     stacks = joining.stacks(tables, reading.place)
@@ -156,7 +161,13 @@ def _without_repeats(table: pd.DataFrame, reading: _Reading) -> pd.DataFrame:
         # An office that suppresses small counts has been warned of.
         suppresses = bool(first.office and "Suppressed" in first.office.codes.get("value", {}))
         table = repeats.added_up(
-            table, others_cells, locate, reading.notes, skip_unknown=suppresses
+            table,
+            others_cells,
+            locate,
+            reading.notes,
+            reading.warnings,
+            official=first.office is not None,
+            skip_unknown=suppresses,
         )
     if repeats.repeated(table).any():
         raise repeats.refusal(

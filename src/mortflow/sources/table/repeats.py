@@ -1,24 +1,19 @@
 """Rows that share a schedule and an age: refused, or added up with nobody counted twice."""
 
-import re
 from collections.abc import Callable
 
-import numpy as np
 import pandas as pd
 
 from mortflow.errors import MortflowError
 from mortflow.sources.table.joining import JANUARY
+from mortflow.sources.table.totals import Breakdown, without_double_counts
 from mortflow.sources.tabular.heading_labels import measure_in
-from mortflow.sources.tabular.names import is_total, normal
 from mortflow.sources.tabular.remedies import quoted, setting
 from mortflow.tables.checks import COUNTS, LIFE_TABLE, Locate
 from mortflow.tables.schedules import keys_of, label
 
 _ADDED = (*COUNTS, JANUARY)
 _BASES = ("alive", "exposure")
-_EVERYONE = re.compile(r"all(causes?|deaths|regions|areas|races|groups|persons)|bothsexes")
-_ICD_CODES = re.compile(r"\(((?:\*?[A-Z]\d\d(?:\.\d)?[-, ]*)+)\)$")
-_MOST_LABELS = 5000
 
 
 def repeated(table: pd.DataFrame) -> "pd.Series[bool]":
@@ -30,7 +25,9 @@ def added_up(
     labels: pd.DataFrame,
     locate: Locate,
     notes: list[str],
+    warnings: list[str],
     *,
+    official: bool = False,
     skip_unknown: bool = False,
 ) -> pd.DataFrame:
     """One row for each age. `labels` has the rows' other cells, such as a cause or a region.
@@ -40,7 +37,11 @@ def added_up(
     cell = table.groupby([*keys_of(table), "age", "width"], dropna=False).ngroup()
     labels = _telling(labels, cell)
     for name in labels:
-        kept = _without_double_counts(table, cell, labels[name], notes)
+        counts = table[next(measure for measure in _ADDED if measure in table)]
+        rest = labels.drop(columns=name)
+        divides = any(not _is_fixed(table[base], cell, rest) for base in _BASES if base in table)
+        rows = Breakdown(counts, cell, labels[name], divides, official)
+        kept = without_double_counts(rows, locate, notes, warnings)
         table, cell, labels = table[kept], cell[kept], labels[kept]
     sums = {}
     for name in (name for name in _ADDED if name in table):
@@ -57,6 +58,10 @@ def added_up(
             )
     if cell.duplicated().any():
         notes.append("The counts of rows with the same age and schedule were added up.")
+        notes += [
+            f"Added up over {quoted([str(name)])}: {quoted(labels[name].unique().tolist())}."
+            for name in _telling(labels, cell)
+        ]
     return table.assign(**sums)[~cell.duplicated()].drop(columns=[*LIFE_TABLE], errors="ignore")
 
 
@@ -163,64 +168,3 @@ def _counted_once(
             remedy=f"Give the causes of one age the same {name}, or add up the rows yourself.",
         )
     return once
-
-
-def _without_double_counts(
-    table: pd.DataFrame, cell: "pd.Series[int]", texts: "pd.Series[str]", notes: list[str]
-) -> "pd.Series[bool]":
-    """Which rows to keep, so that a total is not added to its parts."""
-    everything = pd.Series(True, index=table.index)
-    if not 1 < texts.nunique() <= _MOST_LABELS:
-        return everything
-    counts = table[next(name for name in _ADDED if name in table)]
-    sums = counts.groupby([cell, texts]).sum().unstack()
-    named = [text for text in sums if is_total(str(text)) or _EVERYONE.fullmatch(normal(str(text)))]
-    whole = sums[named or list(sums)].sum().idxmax()
-    if named:
-        given = sums.dropna(subset=[whole])
-        covers = (given[whole] >= 0.99 * given.drop(columns=named).sum(axis=1)).all()
-        alone = len(named) == 1 and not pd.concat([cell, texts], axis=1).duplicated().any()
-        if not (covers or alone):
-            notes.append(f"Left out as subtotals: the rows of {quoted(list(map(str, named)))}.")
-            return ~texts.isin(named)
-    elif not _sums_the_rest(sums, whole):
-        return _without_nested_causes(cell, texts, sums.notna(), notes)
-    notes.append(f"The rows of {quoted([str(whole)])} are totals, and were used without the parts.")
-    return (texts == whole) | ~(texts == whole).groupby(cell).transform("any")
-
-
-def _sums_the_rest(sums: pd.DataFrame, whole: object) -> bool:
-    """A nation beside its regions is half of the sum; beside regions and districts, a third."""
-    total = sums[whole].sum()
-    levels = round(sums.sum().sum() / total) if total > 0 else 0
-    exact = np.allclose(sums.sum(axis=1), levels * sums[whole].fillna(0), rtol=1e-3)
-    parts = (sums.sum() > 0).sum()
-    return bool(1 < levels < parts and exact and (sums[whole] > 0).sum() > 1)
-
-
-def _without_nested_causes(
-    cell: "pd.Series[int]", texts: "pd.Series[str]", present: pd.DataFrame, notes: list[str]
-) -> "pd.Series[bool]":
-    """Lists of causes hold "Malignant neoplasms (C00-C97)" beside those "of stomach (C16)"."""
-    ranges = {str(text): found for text in present if (found := _icd_ranges(str(text)))}
-    parts = pd.Series(False, index=texts.index)
-    for wide in (text for text, spans in ranges.items() if "-" in text or len(spans) > 1):
-        inner = [
-            text
-            for text, spans in ranges.items()
-            if spans != ranges[wide]
-            and all(any(a <= low and high <= b for a, b in ranges[wide]) for low, high in spans)
-        ]
-        if inner:
-            parts |= texts.isin(inner) & cell.map(present[wide])
-    if parts.any():
-        inside = quoted(texts[parts].unique().tolist(), 2)
-        notes.append(f"Left out, as their ICD codes lie within another listed cause: {inside}.")
-    return ~parts
-
-
-def _icd_ranges(text: str) -> list[tuple[str, str]]:
-    """The first and last code of each range. "~" sorts after every subdivision of a code."""
-    listed = _ICD_CODES.search(text[-300:])
-    spans = re.sub("[* ]", "", listed[1]).split(",") if listed else []
-    return [(span.split("-")[0], span.split("-")[-1] + "~") for span in spans if span]

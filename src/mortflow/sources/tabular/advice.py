@@ -59,6 +59,8 @@ def scales(values: ByAge, measure: str) -> list[int]:
     oldest = ratios.iloc[len(ratios) * 2 // 3 :]
     if oldest.empty:
         return []
+    if oldest.index[-1] >= _OLD:
+        oldest = oldest[oldest.index >= _OLD]
     spread = _SPREAD_WHEN_OLD if oldest.index[0] >= _OLD else _SPREAD_WHEN_YOUNG
     return [per for per in possible if 1 / spread < oldest.median() / per < spread]
 
@@ -87,7 +89,11 @@ def rate_kinds(values: ByAge, others: Sequence[ByAge] = ()) -> list[str]:
         fall = (1 - lives.shift(-1) / lives).reindex(values.index).dropna()
         if len(fall) > 1 and np.allclose(fall, values[fall.index], rtol=0.01, atol=2e-5):
             return ["qx"]
-    return ["qx"] if values.iloc[-1] == 1 else ["mx", "qx"]
+    if values.iloc[-1] == 1:
+        return ["qx"]
+    # Over five years a probability is several times the rate, so that often only one can be meant.
+    grouped = len(values) > 2 and np.median(np.diff(values.index)) > 1
+    return [kind for kind in ("mx", "qx") if grouped and scales(values, kind)] or ["mx", "qx"]
 
 
 def base_kinds(deaths: ByAge, base: ByAge) -> list[str]:

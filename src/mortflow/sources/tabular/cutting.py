@@ -132,7 +132,9 @@ def drop_footer(sheet: Sheet) -> None:
 def start_footer(sheet: Sheet, lines: list[int]) -> None:
     rows = sheet.cells.loc[lines].fillna("").to_numpy()
     sheet.footer += "".join(", ".join(filter(None, row)) + "\n" for row in rows)
-    sheet.leave_out(lines, "as a footnote")
+    empty = [line for line, row in zip(lines, rows, strict=True) if not any(row)]
+    sheet.cells = sheet.cells.drop(index=empty)
+    sheet.leave_out(sorted({*lines} - {*empty}), "as a footnote")
 
 
 def cut_data_file(sheet: Sheet, area: Area) -> Sheet:

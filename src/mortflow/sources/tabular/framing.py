@@ -62,6 +62,12 @@ def find_header(top: Sequence[Row], is_header: IsHeader) -> Header | None:
     return Header(rows[index][0], names, above[: len(names)], title, found is not None, agreement)
 
 
+def repeats_names(names: list[str]) -> bool:
+    """As tables do that stand side by side, or under headings."""
+    given = [name for name in names if name]
+    return len(set(given)) < len(given)
+
+
 def trim(sheet: Sheet, *, find_footer: bool = True) -> None:
     """Drop what is not data, saying so, and refuse rows whose cells may have shifted."""
     cells = sheet.cells

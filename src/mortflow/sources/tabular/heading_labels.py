@@ -11,6 +11,13 @@ from mortflow.tables.checks import COUNTS, LIFE_TABLE, OLDEST_AGE
 
 _YEAR = re.compile(r"(?<![\w-])(1[5-9]|2[01])\d\d(?!\w)")
 _SEXES = SEX_NAMES | {"mannliches": "male", "weibliches": "female"}
+# The German umlaut, as "ae" or in the wrong encoding.
+_MISSPELT_MALE = re.compile(r"(?i)\bm\S{1,3}nn(?=lich|er\b)")
+# Not "man", as in the Isle of Man, nor a possessive, as in the name of an institute.
+_SEX_IN_TITLE = re.compile(
+    r"(?i)\b((fe)?males?|(wo)?men|frauen|männer|weiblich|männlich|[fh][eo]mmes|mujeres|hombres)"
+    r"\b(?!['’])"
+)
 # The symbol alone, first or last: "q(x)", "nqx - the chance", "Risk [q(x)]", "Survivors (lx)".
 _SYMBOL = r"n?([mqldaeLTDE])(?:_?x|\(x(?:, ?n)?\))"
 _SYMBOLS = [
@@ -32,6 +39,7 @@ def measure_in(text: str) -> str | None:
 
 def sex_in(text: str) -> str | None:
     """A heading that names both sexes stands for their total."""
+    text = _MISSPELT_MALE.sub("mann", text[:300])
     if sex := _SEXES.get(normal(text)):
         return sex
     words = [normal(word) for word in re.findall(r"[^\W\d_]{3,}", text[:300])]
@@ -39,6 +47,12 @@ def sex_in(text: str) -> str | None:
     if len(found) == 1:
         return found.pop()
     return "total" if found or re.search(r"(?i)\b(both sexes|unisex|persons)\b", text) else None
+
+
+def sex_in_title(text: str) -> str | None:
+    """The one sex that a title names, if it speaks of no other."""
+    sex = sex_in(text) if _SEX_IN_TITLE.search(text[:300]) else None
+    return None if sex == "total" or re.search(r"(?i)\b(both|total|all)\b", text) else sex
 
 
 def year_in(text: str) -> int | None:

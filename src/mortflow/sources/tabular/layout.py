@@ -7,7 +7,8 @@ from itertools import chain
 from mortflow.errors import MortflowError
 from mortflow.sources.table.settings import Settings
 from mortflow.sources.tabular import advice, roles
-from mortflow.sources.tabular.heading_labels import are_ages_across
+from mortflow.sources.tabular.framing import repeats_names
+from mortflow.sources.tabular.heading_labels import are_ages_across, measure_in, sex_in_title
 from mortflow.sources.tabular.headings import AGE_NAMES, KEY_NAMES, Block, heading_of, is_matrix
 from mortflow.sources.tabular.measures import (
     measures_of,
@@ -21,6 +22,7 @@ from mortflow.sources.tabular.sheet import Sheet
 from mortflow.tables.checks import COUNTS, LIFE_TABLE
 from mortflow.wording import listing
 
+_ROWS_TRIED, _COLUMNS_TRIED = 500, 40
 KEY_ROLES = frozenset({*AGE_NAMES.values(), *KEY_NAMES.values()})
 
 
@@ -41,6 +43,20 @@ class Layout:
         return {*self.shared.values(), *self.population, *chain(*measures)}
 
 
+def is_intricate(sheet: Sheet) -> bool:
+    """Whether there is more than a plain table: several tables, headings or measures in rows."""
+    if repeats_names(sheet.names):
+        return True
+    top = sheet.cells.head(_ROWS_TRIED)
+    for at, name in enumerate(sheet.names[:_COLUMNS_TRIED]):
+        texts = [text for text in top[at].unique().tolist() if text]
+        if at and texts and not name:
+            return True
+        if len({measure_in(text) for text in texts[:20] if len(text) > 1} - {None}) > 1:
+            return True
+    return False
+
+
 def layout_of(sheet: Sheet, settings: Settings, *, alone: bool = True) -> Layout:
     """By the names of the columns. A table that is not `alone` may hold half of the counts."""
     declared = roles.declared_columns(sheet, settings.columns, {*KEY_ROLES, *COUNTS, *LIFE_TABLE})
@@ -54,7 +70,7 @@ def layout_of(sheet: Sheet, settings: Settings, *, alone: bool = True) -> Layout
     if settings.values and not any(blocks.values()):
         blocks = {Block(): {settings.values: only_numbers(sheet, free, settings.values)}}
     if list(blocks) == [Block()] and "sex" not in shared and not settings.constants.sex:
-        blocks = {Block(_lone_sex(sheet, blocks[Block()])): blocks[Block()]}
+        blocks = {Block(_lone_sex(sheet, blocks[Block()], by_title=alone)): blocks[Block()]}
     layout = Layout(shared, population, blocks, settings.across)
     describe(sheet, layout)
     for measures in blocks.values():
@@ -107,11 +123,21 @@ def only_numbers(sheet: Sheet, free: list[int], measure: str) -> int:
     return roles.only_one(sheet, measure if measure in (*COUNTS, *LIFE_TABLE) else "value", found)
 
 
-def _lone_sex(sheet: Sheet, measures: dict[str, int]) -> str | None:
-    """The sex that heads every column of values."""
-    above = {normal(sheet.above[at]) for at in measures.values()} if sheet.above else set()
-    word = above.pop() if len(above) == 1 else ""
-    return SEX_NAMES.get(word) if len(word) > 2 else None
+def _lone_sex(sheet: Sheet, measures: dict[str, int], *, by_title: bool) -> str | None:
+    """The sex that heads every column of values, or the only one that the title names."""
+    above = {sheet.above[at] for at in measures.values()} if sheet.above else set()
+    words = set(map(normal, above))
+    if len(words) == 1 and len(word := words.pop()) > 2 and word in SEX_NAMES:
+        return SEX_NAMES[word]
+    if not by_title or len(above) > 1:
+        return None
+    sex = sex_in_title("".join(above)) or sex_in_title(sheet.title)
+    if sex:
+        sheet.notes.append(
+            f"The sex was read as {sex} from the text above the table. For both sexes together, "
+            f"{setting('constants', {'sex': 'total'})}."
+        )
+    return sex
 
 
 def _shared(
@@ -135,7 +161,7 @@ def _shared(
         raise MortflowError(
             f"the columns {listing(map(sheet.letter, found['age']))} hold different ages.",
             place=sheet.place,
-            remedy=f"To stack the tables, {setting('cells', 'RANGE,RANGE')}.",
+            remedy="To stack the tables, give the range of each in `cells`, parted by commas.",
         )
     if ages_at := [declared["age"]] if "age" in declared else found["age"]:
         ages = sheet.cells[ages_at[0]].nunique()

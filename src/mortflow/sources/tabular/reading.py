@@ -12,10 +12,10 @@ from mortflow.sources import files
 from mortflow.sources.tabular import cutting, delimited
 from mortflow.sources.tabular.aligned import realigned
 from mortflow.sources.tabular.data_files import data_file_sheet, is_data_file
-from mortflow.sources.tabular.framing import Header, IsHeader, find_header, trim
+from mortflow.sources.tabular.framing import Header, IsHeader, find_header, repeats_names, trim
 from mortflow.sources.tabular.grid import Row, grid_of, refuse_too_many
 from mortflow.sources.tabular.grids import encoding_warnings, grids_of, top_of_text
-from mortflow.sources.tabular.remedies import quoted, setting
+from mortflow.sources.tabular.remedies import left_to_inspect, quoted, setting
 from mortflow.sources.tabular.sheet import Sheet
 from mortflow.sources.tabular.workbooks import is_workbook
 
@@ -111,6 +111,13 @@ def _from_text(
             headers[separator] = header
     if not headers:
         raise no_table(place)
+    if any(_merit(header, mark)[1] for mark, header in headers.items()):
+        # Spaces may part a row of long names into words that pass for a header.
+        headers = {
+            mark: header
+            for mark, header in headers.items()
+            if mark.strip(" ") or header.agreement > 0.5
+        }
     separator = max(headers, key=lambda mark: _merit(headers[mark], mark))
     chosen = headers[separator]
     cells = _below(chosen, (), place) if top_only else _body(text, separator, chosen, place)
@@ -149,7 +156,11 @@ def _from_workbook(
     if not found:
         raise no_table(place)
     if len(found) > 1:
-        raise several_sheets([grid.name for grid, _ in found], place)
+        error = several_sheets([grid.name for grid, _ in found], place)
+        first = found[0][1]
+        raise (
+            error if first.recognised and not repeats_names(first.names) else left_to_inspect(error)
+        )
     grid, chosen = found[0]
     cells = _below(chosen, () if top_only else grid.rows(), grid.place)
     return Sheet(grid.place, chosen.names, cells, "workbook", "", chosen.above, chosen.title)

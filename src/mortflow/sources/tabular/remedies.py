@@ -21,6 +21,20 @@ INSPECT = "To see the cells and how they were read, run: mortflow inspect"
 _MISTAKEN = re.compile(r"(?i)null|true|false|yes|no|on|off|0\d+|[-.].*|\d[\d_]*[._e-].*")
 
 
+class IntricateLayoutError(MortflowError):
+    """A refusal that no one setting is likely to settle, so that only `inspect` is offered."""
+
+    advice = ""
+    """The first step, from which `inspect` goes on."""
+
+
+def left_to_inspect(error: MortflowError) -> IntricateLayoutError:
+    remedy = "This is more than a plain table, so its layout must be declared."
+    intricate = IntricateLayoutError(error.cause, place=error.place, remedy=remedy)
+    intricate.advice = error.remedy or ""
+    return intricate
+
+
 def setting(key: str, value: str | Mapping[str, Any] | None = None) -> str:
     """As in "set `decimal: comma` (--decimal comma)". Without a value, a switch."""
     given = True if value is None else value
@@ -74,7 +88,11 @@ def pointing_to_inspect(path: Path) -> Iterator[None]:
             raise
         pointer = f"{INSPECT} {shlex.quote(str(path))}"
         remedy = f"{error.remedy}\n{pointer}" if error.remedy else pointer
-        raise MortflowError(error.cause, place=error.place, remedy=remedy) from error.__cause__
+        pointing = MortflowError(error.cause, place=error.place, remedy=remedy)
+        if isinstance(error, IntricateLayoutError):
+            pointing = IntricateLayoutError(error.cause, place=error.place, remedy=remedy)
+            pointing.advice = error.advice
+        raise pointing from error.__cause__
 
 
 def without_pointer(message: str) -> str:

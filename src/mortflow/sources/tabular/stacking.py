@@ -85,12 +85,16 @@ def _measures_of_rows(sheet: Sheet, layout: Layout) -> "pd.Series[Any]":
     column = sheet.column(layout.shared["measure"])
     texts = column.cells.where(column.cells != "").ffill().fillna("")
     found = Column(sheet, column.position, texts).each(measure_in)
+    if not found.isin(["qx", "lx", "mx"]).any():
+        # Beside qx, the WHO's nMx would only spoil the ax that its other columns give.
+        found = found.mask(texts.str.match(r"nMx\b"), "mx")
     others = quoted(texts[found.isna()].unique().tolist(), 4)
     if found.isna().all():
         raise MortflowError(
             f'no measure was recognised in the column "{column.name}", which has {others}.',
             place=sheet.place,
-            remedy=f"Say what they mean: {setting('codes', {'measure': {'LABEL': 'qx'}})}.",
+            remedy=f"Say what they mean: {setting('codes', {'measure': {'LABEL': 'PART'}})}, where "
+            "PART is mx for death rates, qx for probabilities of dying, lx, deaths or exposure.",
         )
     sheet.leave_out(found.index[found.isna()].tolist(), f"as other measures, {others}")
     return found
