@@ -91,7 +91,7 @@ def _is_whole(rows: Breakdown, sums: pd.DataFrame, whole: object, locate: Locate
     parts = given[[other for other in given if not _names_everyone(str(other))]]
     if (given[text] >= 0.99 * parts.sum(axis=1)).all():
         return True
-    if rows.cell[rows.texts == text].duplicated().any() or normal(text) == "subtotal":
+    if pd.concat([rows.cell, rows.texts], axis=1).duplicated().any() or normal(text) == "subtotal":
         return False
     if (given[text] < 0.99 * parts.max(axis=1)).any():
         cause = "is named as a total, but is less than another row of the same age"
