@@ -136,3 +136,8 @@ def test_a_table_that_rests_on_assumptions_says_so():
     wide = {"age": ["0-19", "20-64", "65+"], "deaths": [60, 380, 6200], "exposure": 1e5}
     with pytest.warns(MortflowWarning, match="45 years wide"):
         mortflow.life_table(pd.DataFrame(wide))
+
+
+def test_columns_of_two_sexes_never_make_one_table(refusal):
+    text = "UK Males,,,UK Females,,\nage,qx,lx,age,qx,lx\n95,.3,10,95,.2,10\n96,.4,7,96,.3,8\n"
+    assert "both sexes" in refusal(text, columns={"qx": "B"})

@@ -129,6 +129,12 @@ def _lone_sex(sheet: Sheet, measures: dict[str, int], *, by_title: bool) -> str 
     words = set(map(normal, above))
     if len(words) == 1 and len(word := words.pop()) > 2 and word in SEX_NAMES:
         return SEX_NAMES[word]
+    if {"female", "male"} <= set(map(sex_in_title, above)):
+        raise MortflowError(
+            "the columns stand under the headings of both sexes, and would make one table.",
+            place=sheet.place,
+            remedy="Leave out `columns`, and give the row of those headings in `headings`.",
+        )
     if not by_title or len(above) > 1:
         return None
     sex = sex_in_title("".join(above)) or sex_in_title(sheet.title)
