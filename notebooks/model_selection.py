@@ -373,11 +373,23 @@ if ranked and len(from_birth):
     )
 if many and len(from_birth) and terms.has_counts:
     paper.say(
-        "Over all the {nouns} it has substantial support by AIC in {before}, and from birth in {after}. The lead is then with {leader}.",
+        "Over all the {nouns} it has substantial support by AIC in {before}, and from birth in {after}. The lead is then with {leader} (@tbl:origin).",
         nouns=terms.nouns,
         before=percent(aic["share_good"]["weibull"]),
         after=percent(across.shares("aic_weibull_from_birth")["share_good"]["weibull"]),
         leader=names(across.leaders("aic_weibull_from_birth")),
+    )
+    columns = {"law": "Law"}
+    for ending, origin in (("", f"from {settings.origin:g}"), ("_birth", "from birth")):
+        columns[f"share_good{ending}"] = (f"≤ 2, {origin}", ".1%")
+        columns[f"share_poor{ending}"] = (f"> 10, {origin}", ".1%")
+    shares = aic.join(across.shares("aic_weibull_from_birth").add_suffix("_birth"))
+    paper.table(
+        "origin",
+        shares.assign(law=shares.index),
+        columns,
+        caption="Shares by ΔAIC, with Weibull's age measured from each origin.",
+        full="support",
     )
 
 twice = settings.count_survivors_twice

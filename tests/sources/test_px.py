@@ -150,7 +150,8 @@ def test_a_folder_of_the_csos_deaths_and_population_needs_no_setting(tmp_path, m
         written(tmp_path / f"{name}.csv", cube.csv_codes())
     written(tmp_path / "notes.txt", "Downloaded in May.")
     table = mortflow("lifetable", tmp_path).table
-    assert (table["population"][0], table["mx"].tolist()) == ("Ireland", [0.3, 0.5])
+    assert table["population"][0] == "Ireland"
+    assert table[["deaths", "exposure"]].head(2).to_numpy().tolist() == [[3, 10], [4, 8]]
 
 
 def test_a_group_with_a_missing_part_is_not_summed(read):
