@@ -94,6 +94,7 @@ _FLAGS: dict[str, dict[str, Any]] = {
         "where": _value("COLUMN=VALUE", "the rows to keep", _pairs, action="extend"),
         "decimal": _choice("point comma", "the decimal mark"),
         "encoding": _value("NAME", "the encoding of text, such as cp1251"),
+        "any_rates": _switch("accept death rates that no people have"),
     },
     _TABLES: {
         "extinct": _switch("the deaths are all those of a cohort that has died out"),
@@ -108,7 +109,6 @@ _FLAGS: dict[str, dict[str, Any]] = {
         "exposure_file": _value("FILE", "the population, if FILE holds only deaths", Path),
         "per": _value("N", "1000 if rates are per thousand", float),
         "exposure_scale": _value("N", "1000 if the population is in thousands", float),
-        "any_rates": _switch("accept death rates that no people have"),
         "uneven_ages": _switch("each age starts a group that runs to the next one"),
         "sum_repeats": _switch("add up the counts of rows with the same age"),
         "restore_bands": _switch("read back age bands that became dates"),
@@ -119,6 +119,7 @@ _FLAGS: dict[str, dict[str, Any]] = {
         "unit": _choice("years months days", "the unit of ages (default: years)"),
         "duration_unit": _choice("years months days", "the unit of the time followed"),
         "whole_ages": _choice("exact last_birthday", "what ages without fractions mean"),
+        "whole_durations": _choice("exact completed", "what durations without fractions mean"),
         "status_codes": _value("CODE=STATE", "as in 1=died,2=alive", _pairs, action="extend"),
         "keep_columns": _value("A,B", "columns to keep although most rows differ", _list),
         "dates": _choice("day_first month_first serial", "how dates are written"),

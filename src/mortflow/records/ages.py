@@ -12,7 +12,7 @@ from mortflow.tables.checks import Locate
 from mortflow.tables.records import AGES, Checked, check_records
 from mortflow.tables.schedules import keys_of
 
-Whole = Literal["entry", "exit"]
+Whole = Literal["entry", "exit", "death"]
 
 # Half a minute: less than any clock in a register shows, more than a spreadsheet's error.
 _SAME_AGE = 1e-6
@@ -24,15 +24,20 @@ def records_from_ages(
     *,
     last_birthday: tuple[Whole, ...] = (),
     exit_follows_entry: bool = False,
+    completed_unit: float | None = None,
     drop_invalid: bool = False,
 ) -> Checked:
     """Checked records from ages in years.
 
     `last_birthday` names the columns that give only the year of age. With `exit_follows_entry`,
-    the time from entry to exit is known, so that the exit moves with the entry.
+    the time from entry to exit is known, so that the exit moves with the entry. If that time
+    was rounded down, `completed_unit` is its unit, in years.
     """
     linked = linked_spells(without_rounding_error(table), locate)
     table, notes = linked.table, linked.notes
+    if completed_unit:
+        table = _within_the_unit(table, completed_unit)
+        notes += ("Durations were rounded down. Each was spread evenly up to the next.",)
     if last_birthday:
         table = _within_the_year(table, last_birthday, exit_follows_entry)
         notes += (
@@ -75,16 +80,32 @@ def _within_the_year(
         shift = room * _evenly(table.assign(room=room), ["entry", "room"])
         entry = entry + shift
         leaves = leaves + shift if exit_follows_entry else leaves
-    if "exit" in whole:
-        earliest = entry.clip(leaves, leaves + 1)
-        share = _evenly(table.assign(later=earliest > leaves), ["exit", "died", "later"])
-        leaves = earliest + (leaves + 1 - earliest) * share
+    if "exit" in whole or "death" in whole:
+        year = leaves // 1
+        earliest = entry.clip(year, year + 1)
+        share = _evenly(table.assign(exit=year, later=earliest > year), ["exit", "died", "later"])
+        spread = earliest + (year + 1 - earliest) * share
+        leaves = spread if "exit" in whole else spread.where(table["died"], leaves)
+    return _leaving_at(table, leaves).assign(entry=entry)
+
+
+def _within_the_unit(table: pd.DataFrame, unit: float) -> pd.DataFrame:
+    """If nobody died in the longest duration, follow-up ended on reaching it, and it is exact."""
+    duration = ((table["exit"] - table["entry"]) / unit).round()
+    share = _evenly(table.assign(duration=duration), ["duration", "died"])
+    longest = duration == duration.max()
+    if not table["died"][longest].any():
+        share = share.mask(longest, 0.0)
+    return _leaving_at(table, table["exit"] + unit * share)
+
+
+def _leaving_at(table: pd.DataFrame, leaves: "pd.Series[float]") -> pd.DataFrame:
     limits = {
         name: table[name].mask(table[name].between(table["exit"], leaves), leaves)
         for name in ("planned_exit", "latest_exit")
         if name in table
     }
-    return table.assign(entry=entry, exit=leaves, **limits)
+    return table.assign(exit=leaves, **limits)
 
 
 def _evenly(table: pd.DataFrame, alike: list[str]) -> "pd.Series[float]":

@@ -6,7 +6,8 @@ import pandas as pd
 
 from mortflow.errors import MortflowError
 from mortflow.records.ages import Whole, is_whole, records_from_ages
-from mortflow.sources.records.settings import Settings
+from mortflow.sources.records.plausibility import doubts
+from mortflow.sources.records.settings import PER_YEAR, Settings
 from mortflow.sources.tabular.dates import looks_like_years
 from mortflow.sources.tabular.numbers import numbers
 from mortflow.sources.tabular.remedies import setting
@@ -15,9 +16,10 @@ from mortflow.sources.tabular.sheet import Column, Sheet
 from mortflow.tables.checks import OLDEST_AGE
 from mortflow.tables.records import AGES, LONGEST_LIFE, Checked
 
-_PER_YEAR = {"years": 1.0, "months": 12.0, "days": 365.25}
 _UNIT_IN_NAME = re.compile(r"(?<![a-z])(month|day)s?(?![a-z])")
 _ADULT = 15
+_BY_CHANCE = 10  # fewer values than this may all be whole without being rounded
+_NOTABLE_SHARE = 0.02
 
 
 def from_ages(
@@ -27,8 +29,9 @@ def from_ages(
     if "died" not in table or not {"exit", "duration"} & set(columns):
         role = "exit" if "died" in table else "died"
         raise missing_role(sheet, role, f"`{role}`, which records with ages need")
-    if settings.duration_unit and "duration" not in columns:
-        raise missing_role(sheet, "duration", "the time followed, which `duration_unit` is for")
+    for name in ("duration_unit", "whole_durations"):
+        if getattr(settings, name) and "duration" not in columns:
+            raise missing_role(sheet, "duration", f"the time followed, which `{name}` is for")
     units = {role: settings.unit for role in (*AGES, "duration") if role in columns}
     if settings.duration_unit:
         units["duration"] = settings.duration_unit
@@ -37,23 +40,28 @@ def from_ages(
     )
     _refuse_dates(given, columns, sheet, settings)
     given = _without_blanks(given, table["died"], columns, sheet, settings.drop_invalid)
-    ages = given / [_PER_YEAR[units[role]] for role in units]
+    ages = given / [PER_YEAR[units[role]] for role in units]
     _check_ages(given, ages, columns, settings)
     if settings.unit != "years":
         sheet.notes.append(f"Ages were converted from {settings.unit} to years.")
+    completed = None
     if "duration" in ages:
+        completed = _completed_unit(given["duration"], table["died"], columns["duration"], settings)
         _check_durations(given, ages, columns["duration"], settings)
         ages["exit"] = ages["entry"] + ages.pop("duration")
         name = columns["duration"].name
         sheet.notes.append(f'The exit is the entry plus "{name}", in {units["duration"]}.')
     table = table.loc[ages.index].join(ages)
-    return records_from_ages(
+    checked = records_from_ages(
         table,
         sheet.locate,
         last_birthday=_last_birthday(table, "duration" in given, sheet, settings),
         exit_follows_entry="duration" in given,
+        completed_unit=completed,
         drop_invalid=settings.drop_invalid,
     )
+    sheet.warnings.extend(doubts(checked.table, columns, settings))
+    return checked
 
 
 def _refuse_dates(
@@ -135,7 +143,7 @@ def _check_ages(
             choices = [
                 f"In {unit}, the ages run from {lowest / size:.3g} to {highest / size:.3g} years; "
                 f"if so, {setting('unit', unit)}."
-                for unit, size in _PER_YEAR.items()
+                for unit, size in PER_YEAR.items()
                 if highest / size <= LONGEST_LIFE
             ]
             remedy = " ".join(choices) or "Give ages in years, months or days."
@@ -168,7 +176,7 @@ def _check_durations(
         choices = [
             f"In {other}, the longest follow-up is {given['duration'].max() / size:.3g} years; "
             f"if so, {setting('duration_unit', other)}."
-            for other, size in _PER_YEAR.items()
+            for other, size in PER_YEAR.items()
             if (ages["entry"] + given["duration"] / size).max() <= LONGEST_LIFE
         ]
         stray = too_long.mean() < 0.01 or _is_code(given["duration"][too_long], ages["entry"])
@@ -194,6 +202,33 @@ def _refuse_named_unit(column: Column, unit: str, key: str) -> None:
         )
 
 
+def _completed_unit(
+    duration: "pd.Series[float]", died: "pd.Series[bool]", column: Column, settings: Settings
+) -> float | None:
+    """The unit, in years, of durations that were rounded down. If they may have been, a warning."""
+    unit = settings.duration_unit or settings.unit
+    whole = bool(is_whole(duration.to_numpy()).all())
+    if settings.whole_durations == "completed":
+        if not whole:
+            raise MortflowError(
+                "`whole_durations` is set, but the durations have fractions.",
+                place=column.sheet.place,
+                remedy="Leave it out.",
+            )
+        return 1 / PER_YEAR[unit]
+    matters = unit == "years" or (
+        len(duration) >= _BY_CHANCE and _NOTABLE_SHARE * duration.mean() < 0.5
+    )
+    if settings.whole_durations is None and whole and matters and died.any():
+        column.sheet.warnings.append(
+            f'All durations in "{column.name}" are whole. They were read as exact, which makes the '
+            f"rates too high if they were rounded down. If they are completed {unit}, "
+            f"{setting('whole_durations', 'completed')}; if they are exact, or rounded to the "
+            f"nearest, {setting('whole_durations', 'exact')}."
+        )
+    return None
+
+
 def _last_birthday(
     table: pd.DataFrame, by_duration: bool, sheet: Sheet, settings: Settings
 ) -> tuple[Whole, ...]:
@@ -207,6 +242,10 @@ def _last_birthday(
         whole.append("entry")
     if leaves and not (by_duration and whole):
         whole.append("exit")
+    # A death in the year of entry may have been moved up to the entry.
+    deaths = table["exit"][table["died"] & (table["exit"] != table["entry"])].to_numpy()
+    if not (leaves or by_duration) and len(deaths) >= _BY_CHANCE and is_whole(deaths).all():
+        whole.append("death")
     if settings.whole_ages == "last_birthday":
         if not whole:
             raise MortflowError(
@@ -220,15 +259,15 @@ def _last_birthday(
             f"If they are ages last birthday, {setting('whole_ages', 'last_birthday')}; if they "
             f"are exact, {setting('whole_ages', 'exact')}."
         )
-        if leaves:
+        if ("exit" in whole and not by_duration) or "death" in whole:
             age = table.loc[table["died"], "exit"].max()
             sheet.warnings.append(
-                f"All ages at exit are whole. They were read as exact, so a death at {age:.0f} "
-                f"counts at age {age - 1:.0f}, the year that it ends. {ways}"
+                f"All ages at {whole[-1]} are whole. They were read as exact, so a death at "
+                f"{age:.0f} counts at age {age - 1:.0f}, the year that it ends. {ways}"
             )
-        elif by_duration:
+        elif "entry" in whole and (by_duration or len(table) >= _BY_CHANCE):
             sheet.warnings.append(
-                "All ages at entry are whole. They were read as exact, which may make the lives "
-                f"half a year too young. {ways}"
+                "All ages at entry are whole. They were read as exact, which may put each entry "
+                f"half a year too early. {ways}"
             )
     return ()

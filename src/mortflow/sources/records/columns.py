@@ -34,6 +34,7 @@ NAMES = {word: key for word, key in KEY_NAMES.items() if key != "year"} | roles.
     }
 )
 _AGE_OR_DURATION = {"time", "t", "years", "survivaltime", "survival"}
+_AGE_AT_START = {"age", "ageyears", "age0", "baselineage", "ageatbaseline", "ageatdiagnosis"}
 _DIED_OR_CENSORED = {"cens", "censor", "censored", "censoring", "delta"}
 _FREQUENCIES = {"count", "n", "number", "lives", "freq", "frequency", "wt"}
 _OUTCOMES = {
@@ -161,6 +162,17 @@ def deaths(column: Column, codes: Mapping[str, str] = {}) -> "pd.Series[bool]":
             )
         column.refuse(found.isna(), "does not say whether the life died.", remedy)
     return found.astype(bool)
+
+
+def unused_age(columns: dict[str, Column], above: float) -> Column | None:
+    """A column that has no role, is named as an age, and holds ages mostly `above` some value."""
+    sheet, used = columns["entry"].sheet, {column.name for column in columns.values()}
+    for position, name in enumerate(sheet.names):
+        if name not in used and roles.plain(name) in _AGE_AT_START:
+            column = sheet.column(position)
+            if above < _plain_numbers(column).median() <= LONGEST_LIFE:
+                return column
+    return None
 
 
 def column_left_out(name: str) -> str:

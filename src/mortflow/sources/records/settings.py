@@ -17,6 +17,7 @@ def _usual_word(outcome: Any) -> Any:
 
 Outcome = Annotated[Literal["died", "alive"], BeforeValidator(_usual_word)]
 Unit = Literal["years", "months", "days"]
+PER_YEAR = {"years": 1.0, "months": 12.0, "days": 365.25}
 
 
 class Settings(TabularSettings):
@@ -33,6 +34,8 @@ class Settings(TabularSettings):
     """The unit of the time followed, if it is not that of the ages."""
     whole_ages: Literal["exact", "last_birthday"] | None = None
     """What ages without fractions mean. If not given, they are read as exact, with a warning."""
+    whole_durations: Literal["exact", "completed"] | None = None
+    """What durations without fractions mean. With `completed`, 3 is from 3 up to 4."""
     status_codes: dict[Text, Outcome] = {}
     """What each code in the column `died` stands for, as in `{1: died, 2: alive, 3: died}`."""
     keep_columns: Names = []
@@ -41,6 +44,8 @@ class Settings(TabularSettings):
     """How to read 03/04/1950 when no other date shows it, or `serial` for Excel's day numbers."""
     drop_invalid: bool = False
     """Leave out, with a warning, rows that leave before they enter or have no age at all."""
+    any_rates: bool = False
+    """Do not warn of death rates that no population has, such as those of patients."""
     as_counts: bool = False
     """Sum the records to deaths and exposure by age, for the studies that take counts."""
 
