@@ -207,7 +207,7 @@ def _completed_unit(
 ) -> float | None:
     """The unit, in years, of durations that were rounded down. If they may have been, a warning."""
     unit = settings.duration_unit or settings.unit
-    whole = bool(is_whole(duration.to_numpy()).all())
+    whole = bool(is_whole(duration.to_numpy(dtype=float)).all())
     if settings.whole_durations == "completed":
         if not whole:
             raise MortflowError(
@@ -243,7 +243,7 @@ def _last_birthday(
     if leaves and not (by_duration and whole):
         whole.append("exit")
     # A death in the year of entry may have been moved up to the entry.
-    deaths = table["exit"][table["died"] & (table["exit"] != table["entry"])].to_numpy()
+    deaths = table["exit"][table["died"] & (table["exit"] != table["entry"])].to_numpy(dtype=float)
     if not (leaves or by_duration) and len(deaths) >= _BY_CHANCE and is_whole(deaths).all():
         whole.append("death")
     if settings.whole_ages == "last_birthday":

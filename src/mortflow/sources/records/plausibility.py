@@ -233,7 +233,8 @@ def _by_age(ages: Array, weight: Array) -> Array:
 def _years_before(ages: Array, weight: Array) -> Array:
     """The years lived in each year of age, from birth up to `ages`."""
     ending = _by_age(ages, weight)
-    return _by_age(ages, weight * ages) - _AGES * ending + (ending.sum() - np.cumsum(ending))
+    beyond = ending.sum() - np.cumsum(ending)
+    return np.asarray(_by_age(ages, weight * ages) - _AGES * ending + beyond)
 
 
 def _expected(start: Array, end: Array, weight: Array) -> float:
