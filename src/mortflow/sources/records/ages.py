@@ -2,6 +2,7 @@
 
 import re
 
+import numpy as np
 import pandas as pd
 
 from mortflow.errors import MortflowError
@@ -207,7 +208,7 @@ def _completed_unit(
 ) -> float | None:
     """The unit, in years, of durations that were rounded down. If they may have been, a warning."""
     unit = settings.duration_unit or settings.unit
-    whole = bool(is_whole(duration.to_numpy(dtype=float)).all())
+    whole = bool(is_whole(np.asarray(duration, dtype=float)).all())
     if settings.whole_durations == "completed":
         if not whole:
             raise MortflowError(
