@@ -9,7 +9,7 @@ from mortflow.sources.table.settings import Heading, Settings
 from mortflow.sources.tabular import advice, roles
 from mortflow.sources.tabular.cutting import filled_right
 from mortflow.sources.tabular.heading_labels import age_heading, measure_in, sex_in, year_in
-from mortflow.sources.tabular.headings import Block, heading_of
+from mortflow.sources.tabular.headings import AGE_NAMES, Block, heading_of
 from mortflow.sources.tabular.layout import (
     KEY_ROLES,
     Layout,
@@ -168,7 +168,8 @@ def _warn_of_unread_sexes(
         return
     left = sheet.first_column
     texts = filled_right(sheet.heading_rows[line], left + len(sheet.names))[left:]
-    unread = [texts[at] for at in dropped if at and texts[at] and not labels["sex"][at]]
+    values = (at for at in dropped if roles.plain(sheet.names[at]) not in AGE_NAMES)
+    unread = [texts[at] for at in values if at and texts[at] and not labels["sex"][at]]
     if unread:
         sheet.warnings.append(
             f"The columns under {quoted(list(dict.fromkeys(unread)), 3)} were left out, as that "
