@@ -99,10 +99,22 @@ class _Walks:
         return paths.points, np.sqrt(2 * fall / self.spread[which])
 
 
+def _is_coordinate(fits: Fits, parameter: str, rows: Indices) -> bool:
+    """Whether the solver moves the parameter itself, and not another quantity of the same name."""
+    problem = fits.problem
+    if parameter not in problem.domains:
+        return False
+    # Near the estimates too, since the two may agree at one point, such as 0.
+    points = np.concatenate([fits.points[rows], fits.points[rows] * 1.01 + 0.01])
+    values = problem.parameters(list(points.T))[list(fits.law.parameters).index(parameter)]
+    own = points[:, list(problem.domains).index(parameter)]
+    return bool(np.allclose(values, own, rtol=1e-12, atol=0, equal_nan=True))
+
+
 def _with_coordinate(fits: Fits, parameter: str, rows: Indices) -> tuple[Problem, Array]:
     """The problem in coordinates of which `parameter` is one, and the estimates in them."""
     problem = fits.problem
-    if parameter in problem.domains:
+    if _is_coordinate(fits, parameter, rows):
         return problem, fits.points[rows]
     plain = replace(fits.law, reparametrisation=None)
     return Problem(plain, problem.objective, problem.observed, fits.age_origin), fits.estimates[
@@ -120,6 +132,7 @@ def profile_intervals(
 
     Where the profile levels off under the threshold, the limit is the end of the parameter's
     domain. Where the search loses a ridge, it is NaN.
+    So it is for shares that must sum to 1, of which none can be held while the others roam.
     `only` names the parameters to profile; the others get NaN.
     `inflation` multiplies each schedule's variances; where it is NaN, so are the limits.
     """
@@ -128,10 +141,13 @@ def profile_intervals(
     usable = np.flatnonzero(fits.determined & (spread > 0))
     rows, side = np.tile(usable, 2), np.repeat([-1.0, 1.0], len(usable))
     threshold = normal_quantile(level)
+    constrained = fits.law.size < len(fits.law.parameters)
     for place, (name, domain) in enumerate(fits.law.parameters.items() if len(usable) else ()):
         if only is not None and name not in only:
             continue
         with np.errstate(all="ignore"):
+            if constrained and not _is_coordinate(fits, name, usable):
+                continue
             found = _crossings(_Walks(fits, name, rows, side, spread), threshold)
         found = np.maximum(found, 0) if domain.proportional else found
         limits[:, usable, place] = found.reshape(2, -1)
