@@ -24,6 +24,11 @@ NINE_LAWS = [
 _ALL_AGES = "0-150"
 
 
+def usual_origin(first_age: float) -> float:
+    """A year earlier, but never before birth, where the laws of infancy have their pole."""
+    return max(float(first_age) - 1, 0.0)
+
+
 def _distinct(names: list[str]) -> list[str]:
     if not names:
         raise ValueError("name at least one law")
@@ -53,7 +58,8 @@ class ComparisonSettings(StudySettings):
     ages: Span = Bounds(80, 104)
     """The ages to fit. For `exact`, all that were observed if not given."""
     age_origin: float | None = None
-    """Parameters refer to z = age - `age_origin`. A year before the first age if not given."""
+    """Parameters refer to z = age - `age_origin`. If not given, a year before the first age, but
+    not before birth."""
     laws: Annotated[Names, AfterValidator(_distinct)] = NINE_LAWS
     """The laws to compare, built-in or your own."""
     level: Annotated[float, Field(ge=0.5, lt=1)] = 0.95
@@ -79,7 +85,7 @@ class ComparisonSettings(StudySettings):
 
     @property
     def origin(self) -> float:
-        return float(self.ages.first - 1) if self.age_origin is None else self.age_origin
+        return usual_origin(self.ages.first) if self.age_origin is None else self.age_origin
 
     @property
     def single_lives(self) -> bool:

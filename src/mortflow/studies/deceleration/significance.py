@@ -8,6 +8,7 @@ from scipy.optimize import brentq
 from scipy.special import chdtrc, fdtrc
 
 from mortflow.arrays import Array
+from mortflow.config.comparison import usual_origin
 from mortflow.fitting.comparison import fit_rivals
 from mortflow.fitting.fits import Fits
 from mortflow.fitting.observed import Observed
@@ -36,7 +37,7 @@ class SlowdownTest:
         return np.where(gain < _NOISE, 0.0, gain)
 
     def ratio_on(self, observed: Observed) -> Array:
-        origin = float(observed.age[0] - 1)
+        origin = usual_origin(observed.age[0])
         return self.ratio(fit_rivals((self.null, self.slowing), observed, origin))
 
     def p_value(self, ratio: Array | float) -> Array:

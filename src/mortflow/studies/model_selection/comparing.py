@@ -19,6 +19,7 @@ from mortflow.fitting.observed import Observed
 from mortflow.progress import progress
 from mortflow.studies.model_selection import lives
 from mortflow.studies.model_selection.cross_validation import cross_validate
+from mortflow.studies.model_selection.failures import report_failures
 from mortflow.studies.model_selection.padding import padded
 from mortflow.studies.model_selection.settings import Settings
 from mortflow.studies.model_selection.suitability import study_rows
@@ -97,6 +98,7 @@ def compare(study: Study[Settings]) -> pd.DataFrame:
             goodness.append(comparison.goodness())
             bar(len(keys))
     fits = in_order(pd.concat(tables))
+    report_failures(fits, study.place)
     for sentence in cautions(winners(rows, fits, pd.concat(goodness), study.laws)):
         warnings.warn(sentence, MortflowWarning, stacklevel=3)
     return fits[[*keys_of(rows), *COMPARED]]

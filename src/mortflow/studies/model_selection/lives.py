@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from mortflow.arrays import Array
+from mortflow.config.comparison import usual_origin
 from mortflow.config.source import Selection
 from mortflow.errors import MortflowError, MortflowWarning
 from mortflow.fitting.comparison import SUBSTANTIAL_SUPPORT, by_law, distance_from_best
@@ -20,6 +21,7 @@ from mortflow.fitting.lives.fits import Fitter, Sample, loss_on, samples
 from mortflow.fitting.lives.likelihood import need_a_hazard
 from mortflow.fitting.objectives import EXACT
 from mortflow.progress import progress
+from mortflow.studies.model_selection.failures import report_failures
 from mortflow.studies.model_selection.settings import Settings
 from mortflow.studies.model_selection.winners import FEW_DEATHS
 from mortflow.studies.study import Study, Tables
@@ -41,7 +43,7 @@ class Lives:
         records = select_records(dataset.table, Selection(ages=settings.ages), place)
         self.study, self.samples = study, samples(records, settings.covariates, place)
         youngest = float(records["entry"].min())
-        usual = max(settings.ages.first, np.floor(round(youngest, 1))) - 1.0
+        usual = usual_origin(max(settings.ages.first, np.floor(round(youngest, 1))))
         self.origin = usual if settings.age_origin is None else settings.age_origin
         for law in study.laws.values():
             need_a_hazard(with_coefficients(law, list(self.samples[0].design.columns)), place)
@@ -152,7 +154,8 @@ def compare(study: Study[Settings]) -> pd.DataFrame:
             tables.append(one.criteria())
             winners.append(one.winner(tables[-1]))
             bar(1)
-    best = pd.concat(winners, ignore_index=True)
+    best, fits = pd.concat(winners, ignore_index=True), pd.concat(tables, ignore_index=True)
+    report_failures(fits, study.place)
     cautions = {
         "even the best law misses the shape of the hazard, so its parameters describe a curve and "
         "not the people.": best["fit"] == "misses",
@@ -164,7 +167,7 @@ def compare(study: Study[Settings]) -> pd.DataFrame:
     for said, found in cautions.items():
         if who := [label(lives.samples[index].key) for index in best.index[found]]:
             warnings.warn(f"{listing(who, 3)}: {said}", MortflowWarning, stacklevel=4)
-    return pd.concat(tables, ignore_index=True)
+    return fits
 
 
 def summarise(study: Study[Settings]) -> Tables:
