@@ -77,7 +77,8 @@ paper.laws("The laws fitted.")
 if settings.covariates:
     paper.say(
         "Each covariate ({names}) multiplies the hazard by the same factor at every age, its *hazard ratio*. The law is then the hazard "
-        "where each number is 0 and each category is at its first level.",
+        "where each number is 0 and each category is at its first level. {references}",
+        references=example.references(),
         names=listing(f"“{name}”" for name in settings.covariates),
     )
 if settings.folds:

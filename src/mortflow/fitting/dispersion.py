@@ -22,6 +22,8 @@ from mortflow.laws.law import Law, Values
 FEWEST_EXPECTED = 5
 """Deaths, and survivors where they are counted, that an age needs for its residual to be used."""
 FEWEST_SPARE_AGES = 2
+HIGH_DISPERSION = 2
+"""From here on, ΔAIC is at least twice the difference that the data can vouch for."""
 SMOOTH_FROM = 30
 """No polynomial follows infancy and the accident hump. Where enough ages remain, they go unused."""
 

@@ -8,6 +8,7 @@ import pandas as pd
 
 from mortflow.errors import MortflowError
 from mortflow.fitting.cautions import cautions
+from mortflow.fitting.count_cautions import count_cautions, count_checks
 from mortflow.fitting.fits import Fits, fit_law
 from mortflow.fitting.mixtures import fit_mixtures
 from mortflow.fitting.objectives import best_objective
@@ -34,7 +35,7 @@ def estimate(
     table: pd.DataFrame, law: Law, objective: str | None = None, age_origin: float = 0
 ) -> LawEstimates:
     """Fit a checked counts table or life table, by default with the best objective it allows."""
-    frames = []
+    frames, checks = [], []
     said: dict[str, list[Key]] = {}
     for keys, observed in observations(table):
         chosen = objective or default_objective(law, observed)
@@ -57,6 +58,10 @@ def estimate(
         for index, key in enumerate(keys):
             for sentence in cautions(fits, observed, index):
                 said.setdefault(sentence, []).append(key)
+        if (checked := count_checks(keys, fits)) is not None:
+            checks.append(checked)
+    if checks:
+        said |= count_cautions(pd.concat(checks, ignore_index=True))
     together = pd.concat(frames).sort_values(keys_of(table), kind="stable", ignore_index=True)
     return LawEstimates(together, said)
 

@@ -1,8 +1,8 @@
 """Fit mortality laws to each cohort or year in a file, and compare them.
 
 The file holds deaths with the number alive or with person-years, or rates alone. The defaults are
-those of Feehan (2018): nine laws, ages 80-104, the age origin a year before the first age, and
-five folds. Where `dispersion` is well above 1, read `delta_qaic` in place of `delta_aic`.
+those of Feehan (2018): nine laws, ages 80-104, the age origin a year before the first age (0 at
+least), and five folds. Where `dispersion` is well above 1, read `delta_qaic`, not `delta_aic`.
 
 examples:
   mortflow compare cohort.csv
@@ -16,6 +16,7 @@ import argparse
 
 from mortflow.cli.law_options import add_covariates, add_law_file, chosen_laws
 from mortflow.cli.selecting import add_file_arguments, read_selected
+from mortflow.cli.whole_groups import note_whole_groups
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -63,6 +64,8 @@ def main(arguments: argparse.Namespace) -> None:
     dataset = read_selected(arguments)
     if dataset.kind == "records":
         given |= {"objective": "exact", "covariates": arguments.covariates or []}
+    else:
+        note_whole_groups(dataset.table, arguments.ages)
     settings = checked(
         Settings,
         {"kind": "model_selection", "dataset": "file", **given},

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, get_args
 
 from mortflow.cli.law_options import add_covariates, add_law_file, chosen_laws
 from mortflow.cli.selecting import add_file_arguments, read_selected
+from mortflow.cli.whole_groups import note_whole_groups
 from mortflow.config.fields import ObjectiveName
 from mortflow.errors import MortflowError
 from mortflow.wording import count
@@ -60,6 +61,8 @@ def main(arguments: argparse.Namespace) -> None:
     (law,) = chosen_laws([arguments.law], arguments, "--law").values()
     law = with_groups(law, arguments.groups, "--groups")
     dataset, origin, file = read_selected(arguments), arguments.age_origin, str(arguments.file)
+    if dataset.kind != "records":
+        note_whole_groups(dataset.table, arguments.ages)
     try:
         if dataset.kind == "records":
             found = estimate_lives(dataset.table, law, origin, arguments.covariates or (), file)

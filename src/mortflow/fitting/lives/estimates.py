@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from mortflow.fitting.count_cautions import DEATHS_PER_PARAMETER
 from mortflow.fitting.estimates import LawEstimates
 from mortflow.fitting.fits import Fits
 from mortflow.fitting.lives.curves import shape_p_values
@@ -16,7 +17,6 @@ from mortflow.laws.law import Law
 from mortflow.tables.schedules import Key
 
 MISFIT_LEVEL = 0.01
-_DEATHS_PER_PARAMETER = 10
 _FAR_FROM_ZERO = 10
 """In standard deviations."""
 
@@ -43,7 +43,7 @@ def estimate_lives(
 
 
 def parameters(sample: Sample, fit: Fits, level: float, *, profile: bool = True) -> pd.DataFrame:
-    """A row for each parameter, with its profile-likelihood interval."""
+    """A row for each parameter, with its profile-likelihood interval and any reference level."""
     size, origin = len(fit.law.parameters), fit.age_origin
     lower, upper = profile_intervals(fit, level) if profile else np.full((2, 1, size), np.nan)
     columns = {
@@ -56,13 +56,16 @@ def parameters(sample: Sample, fit: Fits, level: float, *, profile: bool = True)
         "loss": fit.loss[0],
         "status": fit.status[0],
     }
-    return pd.DataFrame({**sample.key, **columns, "lower": lower[0], "upper": upper[0]})
+    table = pd.DataFrame({**sample.key, **columns, "lower": lower[0], "upper": upper[0]})
+    if sample.references:
+        table["reference"] = table["parameter"].map(sample.references)
+    return table
 
 
 def _cautions(fitter: Fitter, fit: Fits) -> list[str]:
     sample, status = fitter.sample, fit.status[0]
     said = [_STATUS[status]] if status in _STATUS else []
-    if (deaths := sample.lifetimes.total_deaths) < _DEATHS_PER_PARAMETER * fit.law.size:
+    if (deaths := sample.lifetimes.total_deaths) < DEATHS_PER_PARAMETER * fit.law.size:
         said.append(f"{deaths:.0f} deaths are few for this law, so its intervals are rough.")
     if shape_p_values(fitter, [fit])[0] < MISFIT_LEVEL:
         said.append(

@@ -1,8 +1,8 @@
 """Fit laws to the lives of one schedule."""
 
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,7 +11,7 @@ import pandas as pd
 from mortflow.arrays import Array, Mask
 from mortflow.errors import MortflowError, MortflowWarning
 from mortflow.fitting.fits import Fits, fit_law
-from mortflow.fitting.lives.covariates import design, with_coefficients
+from mortflow.fitting.lives.covariates import check_columns, design, references, with_coefficients
 from mortflow.fitting.lives.lifetimes import Lifetimes
 from mortflow.fitting.objectives import EXACT, find_objective
 from mortflow.fitting.observed import Observed
@@ -21,7 +21,7 @@ from mortflow.fitting.status import confirmed_or_not
 from mortflow.laws.law import Law
 from mortflow.tables.records import PERSON, has_latest_exit
 from mortflow.tables.schedules import UNNAMED, Key, keys_of, label
-from mortflow.wording import count
+from mortflow.wording import count, listing
 
 _FEWEST_DEATHS = 2
 _MANY_PATTERNS = 100
@@ -40,6 +40,8 @@ class Sample:
     key: Key
     records: pd.DataFrame
     design: pd.DataFrame
+    references: Mapping[str, str] = field(default_factory=dict)
+    """The level against which each level's coefficient is set."""
 
     @cached_property
     def lifetimes(self) -> Lifetimes:
@@ -50,7 +52,7 @@ class Sample:
         return replace(self, design=self.design[[]])
 
     def some(self, rows: Mask) -> "Sample":
-        return Sample(self.key, self.records[rows], self.design[rows])
+        return replace(self, records=self.records[rows], design=self.design[rows])
 
     def folds(
         self, number: int, random: np.random.Generator
@@ -76,6 +78,7 @@ class Sample:
 
 def samples(records: pd.DataFrame, covariates: Sequence[str], place: str) -> list[Sample]:
     """Each schedule of checked records. A key that is a covariate no longer parts schedules."""
+    check_columns(records, covariates, place)
     keys = [key for key in keys_of(records) if key not in covariates]
     pooled = {"population": UNNAMED, "sex": "total"}
     if "cohort" in keys and has_latest_exit(records) and records["cohort"].nunique() > 1:
@@ -90,8 +93,28 @@ def samples(records: pd.DataFrame, covariates: Sequence[str], place: str) -> lis
                 remedy=_ways_to_more_deaths(records, keys),
             )
         within = place if len(rows) == len(records) else f"{place}, {label(key)}"
-        found.append(Sample(key, rows, design(rows, covariates, within)))
+        columns = design(rows, covariates, within)
+        found.append(Sample(key, rows, columns, references(rows, covariates, within)))
+    _warn_of_unlike_references(found)
     return found
+
+
+def _warn_of_unlike_references(found: list[Sample]) -> None:
+    users: dict[str, list[str]] = {}
+    for sample in found:
+        for reference in dict.fromkeys(sample.references.values()):
+            users.setdefault(reference, []).append(label(sample.key))
+    unlike = [
+        f'"{reference}" for {listing(who, 2)}'
+        for reference, who in users.items()
+        if len(who) < len(found)
+    ]
+    if unlike:
+        said = (
+            "a level is absent from some schedules, so their hazard ratios are set against "
+            f"different levels, and cannot be compared: {'; '.join(unlike)}."
+        )
+        warnings.warn(said, MortflowWarning, stacklevel=3)
 
 
 def _ways_to_more_deaths(records: pd.DataFrame, keys: list[str]) -> str:

@@ -108,7 +108,16 @@ class Example:
             for name, row in clear.iterrows()
         )
         quoted = listing(ratios, _RATIOS_QUOTED + 1)
-        return f"The hazard ratio, with its {level} interval, is {quoted}."
+        found = f"The hazard ratio, with its {level} interval, is {quoted}."
+        return f"{found} {self.references()}".strip()
+
+    def references(self) -> str:
+        if "reference" not in self.parameters:
+            return ""
+        levels = [f"“{level}”" for level in self.parameters["reference"].dropna().unique()]
+        if len(levels) > 1:
+            return f"The reference levels are {listing(levels)}."
+        return f"The reference level is {levels[0]}." if levels else ""
 
     def ratios_by_law(self) -> str:
         """How far the ratio that moves most depends on the law."""

@@ -6,6 +6,7 @@ import pandas as pd
 
 from mortflow.fitting.comparable import extents
 from mortflow.fitting.comparison import SUBSTANTIAL_SUPPORT
+from mortflow.fitting.dispersion import HIGH_DISPERSION
 from mortflow.laws.law import Law
 from mortflow.tables.schedules import keys_of, label
 from mortflow.wording import count, listing, span
@@ -16,8 +17,6 @@ MANY_SCHEDULES = 5
 """With fewer, shares of the schedules mean little."""
 FEW_DEATHS = 100
 """With fewer, the criteria choose the simplest law almost whatever the truth."""
-HIGH_DISPERSION = 2
-"""From here on, ΔAIC is at least twice the difference that the data can vouch for."""
 
 
 def deciding(fits: pd.DataFrame) -> "pd.Series[float]":
