@@ -17,6 +17,16 @@ from mortflow.studies.deceleration.oldest_old.power import Power
 from mortflow.tables.dataset import About, Dataset
 
 
+def test_settings_for_counts_are_not_listed_for_single_lives():
+    from mortflow.studies.deceleration.settings import Settings
+
+    on_counts = Settings(kind="deceleration", dataset="lives")
+    on_lives = on_counts.for_records()
+    assert on_counts.unused() == {"thresholds", "slope"}
+    assert {"laws", "simulations", "repeats"} < on_lives.unused() < set(Settings.model_fields)
+    assert on_lives.unused().isdisjoint({"thresholds", "slope", "significance", "level", "ages"})
+
+
 def dataset(lives):
     return Dataset("records", lives, About("Lives", simulated=True))
 

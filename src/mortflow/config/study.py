@@ -62,6 +62,10 @@ class StudySettings(Model):
         """The notebook that writes the paper, if these settings need another than the usual."""
         return usual
 
+    def unused(self) -> set[str]:
+        """The settings that play no part, given the others. The paper does not list them."""
+        return set()
+
     def draws(self) -> bool:
         """Whether any result depends on the run's seed. If not, a new seed reruns nothing here."""
         return True

@@ -12,6 +12,11 @@ from mortflow.config.study import Part, Parts, shards
 _SCHEDULES_PER_SHARD = 120
 _TESTED_LAWS = ["gompertz", "beard", "makeham", "logistic", "kannisto"]
 _FEWEST_AGES = 5
+_FOR_LIVES = ("thresholds", "slope")
+_FOR_COUNTS = (
+    *("laws", "age_origin", "simulate_below", "simulations", "held_out_from", "ageing_step"),
+    *("overstatement_years", "repeats"),
+)
 
 
 class CloserLook(Part):
@@ -81,6 +86,9 @@ class Settings(ComparisonSettings):
 
     def law_names(self) -> dict[str, list[str]]:
         return {"laws": list(dict.fromkeys([*self.laws, *_TESTED_LAWS]))}
+
+    def unused(self) -> set[str]:
+        return set(_FOR_COUNTS if self.single_lives else _FOR_LIVES)
 
     def draws(self) -> bool:
         return not self.single_lives

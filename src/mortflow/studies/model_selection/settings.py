@@ -67,6 +67,9 @@ class Settings(ComparisonSettings):
             raise ValueError("single lives have no survivors to count twice; leave that out")
         return self
 
+    def unused(self) -> set[str]:
+        return {"downsampling", "count_survivors_twice"} if self.single_lives else set()
+
     def draws(self) -> bool:
         return self.folds > 0 or self.downsampling.repeats > 0
 
