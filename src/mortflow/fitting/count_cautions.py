@@ -34,7 +34,8 @@ def count_checks(keys: list[Key], fits: Fits) -> pd.DataFrame | None:
         "dispersion": np.where(found.p_value < LEVEL, found.dispersion, np.nan),
         "few": cells[0].sum(axis=1) < DEATHS_PER_PARAMETER * fits.law.size,
     }
-    return pd.DataFrame(columns)[fitted]
+    checks: pd.DataFrame = pd.DataFrame(columns)[fitted]
+    return checks
 
 
 def count_cautions(checks: pd.DataFrame) -> dict[str, list[Key]]:
