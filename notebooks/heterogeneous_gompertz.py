@@ -97,7 +97,9 @@ def on_the_other_form() -> Iterator[str]:
 def on_other_schedules() -> str:
     settled = checks[checks["determined"]]
     if settled.empty:
-        return f"The number is determined for none of the {count(len(checks), 'schedule')}."
+        return (
+            f"Of the {count(len(checks), 'schedule')}, none has a number that the data determine."
+        )
     return f"The number is determined for {len(settled)} of the {len(checks)} schedules, and there it is {span(settled['groups'])}."
 
 

@@ -73,7 +73,8 @@ def _markdown(pieces: Pieces, results: Results[StudySettings], simulated: bool) 
             if has_rows(results.folder / "tables" / file)
         )
     )
-    settings = results.settings.model_dump(mode="json", exclude={"title", "author"}, by_alias=True)
+    unsaid = {"title", "author", *results.settings.unused()}
+    settings = results.settings.model_dump(mode="json", exclude=unsaid, by_alias=True)
     made = f"Made by mortflow as the study “{results.name}”, with seed {results.seed}."
     return "\n\n".join([*blocks, markdown(f"{made} Settings: {_worded(settings)}."), ":::"])
 

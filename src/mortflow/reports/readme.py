@@ -14,6 +14,7 @@ from mortflow.reports.data_section import subject
 from mortflow.reports.digest import read_digest
 from mortflow.reports.figure_files import write_figure
 from mortflow.reports.ledger_files import ledger_summary
+from mortflow.reports.sections import sections
 from mortflow.tables.artefacts import csv_text
 from mortflow.tables.atomic import write_text
 from mortflow.tables.results import Results
@@ -78,14 +79,18 @@ def _fresh(run: Run) -> tuple[Drawn, str, str]:
     drawn = draw_overview(table)
     lines = [f"![{drawn.caption}]({_FIGURES}/{drawn.name}.svg)", ""]
     lines += [
-        " ".join(
-            [f"- **{lead}** *{subject(first[kind])}.*", *read_digest(first[kind].folder).findings]
-        )
+        f"- **{lead}** *{subject(first[kind])}.* {_conclusion(first[kind])}"
         for kind, lead in _SHOWN.items()
         if kind in first
     ]
     lines.append(f"- **[Replication](docs/ledger.md).** {ledger_summary(run.folder)}")
     return drawn, csv_text(table), "\n".join(lines) + "\n"
+
+
+def _conclusion(results: Results[StudySettings]) -> str:
+    """A paper's own, which carries its cautions, as one paragraph."""
+    _, _, text = sections(read_digest(results.folder))["conclusion"].partition("\n")
+    return re.sub(r"\\([.,;:%=()'-])", r"\1", " ".join(text.split()))
 
 
 def _read_readme(checkout: Path) -> str:
