@@ -36,6 +36,7 @@ rule all:
 
 
 include: "workflow/rules/jobs.smk"
+include: "workflow/rules/inputs.smk"
 include: "workflow/rules/download.smk"
 include: "workflow/rules/data.smk"
 include: "workflow/rules/studies.smk"

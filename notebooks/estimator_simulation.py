@@ -200,6 +200,7 @@ fixed = tried[tried["needs_law"]]
 free = tried[(tried["assumption"] == NO_ASSUMPTION) & ~tried["estimator"].isin(ROUGH)]
 lawless = tried[(tried["assumption"] != NO_ASSUMPTION) & ~tried["needs_law"]]
 sentences = []
+NO_DIFFERENCE = 0.1  # standard errors
 if len(fixed):
     least = abs(fixed["bias"].iloc[0])
     paper.headline("least_worst_bias", least, "The least worst-case bias with a fixed law", ".5f")
@@ -211,9 +212,14 @@ if len(fixed):
     )
     if len(settings.populations) > 1:  # with one, any estimator that assumes its law wins
         findings.append(paper.finding(f"{sentences[0]} Other true laws could favour another."))
+        near = fixed[fixed["bias_in_errors"] < fixed["bias_in_errors"].iloc[0] + NO_DIFFERENCE]
         conclusion.append(
-            f"If a law must be fixed without knowing the truth, the safest choice among those tried is {safest}."
+            f"If a law must be fixed without knowing the truth, the least worst-case bias among those tried is that of {safest}."
         )
+        if len(near) > len(tied):
+            conclusion.append(
+                f"With {lives:,} lives, that leads {count(len(near) - len(tied), 'other')} by under a tenth of a standard error, which is no practical difference."
+            )
         if len(sized := fixed.dropna(subset="bias_in_errors")) > 1:
             conclusion.append(
                 f"With {lives:,} lives, the worst bias of a fixed law is {span(sized['bias_in_errors'], '.1f')} standard errors, according to the choice."
@@ -234,7 +240,7 @@ if len(free):
         f"the bias is at most {per_thousand(free['bias'].abs().max(), '')} per thousand."
     )
     conclusion.append(
-        f"The estimators that fix no law are off by at most {per_thousand(free['bias'].abs().max(), '')} per thousand in large samples."
+        f"Without a fixed law ({listing(map(estimator_title, free['estimator']))}), the bias in large samples is at most {per_thousand(free['bias'].abs().max(), '')} per thousand."
     )
 if len(lawless):
     sentences.append(

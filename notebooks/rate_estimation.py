@@ -276,7 +276,9 @@ if settings.standard:
         else f"Over all ages, no {level} interval tells these lives apart from the standard."
     )
     if len(varying):
-        conclusion.append("The standard’s shape by age does not fit, so scaling it would not do.")
+        conclusion.append(
+            f"In {count(len(varying), 'group')}, the standard’s shape by age does not fit, so scaling it would not do there."
+        )
     paper.say(
         "{finding} See @tbl:ratios, and @fig:actual_expected for the pattern by age.",
         finding=findings[-1],

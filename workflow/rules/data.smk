@@ -1,12 +1,6 @@
 # From publishers' files to checked tables.
 
 
-def source_files(wildcards):
-    """A user's file counts by its hash, which is in `params`; a download, by its time."""
-    files = [path.as_posix() for path in PLAN.source_files[wildcards.dataset]]
-    return files if PLAN.downloads(wildcards.dataset) else [ancient(file) for file in files]
-
-
 rule ingest:
     """Read one data set with the reader of its source, and check it."""
     input:

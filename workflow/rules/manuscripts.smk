@@ -1,19 +1,6 @@
 # An author's own text, with numbers, figures, tables and sections from the studies.
 
 
-def quoted(wildcards):
-    """The papers and figures of the studies that a manuscript names."""
-    studies = PLAN.manuscripts[wildcards.manuscript].studies
-    return [
-        path for study in studies for path in PLAN.paper_files(study) + PLAN.figure_folders(study)
-    ]
-
-
-def own_files(wildcards):
-    """The text, its pictures and its bibliography count by their hashes, which are in `params`."""
-    return [ancient(file.as_posix()) for file in PLAN.manuscripts[wildcards.manuscript].files]
-
-
 rule manuscript:
     """Set a manuscript as PDF, HTML and Word."""
     input:

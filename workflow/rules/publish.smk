@@ -10,26 +10,6 @@ PAPERS = [file for study in STUDIES for file in PLAN.paper_files(study)]
 report: "../report/captions/workflow.rst"
 
 
-def reported():
-    """The papers, tables and ledger, marked for `snakemake --report`."""
-
-    def marked(path, caption, **where):
-        return report(path, caption=f"../report/captions/{caption}.rst", **where)
-
-    for study, settings in STUDIES.items():
-        for form, file in zip(["PDF", "HTML", "Word"], PLAN.paper_files(study)):
-            where = {"category": study, "subcategory": "Paper", "labels": {"Format": form}}
-            yield marked(file, "paper", **where)
-        for file, contents in settings.tables().items():
-            labels = {"Table": file, "Holds": contents.replace("{", "{{").replace("}", "}}")}
-            where = {"category": study, "subcategory": "Tables", "labels": labels}
-            if file.endswith(".csv"):
-                yield marked(f"{RUN}/{study}/tables/{file}", "table", **where)
-    if PLAN.config.ledger:
-        where = {"category": "Replication", "labels": {"Page": "The ledger"}}
-        yield marked(f"{RUN}/replication.html", "ledger", **where)
-
-
 rule ledger:
     """Set each figure that the five papers print beside ours, if the config asks for that."""
     input:

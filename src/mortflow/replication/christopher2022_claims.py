@@ -81,7 +81,7 @@ def _mixtures(
         yield CLAIMS[country].judge(
             removed >= 0.75,
             f"They remove {percent(removed)} of the squared error in ln m that one law leaves, "
-            f"and miss a typical rate by {percent(miss)}.",
+            f"and miss the rates by {percent(miss)} in root mean square.",
             "A good fit does not show that the subpopulations exist.",
         )
     if country == "sweden":

@@ -91,4 +91,6 @@ def _worded(setting: object) -> str:
     if isinstance(setting, list):
         nested = any(isinstance(item, dict | list) for item in setting)
         return ", ".join(f"({_worded(item)})" if nested else _worded(item) for item in setting)
-    return "" if setting is None else setting if isinstance(setting, str) else json.dumps(setting)
+    if setting is None or isinstance(setting, str):
+        return setting or ""
+    return f"{setting:.7g}" if isinstance(setting, float) else json.dumps(setting)
