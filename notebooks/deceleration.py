@@ -17,6 +17,7 @@ from mortflow.studies.deceleration.findings import (
     Example,
     about,
     age_range,
+    best_predictor,
     chance_in_words,
 )
 from mortflow.studies.deceleration.power import WANTED_POWER
@@ -73,9 +74,7 @@ held_out = table("back_test")["held_out_from"].iloc[0]
 extrapolate = "There are too few ages for a back-test of extrapolation."
 if winner:
     paper.headline("back_test_winner", title(winner), "The law that extrapolates best")
-    extrapolate = (
-        f"The {title(winner)} law best predicts ages {held_out:g} and over from the younger ones."
-    )
+    extrapolate = best_predictor(ranking, held_out)
 
 cautions = [PERIOD] if terms.period and across.shown else []
 if young := tests["first_age"].min() < SMOOTH_FROM:
@@ -393,8 +392,8 @@ paper.say(
     r"""
     # Could errors have made it? {#sec:errors}
 
-    Three checks look for faults that can pass for a slowdown. None asks whether a law fits, since
-    in a large sample none does. *Dispersion* is Pearson's $\chi^2$ per degree of freedom about a
+    Three checks look for faults that can pass for a slowdown. They judge the data, and none rests on
+    the fit of a tested law. *Dispersion* is Pearson's $\chi^2$ per degree of freedom about a
     polynomial that can follow any smooth curve; it is 1 for {distribution} deaths, and {shocks}
     raise it as surely as bad records do. *Heaping* is the excess hazard at multiples of five, of ten or at 100, judged
     against that scatter. There are *too many centenarians* if more reach 100 from 95, or fewer die
@@ -460,7 +459,7 @@ if "overstatement" in paper.figures:
     simulated = table("example_overstatement")
     fooled = simulated[simulated["rejected"] >= 0.5].sort_values("share", kind="stable").head(1)
     paper.say(
-        "In simulation (@fig:overstatement), {outcome}",
+        "In simulation (@fig:overstatement), {outcome} The simulated deaths have no dispersion and the test allows for none, whereas a verdict divides by any that it finds, and so may be fooled less often in scattered data.",
         outcome=next(
             (
                 f"with {percent(row.share)} of ages overstated by {row.years:g} years the test finds a false slowdown in {percent(row.rejected)} of samples, and the three checks flag {percent(row.flagged)}. Only records that prove ages can rule this out."
@@ -482,10 +481,11 @@ if winner:
         A law that fits well need not extrapolate well. The back-test fits each law to the ages
         below {held_out} and scores its predictions for the rest by their deviance, which
         for a true law known exactly would be near the number of ages held out. {extrapolate}
-        In @tbl:back_test it scores {own:,.1f}, against {by_aic:,.1f} for the law that AIC prefers on
+        In @tbl:back_test {law} scores {own:,.1f}, against {by_aic:,.1f} for the law that AIC prefers on
         the younger ages and {average:,.1f} for the Akaike average. {scope}
         """,
         held_out=held_out,
+        law=title(winner),
         extrapolate=extrapolate,
         own=ranking["median_deviance"][winner],
         by_aic=ranking["median_deviance"][BEST_BY_AIC],
@@ -513,9 +513,10 @@ if winner:
     )
     paper.say(
         """
-        To close life tables with it, give a `life_tables` study `closure`: {winner} and `end_age`:
+        To close life tables with {law}, give a `life_tables` study `closure`: {winner} and `end_age`:
         {end}. With `closure: back_test` that study runs the back-test itself, on its own data.
         """,
+        law=title(winner),
         winner=winner,
         end=CLOSING_AGE,
     )
@@ -566,7 +567,7 @@ paper.table(
         "upper": ("Upper limit", ".3f"),
     }
     | ({"winner_qx": (title(winner), ".3f")} if winner else {}),
-    caption=f"The probability of dying for {example.name}, with {level} limits for the average. All the ages were used in these fits.",
+    caption=f"The probability of dying for {example.name}, with {level} limits for the average. These fits use all of ages {age_range(own)}. Later ages lie outside them, so no observed value is shown there, even if the data have one.",
     full="qx",
 )
 paper.figure("qx")

@@ -16,7 +16,7 @@ from mortflow.studies.heterogeneous_gompertz.figures.preferred_fits import (
     leading_objective,
 )
 from mortflow.studies.heterogeneous_gompertz.settings import Settings
-from mortflow.tables.schedules import label, rows_of
+from mortflow.tables.schedules import keys_of, label, rows_of
 from mortflow.wording import capital, count, listing, number, p_value, percent, plural, span
 
 paper = open_paper(Settings)
@@ -31,6 +31,8 @@ groups = groups[groups["groups"] == best["groups"]]
 every_check = paper.results.table("checks")
 checks = leading(every_check, settings)
 check = rows_of(checks, key).iloc[0]
+frailty = leading(paper.results.table("frailty"), settings, every_model=True)
+variances = frailty[frailty["parameter"] == "sigma2"]
 objectives = set(every_fit["objective"])
 lives = "births" if best["age_origin"] == 0 else f"those alive at {best['age_origin']:g}"
 so_many = count(best["groups"], "subpopulation")
@@ -117,10 +119,17 @@ def on_the_undying() -> Iterator[str]:
 
 
 def on_frailty() -> Iterator[str]:
-    behind = checks["frailty_behind"].dropna()
+    """BIC is quoted only where it applies, and where frailty is more than a Gompertz line."""
+    fitted = checks.dropna(subset="frailty_behind").merge(variances[[*keys_of(checks), "estimate"]])
+    collapsed = fitted["estimate"] == 0
+    if len(checks) == 1 and collapsed.any():
+        yield "Gamma frailty collapses to a single Gompertz line."
+    elif collapsed.any():
+        yield f"Gamma frailty collapses to a single Gompertz line in {collapsed.sum()} of {len(checks)} schedules."
+    behind = fitted["frailty_behind"][~(collapsed | fitted["graduated"] | fitted["in_waves"])]
     wins = (behind < 0).sum()
-    if 0 < wins < len(behind):
-        yield f"Gamma frailty has a lower BIC than any {form} mixture in {wins} of {len(behind)} schedules."
+    if len(checks) > 1 and len(behind):
+        yield f"BIC can compare gamma frailty with the best {form} mixture in {count(len(behind), 'schedule')}, and prefers frailty in {wins or 'none'}."
     elif wins:
         yield f"Gamma frailty has a lower BIC than any {form} mixture."
     elif len(behind):
@@ -401,16 +410,18 @@ if pd.notna(check["runs_p_value"]):
         p=p_value(check["runs_p_value"]),
     )
 if len(own := rows_of(fits, key).query("model == 'gamma_frailty'").dropna(subset="bic")):
-    estimates = rows_of(leading(paper.results.table("frailty"), settings, every_model=True), key)
-    variance = estimates.set_index("parameter")["estimate"]["sigma2"]
+    variance = rows_of(variances, key)["estimate"].iloc[0]
     paper.say(
         """
-        Gamma frailty has a BIC of {bic:,.1f} against the mixture's {mixture:,.1f}. Its variance is
+        Gamma frailty has a BIC of {bic:,.1f} against the mixture's {mixture:,.1f}. {caution} Its variance is
         estimated at {variance}. Its hazard moves one way only, so it cannot follow a curve that
         falls and then rises.
         """,
         bic=own["bic"].iloc[0],
         mixture=best["bic"],
+        caution="As BIC does not apply here, that is a description and no test."
+        if check["graduated"] or check["in_waves"]
+        else "",
         variance="0, which makes it a single Gompertz line"
         if variance == 0
         else number(variance, ".3g"),

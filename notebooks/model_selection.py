@@ -248,11 +248,12 @@ if many:
         """
         ## Across {nouns}
 
-        A useful law often does well and seldom does badly (@tbl:support). {ranking} {dispersion}
-        {gompertz} BIC favours {by_bic} most often.
+        A useful law often does well and seldom does badly (@tbl:support). {ranking} {outright}
+        {dispersion} {gompertz} BIC favours {by_bic} most often.
         """,
         nouns=terms.nouns,
         ranking=across.ranking(),
+        outright=across.outright(),
         dispersion=across.dispersion(),
         gompertz=across.gompertz(),
         by_bic=names(across.leaders("bic")),

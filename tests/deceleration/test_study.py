@@ -19,6 +19,7 @@ from mortflow.studies.deceleration import extrapolation
 from mortflow.studies.deceleration import parts as part
 from mortflow.studies.deceleration import tables as summary
 from mortflow.studies.deceleration.analysis import Analysis
+from mortflow.studies.deceleration.findings import best_predictor
 from mortflow.studies.deceleration.significance import BEARD
 from mortflow.studies.deceleration.verdicts import with_verdicts
 from mortflow.tables.dataset import About, Dataset
@@ -95,6 +96,15 @@ def test_kannisto_extrapolates_feehans_cohorts_best(feehan):
     assert back_test.ranking(scores, study.laws)[0] == "kannisto"
 
 
+@pytest.mark.parametrize(
+    ("weibull", "words"),
+    [(12.8, "The Kannisto and Weibull laws tie, or nearly so"), (20, "The Kannisto law best")],
+)
+def test_a_near_tie_in_the_back_test_is_called_one(weibull, words):
+    scores = {"kannisto": 12.5, "weibull": weibull, "akaike_average": 12, "best_by_aic": 13}
+    assert best_predictor(pd.DataFrame({"median_deviance": scores}), 95).startswith(words)
+
+
 def test_the_deviance_is_binomial_even_where_none_or_all_die():
     held_out = simulate("gompertz", 100, 1).at(slice(3))
     held_out.alive[0], held_out.deaths[0] = [10, 10, 6], [0, 4, 6]
@@ -144,7 +154,7 @@ def test_the_paper_on_a_small_cohort_does_not_take_silence_for_evidence(tmp_path
     data = dataset_of(simulate("gompertz", 300, 1).at(AGE < 98))
     text = paper_on(data, tmp_path, laws="kannisto")
     assert "finding none is no evidence" in text
-    assert "With no slowdown shown, neither is established" in text
+    assert "With no slowdown shown, neither an age of onset" in text
     assert "cannot say whether mortality slows" in text
 
 
@@ -153,7 +163,7 @@ def test_the_paper_finds_no_plateau_in_deaths_that_follow_gompertz_exactly(tmp_p
     alive = 3000 * np.cumprod([1, *(1 - true_qx("gompertz"))])
     data = dataset_of(from_deaths(-np.diff(alive)[None], alive[-1:]))
     text = paper_on(data, tmp_path, laws="kannisto")
-    assert "With no slowdown shown, neither is established" in text
+    assert "With no slowdown shown, neither an age of onset" in text
     assert "may overstate survival" not in text
 
 

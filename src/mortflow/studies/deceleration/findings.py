@@ -4,14 +4,16 @@ from math import isfinite, isnan
 
 import pandas as pd
 
+from mortflow.laws.names import title
 from mortflow.studies.deceleration.checks import CHECKS
+from mortflow.studies.deceleration.extrapolation import AVERAGE, BEST_BY_AIC
 from mortflow.studies.deceleration.power import WANTED_POWER
 from mortflow.studies.deceleration.settings import Settings
 from mortflow.studies.deceleration.verdicts import SHOWN
 from mortflow.studies.terms import Terms, p_is, too_smooth
 from mortflow.tables.results import Results
 from mortflow.tables.schedules import rows_of
-from mortflow.wording import count, listing, number, percent
+from mortflow.wording import count, listing, number, percent, span
 
 FAULTS = {
     "heaping": "age heaping",
@@ -31,6 +33,7 @@ _NO_PARAMETERS = (
     "give them, is not shown to fit."
 )
 _WANTED = percent(WANTED_POWER)
+_NEAR_DEVIANCE, _NEAR_RATIO = 2.0, 1.05
 
 
 def about(size: float) -> str:
@@ -43,6 +46,19 @@ def chance_in_words(chance: float) -> str:
 
 def age_range(row: "pd.Series[float]") -> str:
     return f"{row['first_age']:g} to {row['last_age']:g}"
+
+
+def best_predictor(ranking: pd.DataFrame, held_out: float) -> str:
+    """The back-test's winner, with the laws that it hardly beats. `ranking` is by method."""
+    scores = ranking["median_deviance"].drop([AVERAGE, BEST_BY_AIC])
+    near = scores[scores <= max(scores.min() + _NEAR_DEVIANCE, scores.min() * _NEAR_RATIO)]
+    laws, ages = listing(map(title, near.index)), f"ages {held_out:g} and over"
+    if len(near) == 1:
+        return f"The {laws} law best predicts {ages} from the younger ones."
+    return (
+        f"The {laws} laws tie, or nearly so, as the best at predicting {ages} from the younger "
+        f"ones (deviance {span(near, ',.1f')})."
+    )
 
 
 def _mimicked(overview: "pd.Series[float]") -> str:
@@ -130,15 +146,16 @@ class Example:
     def levelling(self) -> str:
         """The onset and the plateau, as facts only if the logistic law fits."""
         if not self.shown:
-            return "With no slowdown shown, neither is established."
+            return "With no slowdown shown, neither an age of onset nor a plateau is established."
         found = f"{self._onset()}, and {self._plateau()}"
         if self.law_fits:
             return f"By the logistic law, {found}."
         if self.tests["logistic_fit"] in ("untested", "too_smooth"):
             return f"By the logistic law, whose fit could not be tested, {found}."
         return (
-            "The logistic law does not fit these deaths as closely as chance allows, so neither is "
-            f"established. In its fitted curve {found}; that describes the curve, not the people."
+            "The logistic law does not fit these deaths as closely as chance allows, so neither an "
+            f"age of onset nor a plateau is established. In its fitted curve {found}; that "
+            "describes the curve, not the people."
         )
 
     def _onset(self) -> str:
@@ -302,6 +319,16 @@ class Across:
         smooth = too_smooth(self.all["too_smooth"], self.terms)
         return list(filter(None, [self.verdict(), self.could_tell(), self.ages(), smooth]))
 
+    def _whatever_the_ages(self) -> str:
+        if len(self.ranges) < 2:
+            return ""
+        if not (always := self.all["shown_in_every_range"]):
+            return f"No single {self.terms.noun} shows it in all the ranges of ages tried."
+        return (
+            f"In {self.terms.count(always)} ({percent(always / self.total)}) it is shown whichever "
+            "range of ages is tried."
+        )
+
     def conclusion(self) -> str:
         nouns, share = self.terms.nouns, self.shown / self.total
         if not self.shown:
@@ -309,8 +336,7 @@ class Across:
         else:
             said = [
                 f"One test or the other shows the recorded rise in mortality to slow in "
-                f"{percent(share)} of the {nouns}, and in "
-                f"{percent(self.all['shown_in_every_range'] / self.total)} at every range of ages "
-                "tried."
+                f"{percent(share)} of the {nouns}.",
+                self._whatever_the_ages(),
             ]
         return " ".join(filter(None, [*said, self.could_tell(), self.by_sex()]))

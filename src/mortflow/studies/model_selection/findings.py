@@ -22,6 +22,12 @@ from mortflow.wording import listing, percent, plural
 AGE_VARIANTS = {"later_start": "youngest", "earlier_end": "oldest"}
 _GOMPERTZ = "Gompertz, whose death rate rises at a steady pace,"
 _NOTABLE_DISPERSION = 1.2
+_OTHER_VERDICTS = {
+    "scattered": "follows the shape of the rates but with more scatter than chance gives",
+    "misses": "misses the shape",
+    "too_smooth": "fits too closely to be tested",
+    "untested": "has too few deaths or ages for a test",
+}
 
 
 def names(laws: Iterable[str]) -> str:
@@ -30,6 +36,12 @@ def names(laws: Iterable[str]) -> str:
 
 def leaders(values: "pd.Series[float]") -> list[str]:
     return list(values.index[values == values.max()])
+
+
+def lead(distance: "pd.Series[float]") -> str:
+    """The best law by a criterion, or all those that it cannot tell from the best."""
+    near = distance[distance <= SUBSTANTIAL_SUPPORT].sort_values(kind="stable").index
+    return f"a near tie between {names(near)}" if len(near) > 1 else names(near)
 
 
 def _have(laws: list[str]) -> str:
@@ -126,7 +138,7 @@ class Example:
             distance = deciding(rows)
             tried.append(end)
             if not distance[self.summary["best_law"]] <= SUBSTANTIAL_SUPPORT:
-                changes.append(f"to {names(leaders(-distance))} without the {end} fifth of them")
+                changes.append(f"to {lead(distance)} without the {end} fifth of them")
         if changes:
             return f"The ranking depends on the ages: the lead passes {listing(changes)}."
         if not tried:
@@ -168,6 +180,7 @@ class Across:
         if not self.terms.has_counts:
             self.criterion, self.share = ("aic", "share_best")
         self.first = self.leaders(self.criterion)
+        self.sizes = results.table("parameters").groupby("law")["parameter"].nunique()
 
     def shares(self, criterion: str) -> pd.DataFrame:
         """Each law's shares over all the schedules, the most often supported first."""
@@ -186,6 +199,24 @@ class Across:
         if self.terms.has_counts:
             return f"By QAIC, {_have(self.first)} substantial support most often, {where}."
         return f"{_have(self.first)} the best description of the rates most often, {where}."
+
+    def outright(self) -> str:
+        """Outright wins, of the laws with the most and of those most often supported."""
+        if not self.terms.has_counts:
+            return ""
+        shares = self.shares(self.criterion)
+        wins = (shares["share_best"] * shares["cohorts"]).round().astype(int)
+        wins = wins.sort_values(ascending=False, kind="stable")
+        named = wins[wins.index.isin([*wins[wins > 0].nlargest(2, keep="all").index, *self.first])]
+        tally = listing(f"{title(str(law))} in {n:,}" for law, n in named.items())
+        said = f"Of the {self.terms.count(len(self.winners))}, the lowest QAIC goes to {tally}."
+        sizes = self.sizes.reindex(wins.index)
+        if not sizes[self.first].isin(sizes[wins > 0] + 1).any():
+            return said
+        return (
+            f"{said} Support flatters larger laws: one with a single extra parameter has it "
+            "automatically whenever a law nested in it is the best."
+        )
 
     def dispersion(self) -> str:
         if not (self.winners["dispersion"] > 1).any():
@@ -215,10 +246,13 @@ class Across:
             )
         if best["untested"] == best["schedules"]:
             return "There are too few deaths or ages to test whether any law fits."
-        said = (
-            f"The best law fits as closely as chance allows in {fits} of the {self.terms.nouns}, "
-            f"and misses the shape of the rates in {misses}."
-        )
+        cases = [f"fits as closely as chance allows in {fits} of the {self.terms.nouns}"]
+        cases += [
+            f"{words} in {percent(best[verdict] / best['schedules'])}"
+            for verdict, words in _OTHER_VERDICTS.items()
+            if best[verdict]
+        ]
+        said = f"The best law {listing(cases)}."
         return " ".join(filter(None, [said, too_smooth(best["too_smooth"], self.terms)]))
 
     def size(self) -> str:
@@ -242,7 +276,8 @@ class Across:
             return f"The ranking depends on the ages: the lead passes {listing(changes)}."
         if not tried:
             return ""
-        return f"The lead is the same without the {listing(tried, joiner='or')} fifth of the ages."
+        what = "The lead in support" if self.terms.has_counts else "The lead"
+        return f"{what} is the same without the {listing(tried, joiner='or')} fifth of the ages."
 
     def each_winner(self) -> str:
         """For a few schedules, whose shares would mean little."""
@@ -273,7 +308,8 @@ class Across:
         )
 
     def findings(self) -> list[str]:
-        said = [self.ranking(), self.size(), self.gompertz(), self.fit(), self.ages()]
+        ranking = f"{self.ranking()} {self.outright()}".strip()
+        said = [ranking, self.size(), self.gompertz(), self.fit(), self.ages()]
         return [sentence for sentence in said if sentence]
 
     def conclusion(self) -> str:
@@ -289,5 +325,5 @@ class Across:
                 f"often ({percent(shares['share_good'].max())}), and {_have(safest)} essentially "
                 f"none least often ({percent(shares['share_poor'].min())})."
             )
-        said = (choice, self.size(), self.by_sex(), self.gompertz(), self.fit(), self.ages())
-        return " ".join(filter(None, said))
+        said = (self.size(), self.by_sex(), self.gompertz(), self.fit(), self.ages())
+        return " ".join(filter(None, (choice, self.outright(), *said)))

@@ -6,7 +6,7 @@ import pandas as pd
 from mortflow.fitting.comparison import SUBSTANTIAL_SUPPORT
 from mortflow.laws.names import title
 from mortflow.normal import normal_quantile
-from mortflow.studies.model_selection.findings import leaders, names
+from mortflow.studies.model_selection.findings import lead, leaders, names
 from mortflow.studies.model_selection.settings import Settings
 from mortflow.studies.model_selection.winners import FEW_DEATHS
 from mortflow.studies.terms import p_is
@@ -89,8 +89,7 @@ class Example:
         if later[self.best] <= SUBSTANTIAL_SUPPORT:
             return f"{title(self.best)} stays at or near the top from age {age:.0f} on."
         return (
-            f"The ranking depends on the ages: from {age:.0f} on, the lead passes to "
-            f"{names(leaders(-later))}."
+            f"The ranking depends on the ages: from {age:.0f} on, the lead passes to {lead(later)}."
         )
 
     def covariates(self) -> str:
