@@ -8,7 +8,7 @@ from mortflow.reports.source_claims import say_source_claims
 from mortflow.studies.bootstrap.figures.example import MEASURES, Example, short_labels
 from mortflow.studies.bootstrap.settings import EXTRAPOLATED, NEGLIGIBLE_BIAS, PRECISE_CV, Settings
 from mortflow.tables.schedules import keys_of, label
-from mortflow.wording import capital, count, listing, number, p_value, percent, plural, span
+from mortflow.wording import capital, count, listing, number, p_value, percent, span
 
 paper = open_paper(Settings)
 settings, results = paper.settings, paper.results
@@ -60,11 +60,11 @@ paper.headline("imprecise", len(loose), "Estimates with a coefficient of variati
 def some_tables(rows: pd.DataFrame) -> str:
     if not many:
         return subject
-    return (
-        f"each of the {count(len(fits), 'table')}"
-        if len(rows) == len(fits)
-        else f"{count(len(rows), 'table')} of the {len(fits):,}"
-    )
+    if len(rows) == len(fits):
+        return f"each of the {count(len(fits), 'table')}"
+    if len(rows) == 1:
+        return f"the table of {label(rows.iloc[0])}"
+    return f"{count(len(rows), 'table')} of the {len(fits):,}"
 
 
 findings = []
@@ -188,9 +188,14 @@ paper.say(
     area under the law's survival curve up to age 130.
 
     The law is said to miss a table when its residuals run in too few stretches of one sign, or when
-    Pearson's statistic shows more scatter than the counts allow, each at the 1% level. In the second
-    case intervals are widened by the square root of the *dispersion*, that statistic per degree of freedom.
+    Pearson's statistic shows more scatter than the counts allow, each at the 1% level.
+    {dispersion}
     """,
+    dispersion=md(
+        "In the second case intervals are widened by the square root of the *dispersion*, that statistic per degree of freedom."
+        if example.counted
+        else "The data have no counts, so we take those that their rates give in a cohort of the drawn size. The *dispersion* is that statistic per degree of freedom."
+    ),
     source=md(" of @siler1979") if settings.law == "siler" else "",
     formula=Markup(f"$$ {results.formulas[settings.law]} $$"),
     origin=f" minus {number(settings.age_origin)}" if settings.age_origin else "",
@@ -214,6 +219,10 @@ if not given:
     checks = []
     if pd.notna(own_fit["dispersion"]):
         checks.append(f"The dispersion is {own_fit['dispersion']:.2f}, where chance alone gives 1.")
+    if pd.notna(own_fit["drawn_dispersion"]):
+        checks.append(
+            f"In a cohort of {own_fit['radix']:,.0f} these misses would be a dispersion of {own_fit['drawn_dispersion']:.2f}, where chance alone gives 1."
+        )
     if pd.notna(own_fit["runs_p_value"]):
         checks.append(
             f"The test of runs in the residuals gives a p-value of {p_value(own_fit['runs_p_value'])}."
@@ -234,6 +243,16 @@ if not given:
         checks=" ".join(checks),
     )
     paper.figure("fit")
+    if many and len(misfits):
+        missed = misfits.loc[misfits["median_miss"].idxmax()]
+        scatter = missed[["dispersion", "drawn_dispersion"]].dropna()
+        paper.say(
+            "Where the law fails its checks, it is furthest from {who}: the median miss is {typical}{scatter} ({link}).",
+            who=label(missed),
+            typical=percent(missed["median_miss"], 1),
+            scatter=f" and the dispersion {scatter.iloc[0]:.1f}" if len(scatter) else "",
+            link=paper.link("fits"),
+        )
 for caution, rows in list(fits.groupby("cautions"))[:4]:
     paper.warn(f"{capital(listing(map(label, rows.to_dict('records')), 3))}: {caution}")
 
@@ -390,13 +409,16 @@ say_source_claims(paper)
 doubtful = set(biased["quantity"]) | set(loose["quantity"])
 names = list(measured["quantity"].unique())
 sound = [example.title(name) for name in names if name not in doubtful]
-weak = [example.title(name) for name in names if name in doubtful]
 conclusion = []
 if sound:
     conclusion.append(f"Tables {size} fix {listing(sound)} precisely and with negligible bias.")
-if weak:
+if len(loose):
     conclusion.append(
-        f"In tables {size}, {listing(weak)} can be biased or imprecise, so a small difference in {plural(len(weak), 'it', 'them')} between populations may be chance."
+        f"In tables {size}, the estimate is imprecise for {which(loose)}, so a small difference between populations may be chance."
+    )
+if len(biased):
+    conclusion.append(
+        f"In tables {size}, the estimate is biased by over {percent(NEGLIGIBLE_BIAS)} for {which(biased)}."
     )
 if len(unsettled):
     conclusion.append(
@@ -406,6 +428,15 @@ if len(misfits):
     conclusion.append(
         f"Since the law misses {some_tables(misfits)} systematically, even a precise parameter is only a summary of the curve there."
     )
-elif not given:
-    conclusion.append("Our checks find no systematic misfit of the law.")
+untested = fits[fits["law_fits"] & fits[["dispersion", "drawn_dispersion"]].isna().all(axis=1)]
+if len(untested) and not given:
+    conclusion.append(
+        f"For {some_tables(untested)}, too few deaths are expected for Pearson’s test, so a misfit could have gone unseen."
+    )
+elif misfits.empty and not given:
+    conclusion.append(
+        "Pearson’s test finds no misfit of the law."
+        if example.counted
+        else f"Pearson’s test finds no misfit of the law that would show in tables {size}."
+    )
 paper.say("{conclusion}", conclusion=" ".join(conclusion))

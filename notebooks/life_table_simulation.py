@@ -28,6 +28,7 @@ ages = ages.str.replace(r"^(.+)–\1$", r"\1", regex=True)
 bands = [band for band in ("below", "fitted", "beyond") if band in ages]
 rankings = example.table("rankings")
 test_band = rankings["band"].iloc[0]
+unranked = len(models) - rankings["model"].nunique()
 
 
 def the(model: str) -> str:
@@ -63,6 +64,8 @@ def verdict(radix: int) -> str:
         return f"{ranked(best)} {task} {where} about as well as {the(order['model'].iloc[1])}"
     if len(order) == 2:
         return f"{ranked(best)} {task} {where} better than {the(order['model'].iloc[1])}"
+    if unranked:
+        return f"{ranked(best)} {task} {where} best of the {count(len(order), 'model')} fitted at ages {ages['fitted']}"
     return f"{ranked(best)} {task} {where} best of {count(len(order), 'model')}"
 
 
@@ -85,11 +88,15 @@ if len(order := ranking(largest)):
     winner = name_of(best["model"]) if pd.isna(best["became"]) else title(best["became"])
     paper.headline("best_model", winner, f"The least error at ages {ages[test_band]}")
     paper.headline("best_error", miss[test_band], "Its mean distance from the truth there", ".1%")
-    sentences = [
-        f"With {largest:,} lives, {verdict(largest)}: its mean is off by {percent(miss[test_band], 1)}, against {percent(miss['fitted'], 1)} at the fitted ages."
-        if test_band == "beyond"
-        else f"With {largest:,} lives, {verdict(largest)}: its mean is off by {percent(miss[test_band], 1)}."
-    ]
+    off = f"Its mean is off by {percent(miss[test_band], 1)}"
+    if len(order) > 1:
+        second = order.iloc[1]
+        off += f", and that of {the(second['model'])} by {percent(second['mean_abs_percent_diff'] / 100, 1)}"
+    sentences = [f"With {largest:,} lives, {verdict(largest)}.", f"{off}."]
+    if test_band == "beyond":
+        sentences.append(
+            f"At the fitted ages, {the(best['model'])} is off by {percent(miss['fitted'], 1)}."
+        )
     if best["noisy_truth"]:
         sentences.append(
             f"The table’s own q at ages {ages[test_band]} has a standard error of {percent(best['truth_error'])}, so this describes the table and not its population."
@@ -105,16 +112,22 @@ at_smallest = statuses[statuses["radix"] == smallest]
 fits_there = int(at_smallest["histories"].sum())
 troubled = fits_there - int(at_smallest["ok"].sum())
 paper.headline("troubled_fits", troubled, f"Fits in trouble at radix {smallest:,}", ",d")
-worst = at_smallest.loc[at_smallest["ok"].idxmin()]
+worst = at_smallest[at_smallest["ok"] == at_smallest["ok"].min()]
+worst_models = listing(map(the, worst["model"]), 4)
+worst_times = int((worst["histories"] - worst["ok"]).max())
 if not troubled:
     findings.append(
         f"All {fits_there:,} fits to cohorts of {smallest:,} converged within their bounds."
     )
 elif len(models) == 1:
     findings.append(f"Of {fits_there:,} fits to cohorts of {smallest:,}, {trouble(at_smallest)}.")
+elif worst_times * len(worst) == troubled:
+    findings.append(
+        f"Of {fits_there:,} fits to cohorts of {smallest:,}, {trouble(at_smallest)}; the trouble was with {worst_models}."
+    )
 else:
     findings.append(
-        f"Of {fits_there:,} fits to cohorts of {smallest:,}, {trouble(at_smallest)}; {the(worst['model'])} was in trouble most often, in {percent(1 - worst['ok'] / worst['histories'])} of histories."
+        f"Of {fits_there:,} fits to cohorts of {smallest:,}, {trouble(at_smallest)}; {worst_models} {plural(len(worst), 'was', 'were')} in trouble most often, in {worst_times:,} of {settings.histories:,} histories."
     )
 
 laws = [("the " if "-model" in title(law) else "") + title(law) for law in results.formulas]
@@ -125,13 +138,16 @@ paper.title(
 paper.abstract(
     """
     We take the probabilities of dying of {source} as the truth, simulate {histories} at {sizes},
-    and fit {laws} to every one{ways}. {scope}{findings}
+    and fit {laws} to every one{ways}. {unranked}{scope}{findings}
     """,
     source=subject if schedules == 1 else f"each of {count(schedules, 'table')}",
     histories=count(settings.histories, "cohort"),
     sizes="one size" if largest == smallest else f"each of {count(len(example.radixes), 'size')}",
     laws=listing(laws) if len(laws) < 5 else count(len(laws), "law"),
     ways=f", in {count(len(models), 'variant')} in all" if len(models) > len(laws) else "",
+    unranked=f"{capital(count(unranked, 'variant'))} {plural(unranked, 'is', 'are')} fitted at other ages, and so not ranked. "
+    if unranked
+    else "",
     scope=f"The example is {subject}. " if schedules > 1 else "",
     findings=" ".join(findings),
 )
@@ -554,20 +570,32 @@ elif is_thesis_cohort and first == "logistic_k" and "logistic_g" in variances.in
 # %% [markdown]
 # ## Conclusion
 
+
 # %%
-conclusion = []
+def cause(radix: int) -> str:
+    """Where the best model's error at one size comes from."""
+    best = ranking(radix).iloc[0]
+    row = average(radix, test_band).loc[best["model"]]
+    if not row["mean_abs_diff"] > row["mean_sd"]:
+        return "its error is mostly chance, which more lives would lessen"
+    if best["within_truth_error"]:
+        return f"its miss cannot be told from the noise of the table that we take as true, whose standard error is {percent(best['truth_error'], 1)}"
+    return "its error is mostly its own misfit, which more lives would not cure"
+
+
+sizes_of = {}
 for radix in dict.fromkeys([largest, smallest]):
     if len(ranking(radix)):
-        row = average(radix, test_band).loc[ranking(radix)["model"].iloc[0]]
-        limit = (
-            "Its error is mostly its own misfit, which more lives would not cure."
-            if row["mean_abs_diff"] > row["mean_sd"]
-            else "Its error is mostly chance, which more lives would lessen."
-        )
-        conclusion += [f"In cohorts of {radix:,}, {verdict(radix)}.", limit]
+        sizes_of.setdefault(verdict(radix), []).append(radix)
+conclusion = []
+for said, radixes in sizes_of.items():
+    conclusion.append(f"In cohorts of {listing(f'{radix:,}' for radix in radixes)}, {said}.")
+    if len(set(map(cause, radixes))) == 1:
+        conclusion.append(f"{capital(cause(radixes[0]))}.")
+    else:
+        conclusion += [f"With {radix:,} lives, {cause(radix)}." for radix in radixes]
 paper.say(
     "{scope}{conclusion}",
     scope=f"The example, {subject}, leads to this. " if schedules > 1 else "",
-    conclusion=" ".join(dict.fromkeys(conclusion))
-    or "No model could be fitted, so none can be recommended.",
+    conclusion=" ".join(conclusion) or "No model could be fitted, so none can be recommended.",
 )

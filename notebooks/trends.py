@@ -23,7 +23,10 @@ changes, shocks, setbacks = map(table, ("changes", "shocks", "setbacks"))
 METHODS = METHOD_TITLES | {"no_change": "no change"}
 # One series speaks in the abstract and wherever a table has it, so that its numbers belong together.
 candidates = (projection, starts.dropna(subset="ex"), starts)
-subject = featured_series(next(rows for rows in candidates if len(rows)), 1)[0]
+eligible = next(rows for rows in candidates if len(rows))
+# A series with a table copied from the other sex leads only where there is no other.
+original = eligible[~eligible.set_index(SERIES).index.isin(setbacks.set_index(SERIES).index)]
+subject = featured_series(original if len(original) else eligible, 1)[0]
 
 
 def leading(rows: pd.DataFrame) -> tuple[pd.DataFrame, str]:
@@ -90,6 +93,13 @@ def setback_of(row: pd.Series) -> str:
     )
 
 
+def copied_ends(change: pd.Series) -> list[str]:
+    """A warning for each end of a change that is a copy of the male table."""
+    rows = of_series(setbacks, change)
+    rows = rows[rows[time].isin([change["first"], change["last"]])]
+    return [setback_of(row) for _, row in rows.iterrows()]
+
+
 def projection_of(rows: pd.DataFrame) -> str:
     """Where one series ends up by the two methods with a drift, as far as their checks allow."""
     ends = rows[rows["method"] != "no_change"].groupby("method").tail(1)
@@ -119,11 +129,7 @@ for _, row in of_series(changes, subject).iterrows():
     if row["possible"]:
         meaning = f"Change in life expectancy {at(row['age'])} of {name}"
         paper.headline("change", row["change"], meaning, ".2f")
-    copied = of_series(setbacks, subject)
-    copied = copied[copied[time].isin([row["first"], row["last"]])]
-    findings.append(
-        " ".join([change_of(row), *(setback_of(each) for _, each in copied.iterrows())])
-    )
+    findings.append(" ".join([change_of(row), *copied_ends(row)]))
 if len(shocks):
     rows, _ = leading(shocks)
     others = shocks.groupby(SERIES).ngroups - 1
@@ -190,7 +196,7 @@ for _, row in setbacks.head(3).iterrows():
 # # What has changed
 
 # %%
-shown = featured_series(starts, 2)
+shown = [subject, *(key for key in featured_series(starts, 2) if key != subject)][:2]
 for key in shown:
     for _, row in of_series(changes, key).iterrows():
         parts = of_series(table("changes_by_age"), key)
@@ -203,7 +209,9 @@ for key in shown:
             )
             for _, part in parts.iterrows()
         )
-        if row["possible"] and not row["within_chance"] and len(parts) > 1:
+        if copies := copied_ends(row):
+            paper.say("{change} {copies}", change=change_of(row), copies=" ".join(copies))
+        elif row["possible"] and not row["within_chance"] and len(parts) > 1:
             paper.say(
                 "{change} By the method of @arriaga1984, the years gained or lost are {split}.",
                 change=change_of(row),
@@ -384,13 +392,12 @@ else:
         ages=str(settings.brass_ages),
     )
 
-# %% [markdown]
-# # Projection
-
 # %%
 if len(projection):
     paper.say(
         r"""
+        # Projection
+
         Three methods start from the last table that is no outlier, and learn from up to {base} years. *Brass*
         applies @eq:brass again and again at its mean yearly drift. *Lee-Carter* [@leecarter1992]
         writes $\ln m(x, t) = a(x) + b(x) k(t)$ and carries $k$ forward at its own drift. *No change*
@@ -401,6 +408,19 @@ if len(projection):
         base=settings.base_years,
         link=paper.link("projected_tables"),
     )
+    zeros = projection[projection["zero_rates"] > 0].drop_duplicates(SERIES)
+    if len(zeros):
+        where = listing(
+            (
+                f"{count(row['zero_rates'], 'rate')} of {label(row[SERIES])}"
+                for _, row in zeros.iterrows()
+            ),
+            4,
+        )
+        paper.warn(
+            f"A death rate of zero has no logarithm, so the projections replace it by half the lowest rate above zero at that age. They do so for {where}. "
+            "Such a value is arbitrary, and can move Lee-Carter’s interval; pooling ages avoids it."
+        )
     rows = some_series(projection.groupby([*SERIES, "method"]).tail(1))
     paper.table(
         "projection",
@@ -438,11 +458,6 @@ if len(projection):
             f"{' '.join(said)} A random walk carries on every jump from one table to the next. "
             "If the jumps come from few deaths, pool years or ages; if from a war or an epidemic, name its years in shock_years."
         )
-else:
-    paper.say(
-        "A projection needs four complete tables within the last {base} years, and no series has them.",
-        base=settings.base_years,
-    )
 
 # %%
 if len(scores):
@@ -450,7 +465,7 @@ if len(scores):
     wins = winners.value_counts()
     paper.say(
         """
-        ## Back-test
+        {heading} Back-test
 
         We hid the tables of the last {holdout} years, and forecast them from what came before
         (@tbl:backtest and @fig:backtest). {shocks} For {name}, the mean error in life expectancy was
@@ -458,6 +473,7 @@ if len(scores):
         A series' held-out years follow one path, so the share of them that an interval covers is
         nearer to a single trial than to many.
         """,
+        heading=md("##" if len(projection) else "#"),
         holdout=settings.holdout,
         shocks="Outliers among them are drawn but not scored."
         if table("backtest")["shock"].any()
@@ -508,6 +524,11 @@ if len(projection):
         evidence, since its errors in successive years move together.
         """
     )
+else:
+    paper.say(
+        "We make no projection, which needs four complete tables of one series within the last {base} years.",
+        base=settings.base_years,
+    )
 
 # %%
 say_source_claims(paper)
@@ -518,6 +539,8 @@ say_source_claims(paper)
 # %%
 conclusion = []
 known = changes[changes["possible"].astype(bool)]
+copies = {index: said for index, row in known.iterrows() if (said := copied_ends(row))}
+known = known.drop(list(copies))
 clear = known[~known["within_chance"].astype(bool)]
 for verb, rows in (("rose", clear[clear["change"] > 0]), ("fell", clear[clear["change"] < 0])):
     if len(rows):
@@ -530,6 +553,9 @@ if len(unclear := known.drop(clear.index)):
     conclusion.append(f"For {who}, the first and last tables differ by no more than chance.")
 if len(known) and known["std_error"].isna().all():
     conclusion.append("Without counts of deaths we cannot say how much of a change is chance.")
+if copies:
+    conclusion += [sentence for said in copies.values() for sentence in said][:3]
+    conclusion.append("We draw no conclusion from a change that starts or ends with such a table.")
 if len(rows := of_series(projection, subject)):
     conclusion.append(projection_of(rows))
 if winners.nunique() > 1:

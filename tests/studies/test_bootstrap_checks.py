@@ -73,3 +73,23 @@ def test_rates_that_run_in_waves_round_the_law_are_a_misfit(study):
     rates = pd.DataFrame({"age": age, "mx": 2e-5 * np.exp(0.1 * age + 0.1 * np.sin(age / 2))})
     fit = study("bootstrap", rates, **GOMPERTZ).table("fits").iloc[0]
     assert not fit["law_fits"] and not fit["overdispersed"]
+
+
+@pytest.mark.parametrize(("radix", "fits"), [(500, True), (200_000, False)])
+def test_rates_without_counts_are_judged_at_the_drawn_size(study, radix, fits):
+    age = np.arange(60, 90)
+    qx = 2e-5 * np.exp(0.1 * age + 0.05 * (-1) ** age)
+    results = study("bootstrap", pd.DataFrame({"age": age, "qx": qx}), radix=radix, **GOMPERTZ)
+    fit, fitted = results.table("fits").iloc[0], results.table("rates")["estimate"].to_numpy()
+    alive = radix * np.append(1, np.cumprod(1 - qx)[:-1])
+    terms = (alive * (qx - fitted) ** 2 / (fitted * (1 - fitted)))[alive * fitted >= 5]
+    assert fit["drawn_dispersion"] == pytest.approx(terms.sum() / (len(terms) - 2))
+    assert fit["law_fits"] == fits and not fit["overdispersed"]
+    assert ("finds no misfit" in quick_paper(results, figures=False).text) == fits
+
+
+def test_a_test_of_fit_that_could_not_be_made_is_not_reported_as_passed(study):
+    age = np.arange(60, 70)
+    rates = pd.DataFrame({"age": age, "qx": 2e-5 * np.exp(0.1 * age + 0.05 * (-1) ** age)})
+    text = quick_paper(study("bootstrap", rates, radix=200, **GOMPERTZ), figures=False).text
+    assert "could have gone unseen" in text and "finds no misfit" not in text

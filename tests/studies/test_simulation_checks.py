@@ -66,3 +66,15 @@ def test_a_winner_that_ran_off_is_named_as_the_law_that_it_became(study):
 def test_two_forms_of_one_curve_are_not_told_apart(study):
     results = study(KIND, ssdi(), laws=["logistic_k", "beard"], radixes="own", histories=20)
     assert not results.table("rankings")["ahead_of_next"].any()
+
+
+@pytest.mark.slow
+def test_a_miss_within_the_tables_own_noise_is_not_called_a_misfit(study):
+    laws = ["gompertz", "kannisto", {"law": "kannisto", "ages": "80-105"}]
+    results = study(KIND, ssdi(), histories=20, radixes=["own", 500_000], laws=laws)
+    within = results.table("rankings").groupby("model")["within_truth_error"].all()
+    assert within.to_dict() == {"gompertz": True, "kannisto": False}
+    paper = quick_paper(results, figures=False)
+    assert "fitted at other ages" in paper.abstract and "and that of Kannisto by" in paper.abstract
+    conclusion = paper.text.split("## Conclusion")[1]
+    assert "own misfit" not in conclusion and conclusion.count("In cohorts of") == 1

@@ -74,8 +74,21 @@ def test_a_female_table_that_is_the_male_one_set_back_is_named(study):
     results = study("trends", insured, groups=None)
     assert results.table("setbacks")[["year", "years"]].to_numpy().tolist() == [[1958, 3]]
     paper = quick_paper(results, figures=False)
-    assert "male table set back three years" in paper.findings[0]
+    assert " males," in paper.findings[0] and "females" not in paper.abstract
+    conclusion = paper.text.split("## Conclusion")[1]
+    assert "male table set back three years" in conclusion
+    assert "females" not in conclusion.split(".")[0]
+    assert "# Projection" not in paper.text and "We make no projection" in paper.text
     assert "refit" not in paper.text and "projected" not in paper.abstract
+
+
+@pytest.mark.slow
+def test_a_zero_rate_that_a_projection_replaces_is_counted(study):
+    data = population(5e7, 6).reset_index(drop=True)
+    data.loc[(data["year"] == 2003) & (data["age"] == "10-14"), "deaths"] = 0
+    results = study("trends", data, groups=None, shock_years=[])
+    assert set(results.table("projection")["zero_rates"]) == {1}
+    assert "They do so for one rate of" in quick_paper(results, figures=False).text
 
 
 def test_a_change_is_put_down_to_the_ages_at_which_the_rates_changed():

@@ -20,8 +20,11 @@ def contents(dataset: Dataset) -> str:
         return f"{count(len(table), 'record')} with {deaths}, observed at ages {ages}"
     what = "death counts" if dataset.kind == "counts" else "death rates"
     oldest = table["age"].max()
-    is_open = (table.loc[table["age"] == oldest, "width"] == float("inf")).any()
-    return f"{what} for {_schedules(dataset)}, at ages {span(table['age'])}{'+' if is_open else ''}"
+    width = table.loc[table["age"] == oldest, "width"].max()
+    if width == float("inf"):
+        return f"{what} for {_schedules(dataset)}, at ages {span(table['age'])}+"
+    last = oldest + width - 1 if width > 1 else oldest
+    return f"{what} for {_schedules(dataset)}, at ages {span([table['age'].min(), last])}"
 
 
 def describe(dataset: Dataset) -> Markup:

@@ -8,6 +8,8 @@ from scipy.special import chdtrc
 from mortflow.arrays import Array
 from mortflow.fitting.dispersion import FEWEST_EXPECTED
 from mortflow.fitting.goodness import LEVEL, chance_of_as_few_runs
+from mortflow.fitting.observed import Observed
+from mortflow.fitting.simulation import expected_tables
 from mortflow.laws import integration
 from mortflow.lifetables.rates import ratio
 from mortflow.studies.bootstrap.design import Case
@@ -24,6 +26,8 @@ class Goodness(NamedTuple):
     runs_p_value: float
     overdispersed: bool
     law_fits: bool
+    drawn_dispersion: float = np.nan
+    """For rates without counts, the dispersion if they were those of a cohort of the drawn size."""
 
     @property
     def widening(self) -> float:
@@ -37,15 +41,19 @@ def goodness(case: Case) -> Goodness:
     seen = case.observed.probabilities()[0]
     misses = ratio(seen, case.qx(case.estimate)) - 1
     misses = misses[np.isfinite(misses) & (seen > 0)]
-    residuals, dispersion, overdispersed = misses, np.nan, False
-    if case.observed.deaths is not None:
-        residuals = _pearson_residuals(case)
-        if (freedom := len(residuals) - case.law.size) > 0:
-            dispersion = float((residuals**2).sum() / freedom)
-            overdispersed = bool(chdtrc(freedom, freedom * dispersion) < LEVEL)
-    typical, runs = float(np.median(np.abs(misses))), _runs_p_value(residuals)
-    wavy = runs < LEVEL and typical > _HARMLESS_MISS
-    return Goodness(typical, dispersion, runs, overdispersed, not (overdispersed or wavy))
+    counted = case.observed.deaths is not None
+    residuals = _pearson_residuals(case)
+    dispersion, scattered = np.nan, False
+    if (freedom := len(residuals) - case.law.size) > 0:
+        dispersion = float((residuals**2).sum() / freedom)
+        scattered = bool(chdtrc(freedom, freedom * dispersion) < LEVEL)
+    typical = float(np.median(np.abs(misses)))
+    runs = _runs_p_value(residuals if counted else misses)
+    law_fits = not (scattered or (runs < LEVEL and typical > _HARMLESS_MISS))
+    if counted:
+        return Goodness(typical, dispersion, runs, scattered, law_fits)
+    # The size is our choice, so it can show a misfit but is no ground for widening an interval.
+    return Goodness(typical, np.nan, runs, False, law_fits, drawn_dispersion=dispersion)
 
 
 def _runs_p_value(residuals: Array) -> float:
@@ -58,6 +66,10 @@ def _runs_p_value(residuals: Array) -> float:
 
 def _pearson_residuals(case: Case) -> Array:
     seen = case.observed
+    if seen.deaths is None:
+        given = seen.probabilities()
+        cohort = expected_tables(seen.age, seen.width, given, case.radix, seen.width / 2)
+        seen = Observed(seen.age, seen.width, deaths=cohort.deaths, alive=cohort.alive)
     assert seen.deaths is not None
     if seen.alive is not None and (seen.exposure is None or case.objective != "poisson"):
         qx = case.qx(case.estimate)

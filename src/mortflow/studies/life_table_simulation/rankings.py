@@ -10,6 +10,8 @@ from mortflow.studies.life_table_simulation.settings import NOISY_TRUTH, SIGNIFI
 
 _TABLES_EXAMINED = 5
 _SAME_CURVE = 1e-3
+_STANDARD_ERRORS = 2
+"""A miss within this many of the true table's own is no evidence against the law."""
 
 
 def rank(
@@ -43,6 +45,7 @@ def rank(
         became=pd.array(became, dtype="str"),
         truth_error=noise,
         noisy_truth=noise > NOISY_TRUTH,
+        within_truth_error=rows["mean_abs_percent_diff"] / 100 <= _STANDARD_ERRORS * noise,
     )
 
 

@@ -47,17 +47,18 @@ def project(
     for key, rows in each_series(tables):
         last, outlying = rows[time].max(), shocked.get(tuple(key.values()), [])
         base = rows[(rows[time] > last - study.settings.base_years) & ~rows[time].isin(outlying)]
-        if (history := _history(on_one_grid(base), study.settings)) is not None:
+        grid = on_one_grid(base)
+        if (history := _history(grid, study.settings)) is not None:
             times = last + np.arange(1, study.settings.horizon + 1)
             for method in METHODS:
                 forecast, paths = _forecast(study, key, method, history, times, time)
-                ahead.append(forecast)
+                ahead.append(forecast.assign(zero_rates=int((grid["mx"] == 0).sum())))
                 if method == "brass" and forecast["ex"].notna().any():
                     projected.append(_life_tables(history, paths, forecast, study.settings.level))
         scores += _backtest(study, key, rows, outlying)
     first = [*SERIES, time]
     return {
-        "projection": _stack(ahead, [*first, *_FORECAST, "check"]),
+        "projection": _stack(ahead, [*first, *_FORECAST, "check", "zero_rates"]),
         "projected_tables": _stack(projected, [*first, *_LIFE_TABLE]),
         "backtest": _stack(scores, [*first, *_FORECAST, *_SCORE]),
     }
