@@ -12,6 +12,8 @@ rule ingest:
         f"{RUN}/logs/data/{{dataset}}.log",
     benchmark:
         f"{RUN}/benchmarks/data/{{dataset}}.tsv"
+    wildcard_constraints:
+        dataset=one_of(PLAN.source_files),
     conda:
         "../../environment.yml"
     resources:
@@ -24,6 +26,31 @@ rule ingest:
         code=planned("data/{dataset}", "code"),
     script:
         "../../scripts/ingest.py"
+
+
+rule study_as_data:
+    """Take one study's life tables as a data set for others."""
+    input:
+        table=lambda wildcards: PLAN.source_table(wildcards.dataset),
+        data=lambda wildcards: PLAN.study_data(PLAN.made_by_studies()[wildcards.dataset].study),
+        current=unless_stale("data/{dataset}"),
+    output:
+        dataset=f"{RUN}/data/{{dataset}}.parquet",
+    log:
+        f"{RUN}/logs/data/{{dataset}}.log",
+    wildcard_constraints:
+        dataset=one_of(PLAN.made_by_studies()),
+    conda:
+        "../../environment.yml"
+    resources:
+        mem_mb=per_attempt(2000),
+        runtime=per_attempt(20),
+    params:
+        job=planned("data/{dataset}", "job"),
+        settings=planned("data/{dataset}", "settings"),
+        code=planned("data/{dataset}", "code"),
+    script:
+        "../../scripts/study_as_data.py"
 
 
 rule cohort_life_tables:

@@ -4,12 +4,14 @@ import re
 from collections.abc import Mapping
 from math import ceil
 from pathlib import Path
-from typing import ClassVar, Self
+from typing import ClassVar, Literal, Self
 
 from mortflow.config.fields import Model, Text
 
 _MOST_SHARDS = 64
 _FILE_NAME = r"\w[\w.=-]*"
+
+Origin = Literal["computed", "graduated", "projected"]
 
 
 class Part(Model):
@@ -44,6 +46,9 @@ class StudySettings(Model):
 
     needs_cohorts: ClassVar[bool] = False
     """Whether its data must be deaths and survivors of cohorts."""
+
+    rates_are: ClassVar[Origin] = "computed"
+    """What other studies are told if they take its life tables as their data."""
 
     def datasets(self) -> dict[str, str]:
         """The data sets that this study reads, as {the setting that names it: its name}."""

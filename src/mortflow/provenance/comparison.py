@@ -18,7 +18,7 @@ from mortflow.tables.artefacts import parse_table
 
 _TABLES = (".csv", ".parquet")
 # The settings of the other rules only repeat these ones'.
-_HOLD_SETTINGS = ("ingest", "study_paper", "study_tables")
+_HOLD_SETTINGS = ("ingest", "study_as_data", "study_paper", "study_tables")
 
 
 @dataclass(frozen=True)

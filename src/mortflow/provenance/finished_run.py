@@ -75,7 +75,7 @@ class FinishedRun(Mapping[str, FinishedStudy]):
 
     @property
     def datasets(self) -> list[str]:
-        return self._jobs("ingest", 1)
+        return self._jobs("ingest", 1) + self._jobs("study_as_data", 1)
 
     def dataset(self, name: str) -> Dataset:
         files = {each: self.folder / "data" / f"{each}.parquet" for each in self.datasets}

@@ -13,6 +13,7 @@ from mortflow.config.source import SourceSettings
 from mortflow.config.study import StudySettings
 from mortflow.errors import MortflowError
 from mortflow.sources.registry import SOURCES, source_settings
+from mortflow.sources.study.settings import Settings as FromStudy
 from mortflow.studies.kinds import BUILT_IN, Kind, own_kind
 from mortflow.suggestions import suggest
 
@@ -98,6 +99,9 @@ def parse_config(content: Any, locate: Locate) -> RunConfig:
             if dataset not in top.datasets:
                 cause = f'there is no data set "{dataset}" under `datasets`.'
                 problems.add(("studies", name, setting), cause, suggest(dataset, top.datasets))
+    if not problems:
+        for name in datasets:
+            _check_chain(problems, name, datasets, studies)
     if problems:
         raise problems.error()
     for name, study in studies.items():
@@ -148,6 +152,32 @@ def _entries(
         elif (settings := check(entry[tag], entry, path)) is not None:
             checked[name] = settings
     return checked
+
+
+def _check_chain(
+    problems: Problems,
+    name: str,
+    datasets: Mapping[str, SourceSettings],
+    studies: Mapping[str, StudySettings],
+) -> None:
+    """A data set that a study makes must be one of its tables, and not among its own data."""
+    if not isinstance(source := datasets[name], FromStudy):
+        return
+    if source.study not in studies:
+        cause = f'there is no study "{source.study}" under `studies`.'
+        problems.add(("datasets", name, "study"), cause, suggest(source.study, studies))
+        return
+    tables = [Path(file).stem for file in studies[source.study].tables()]
+    if source.table not in tables:
+        cause = f'the study "{source.study}" makes no table "{source.table}".'
+        problems.add(("datasets", name, "table"), cause, suggest(source.table, tables))
+    needed = list(studies[source.study].datasets().values())
+    for earlier in needed:  # the list grows as the chain is followed back
+        if isinstance(made := datasets[earlier], FromStudy) and made.study in studies:
+            needed += sorted(set(studies[made.study].datasets().values()) - set(needed))
+    if name in needed:
+        cause = f'the study "{source.study}" cannot make this data set, since it needs it first.'
+        problems.add(("datasets", name, "study"), cause, "Give that study other data.")
 
 
 def _check_names(problems: Problems, top: TopLevel) -> None:

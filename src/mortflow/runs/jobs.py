@@ -33,8 +33,8 @@ def _job(plan: Plan, script: str, *code: str | Path | None, **fields: Any) -> Jo
 
 
 def _data_jobs(plan: Plan) -> Iterator[Job]:
-    for name, source in plan.config.datasets.items():
-        files = plan.source_files[name]
+    for name, files in plan.source_files.items():
+        source = plan.config.datasets[name]
         laws = [path for path in files if path == getattr(source, "law_file", None)]
         yield _job(
             plan,
@@ -47,6 +47,16 @@ def _data_jobs(plan: Plan) -> Iterator[Job]:
             settings=_without_folders(source),
             sources=_named([path for path in files if path not in laws], _given_paths(source)),
             downloaded=plan.downloads(name),
+        )
+    for name, made in plan.made_by_studies().items():
+        origin = plan.config.studies[made.study].rates_are
+        yield _job(
+            plan,
+            "study_as_data",
+            name=f"data/{name}",
+            doing=f"{name}: taking the life tables of {made.study}",
+            given={"dataset": made.model_dump(mode="json", exclude_unset=True), "origin": origin},
+            settings=made.model_dump(mode="json") | {"origin": origin},
         )
     for name in plan.cohort_datasets():
         doing = f"{name}: building cohort life tables"

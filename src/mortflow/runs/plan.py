@@ -17,6 +17,7 @@ from mortflow.runs.config_file import ConfigFiles, whole_numbers
 from mortflow.runs.study_spec import StudySpec
 from mortflow.sources.law_files import laws_with_files
 from mortflow.sources.registry import source_reader
+from mortflow.sources.study.settings import Settings as FromStudy
 from mortflow.studies.kinds import Kind
 
 _FOR_THE_PAPER = frozenset({"title", "author"})
@@ -34,7 +35,7 @@ class PlannedManuscript:
 class Plan:
     config: RunConfig
     source_files: Mapping[str, list[Path]]
-    """What each data set reads."""
+    """What each data set reads, but for those that a study makes."""
     own_laws: Mapping[str, Path]
     """The file of each of the user's laws."""
     manuscripts: Mapping[str, PlannedManuscript]
@@ -51,6 +52,16 @@ class Plan:
 
     def dataset_file(self, dataset: str) -> str:
         return f"{self.folder}/data/{dataset}.parquet"
+
+    def made_by_studies(self) -> dict[str, FromStudy]:
+        """The data sets that are a study's life tables."""
+        datasets = self.config.datasets.items()
+        return {name: source for name, source in datasets if isinstance(source, FromStudy)}
+
+    def source_table(self, dataset: str) -> str:
+        """The study's table that such a data set is made from."""
+        source = self.made_by_studies()[dataset]
+        return next(f for f in self.table_files(source.study) if Path(f).stem == source.table)
 
     def cohort_datasets(self) -> list[str]:
         """The data sets that get cohort life tables."""
@@ -148,6 +159,8 @@ def make_plan(paths: Sequence[str | Path], config: Mapping[str, Any] | None = No
                 problems.add(("studies", name, setting), error.cause, error.remedy)
     source_files = {}
     for name, source in checked.datasets.items():
+        if isinstance(source, FromStudy):
+            continue
         try:
             source_files[name] = _source_files(source)
         except MortflowError as error:

@@ -41,7 +41,9 @@ def _check_studies(plan: Plan, stale: set[str]) -> None:
 
 
 def _data(plan: Plan, name: str, stale: bool) -> Dataset | None:
-    """None if it has yet to be downloaded, or is so large that only its own job should read it."""
+    """None if a download or a study is to give it, or it is too large to be read twice."""
+    if name in plan.made_by_studies():
+        return None
     if not stale:
         return read_dataset(Path(plan.dataset_file(name)))
     files, source = plan.source_files[name], plan.config.datasets[name]

@@ -1,4 +1,4 @@
-"""Find a source by its name. Each is a folder with `settings.py` and `reader.py`."""
+"""Find a source by its name. Each is a folder with `settings.py` and, for files, `reader.py`."""
 
 import importlib
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from mortflow.config.source import SourceSettings
 if TYPE_CHECKING:
     from mortflow.tables.dataset import Dataset
 
-SOURCES = tuple(sorted(file.parent.name for file in Path(__file__).parent.glob("*/reader.py")))
+SOURCES = tuple(sorted(file.parent.name for file in Path(__file__).parent.glob("*/settings.py")))
 
 
 class Reader(Protocol):

@@ -1,0 +1,1 @@
+"""The life tables that one study made, as the data of another."""
