@@ -14,10 +14,16 @@ from workflows import run
 
 from mortflow.runs.config import parse_config
 from mortflow.runs.config_file import ConfigFiles
+from mortflow.tables.schedules import KEYS
 
 FROZEN = Path(__file__).with_name("frozen")
 RELEASES = {file.stem: json.loads(file.read_bytes()) for file in sorted(FROZEN.glob("*.json"))}
 RUNS = [Path(name) for name in os.environ.get("MORTFLOW_RUNS", "").split(os.pathsep) if name]
+# What went from the default run to `more_examples` is held to its columns by a study of its kind.
+STAND_INS = {
+    "default": {"other_fits": "histories", "siler_abridged": "siler", "insured_trends": "us_trends"}
+}
+MOVED_DATA = {"data/peru_and_chile.parquet", "data/insured.parquet"}
 
 
 @pytest.mark.parametrize("release", RELEASES)
@@ -40,8 +46,14 @@ def test_a_released_config_is_valid_and_declares_the_tables_that_it_did(config):
 @pytest.mark.parametrize("folder", RUNS, ids=str)
 def test_a_finished_runs_tables_have_every_column_that_they_had(release, folder):
     then, now = RELEASES[release]["tables"][folder.name], surface.table_columns(folder)
-    assert set(then) - set(now) == set()
-    lost = {file: set(then[file].split()) - set(now[file].split()) for file in then}
+    places = {file: STAND_INS.get(folder.name, {}).get(Path(file).parts[0]) for file in then}
+    lost = {}
+    for file, study in places.items():
+        if study:  # on other data, whose keys may differ
+            like = Path(study, *Path(file).parts[1:]).as_posix()
+            lost[file] = set(then[file].split()) - set(now[like].split()) - set(KEYS)
+        elif file not in MOVED_DATA:
+            lost[file] = set(then[file].split()) - set(now[file].split())
     assert {file: columns for file, columns in lost.items() if columns} == {}
 
 

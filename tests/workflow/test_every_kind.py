@@ -13,12 +13,12 @@ KINDS = {path.stem for path in (ROOT / "notebooks").glob("*.py")}
 
 
 def kinds(*configs):
-    return {study.kind for study in make_plan(configs).config.studies.values()}
+    return sorted(study.kind for study in make_plan(configs).config.studies.values())
 
 
-def test_every_kind_is_in_the_default_run_and_has_a_miniature_and_a_page():
-    assert kinds(DEFAULT_CONFIG) == KINDS
-    assert [kinds(config) for config in CONFIGS] == [{kind} for kind in sorted(KINDS)]
+def test_every_kind_is_in_the_default_run_once_and_has_a_miniature_and_a_page():
+    assert kinds(DEFAULT_CONFIG) == sorted(KINDS)
+    assert [kinds(config) for config in CONFIGS] == [[kind] for kind in sorted(KINDS)]
     assert {path.stem for path in (ROOT / "docs/methods").iterdir()} >= KINDS
 
 
