@@ -15,7 +15,7 @@ from mortflow import MortflowError, MortflowWarning
 from mortflow.fitting.comparable import compared_rows, schedule_batches
 from mortflow.fitting.data_kinds import PERSON_YEARS
 from mortflow.fitting.dispersion import scatter
-from mortflow.fitting.goodness import chance_of_as_few_runs
+from mortflow.fitting.residual_tests import chance_of_as_few_runs
 from mortflow.sources.hmd import settings as hmd
 from mortflow.studies.model_selection.comparing import compare
 from mortflow.tables.dataset import About, Dataset

@@ -21,6 +21,8 @@ from mortflow.laws.law import Law, Values
 
 FEWEST_EXPECTED = 5
 """Deaths, and survivors where they are counted, that an age needs for its residual to be used."""
+MANY_DEATHS = 4 * FEWEST_EXPECTED
+"""So many deaths make an age count even if next to none are expected."""
 FEWEST_SPARE_AGES = 2
 HIGH_DISPERSION = 2
 """From here on, ΔAIC is at least twice the difference that the data can vouch for."""

@@ -1,8 +1,6 @@
 """Whether a law fits at all, which being the best of several does not show."""
 
 from collections.abc import Mapping
-from functools import cache
-from math import comb
 
 import numpy as np
 import pandas as pd
@@ -10,8 +8,9 @@ import pandas as pd
 from mortflow.arrays import Array
 from mortflow.fitting.comparison import by_law
 from mortflow.fitting.data_kinds import counts_kind, kind_of
-from mortflow.fitting.dispersion import FEWEST_EXPECTED, Scatter
+from mortflow.fitting.dispersion import FEWEST_EXPECTED, MANY_DEATHS, Scatter
 from mortflow.fitting.fits import Fits
+from mortflow.fitting.residual_tests import TOO_SMOOTH, chi_square, runs_test
 from mortflow.tables.schedules import Key
 
 LEVEL = 0.01
@@ -25,12 +24,6 @@ too_smooth  the deaths scatter far less than chance would, as graduated ones do:
 untested    there are too few deaths or ages to tell, or only rates and no runs in them
 """
 
-_MANY_DEATHS = 4 * FEWEST_EXPECTED
-"""So many deaths make an age count even if the law expects next to none."""
-_NO_RESIDUAL = 1e-6
-_TOO_SMOOTH = 0.999
-"""The p-value of a dispersion beyond which it is too low to be chance."""
-
 
 def goodness_of_fit(
     keys: list[Key], fits: Mapping[str, Fits], scatter: Scatter | None
@@ -42,25 +35,22 @@ def goodness_of_fit(
 
 
 def _tests(fits: Fits, scatter: Scatter | None) -> dict[str, np.ndarray]:
-    from scipy.special import chdtrc
-
     residuals, unknown = _residuals(fits, scatter), np.full(len(fits.loss), np.nan)
-    ages = np.isfinite(residuals).sum(axis=1)
-    spare = np.where(ages > fits.law.size, ages - fits.law.size, np.nan)
-    pearson = unknown if scatter is None else np.where(ages, np.nansum(residuals**2, 1), np.nan)
-    p = chdtrc(spare, pearson)
+    pearson, spare, p = chi_square(residuals, fits.law.size)
+    if scatter is None:
+        pearson = p = unknown
     shape_p = unknown if scatter is None else _against_smooth_curve(fits, scatter)
-    runs, runs_p = np.array([_runs(row) for row in residuals]).T
+    runs, runs_p = np.array([runs_test(row) for row in residuals]).T
     misses = (shape_p < LEVEL) | (runs_p < LEVEL) | ((p < LEVEL) & np.isnan(shape_p))
-    too_smooth = (unknown if scatter is None else scatter.p_value) > _TOO_SMOOTH
+    too_smooth = (unknown if scatter is None else scatter.p_value) > TOO_SMOOTH
     cases = [too_smooth, misses, p < LEVEL, p >= LEVEL]
     return {
-        "ages": ages,
+        "ages": np.isfinite(residuals).sum(axis=1),
         "pearson": pearson,
         "degrees_of_freedom": spare,
         "p_value": p,
         "shape_p_value": shape_p,
-        "runs": runs,
+        "runs": np.where(runs > 1, runs, np.nan),
         "runs_p_value": runs_p,
         "verdict": np.select(cases, ["too_smooth", "misses", "scattered", "fits"], "untested"),
     }
@@ -77,7 +67,7 @@ def _residuals(fits: Fits, scatter: Scatter | None) -> Array:
     with np.errstate(all="ignore"):
         expected = at_risk * kind.rarer_outcome(kind.risk(fits, observed.age, observed.width))
         seen = at_risk * kind.rarer_outcome(deaths / at_risk)
-    return np.where((expected >= FEWEST_EXPECTED) | (seen >= _MANY_DEATHS), residuals, np.nan)
+    return np.where((expected >= FEWEST_EXPECTED) | (seen >= MANY_DEATHS), residuals, np.nan)
 
 
 def _against_smooth_curve(fits: Fits, scatter: Scatter) -> Array:
@@ -90,24 +80,3 @@ def _against_smooth_curve(fits: Fits, scatter: Scatter) -> Array:
     further[(further < 1) | np.isnan(fits.loss)] = np.nan
     p: Array = fdtrc(further, scatter.spare_ages, np.maximum(gain, 0) / further / scatter.inflation)
     return p
-
-
-def _runs(residuals: Array) -> tuple[float, float]:
-    """How many stretches lie on one side of the law, and the chance of as few."""
-    above = residuals[np.abs(residuals) > _NO_RESIDUAL] > 0
-    if above.all() or not above.any():
-        return np.nan, np.nan
-    runs = 1 + int((above[1:] != above[:-1]).sum())
-    return runs, chance_of_as_few_runs(runs, int(above.sum()), int((~above).sum()))
-
-
-@cache
-def chance_of_as_few_runs(runs: int, above: int, below: int) -> float:
-    """Wald and Wolfowitz's exact distribution, for signs in a random order."""
-
-    def orders(stretches: int) -> int:
-        more, fewer = (stretches + 1) // 2 - 1, stretches // 2 - 1
-        starting_above = comb(above - 1, more) * comb(below - 1, fewer)
-        return starting_above + comb(above - 1, fewer) * comb(below - 1, more)
-
-    return sum(map(orders, range(2, runs + 1))) / comb(above + below, above)

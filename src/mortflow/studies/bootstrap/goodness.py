@@ -3,12 +3,12 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import chdtrc
 
 from mortflow.arrays import Array
 from mortflow.fitting.dispersion import FEWEST_EXPECTED
-from mortflow.fitting.goodness import LEVEL, chance_of_as_few_runs
+from mortflow.fitting.goodness import LEVEL
 from mortflow.fitting.observed import Observed
+from mortflow.fitting.residual_tests import chi_square, runs_test
 from mortflow.fitting.simulation import expected_tables
 from mortflow.laws import integration
 from mortflow.lifetables.rates import ratio
@@ -43,25 +43,15 @@ def goodness(case: Case) -> Goodness:
     misses = misses[np.isfinite(misses) & (seen > 0)]
     counted = case.observed.deaths is not None
     residuals = _pearson_residuals(case)
-    dispersion, scattered = np.nan, False
-    if (freedom := len(residuals) - case.law.size) > 0:
-        dispersion = float((residuals**2).sum() / freedom)
-        scattered = bool(chdtrc(freedom, freedom * dispersion) < LEVEL)
+    pearson, freedom, p = chi_square(residuals, case.law.size)
+    dispersion, scattered = float(pearson / freedom), bool(p < LEVEL)
     typical = float(np.median(np.abs(misses)))
-    runs = _runs_p_value(residuals if counted else misses)
+    _, runs = runs_test(residuals if counted else misses)
     law_fits = not (scattered or (runs < LEVEL and typical > _HARMLESS_MISS))
     if counted:
         return Goodness(typical, dispersion, runs, scattered, law_fits)
     # The size is our choice, so it can show a misfit but is no ground for widening an interval.
     return Goodness(typical, np.nan, runs, False, law_fits, drawn_dispersion=dispersion)
-
-
-def _runs_p_value(residuals: Array) -> float:
-    above = residuals > 0
-    if above.all() or not above.any():
-        return np.nan
-    runs = 1 + int((above[1:] != above[:-1]).sum())
-    return chance_of_as_few_runs(runs, int(above.sum()), int((~above).sum()))
 
 
 def _pearson_residuals(case: Case) -> Array:

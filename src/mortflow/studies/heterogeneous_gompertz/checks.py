@@ -5,10 +5,11 @@ from math import ceil
 import numpy as np
 import pandas as pd
 
-from mortflow.arrays import Array, Mask
-from mortflow.fitting.goodness import LEVEL, chance_of_as_few_runs
+from mortflow.arrays import Mask
+from mortflow.fitting.goodness import LEVEL
 from mortflow.fitting.mixture_tables import log_residuals
 from mortflow.fitting.mixtures import MixtureFits
+from mortflow.fitting.residual_tests import runs_test
 from mortflow.laws.mixture_formulas import Form, never_dying, survivors
 from mortflow.tables.schedules import Key, keys_of
 
@@ -25,7 +26,6 @@ CLEAR_MARGIN = 2.0
 """In BIC."""
 
 _RATES_PER_PARAMETER = 3
-_NO_RESIDUAL = 1e-6
 
 
 def measurements(keys: list[Key], fits: MixtureFits, form: Form, chosen: Mask) -> pd.DataFrame:
@@ -38,7 +38,7 @@ def measurements(keys: list[Key], fits: MixtureFits, form: Form, chosen: Mask) -
         alive = survivors(estimates, form, years)[:, -1]
         used, residuals = fits.problem.weight[row] > 0, log_residuals(seen[row], fitted[row])
         worst = np.nanargmax(np.abs(residuals))
-        runs, runs_p_value = _runs((seen[row] / fitted[row] - 1)[used])
+        runs, runs_p_value = runs_test((seen[row] / fitted[row] - 1)[used])
         rows.append(
             {
                 **keys[row],
@@ -56,15 +56,6 @@ def measurements(keys: list[Key], fits: MixtureFits, form: Form, chosen: Mask) -
             }
         )
     return pd.DataFrame(rows)
-
-
-def _runs(residuals: Array) -> tuple[int, float]:
-    """How many stretches of ages lie on one side of the curve, and the chance of as few."""
-    above = residuals[np.abs(residuals) > _NO_RESIDUAL] > 0
-    runs = 1 + int((above[1:] != above[:-1]).sum())
-    if runs == 1:
-        return runs, np.nan
-    return runs, chance_of_as_few_runs(runs, int(above.sum()), int((~above).sum()))
 
 
 def checks(fits: pd.DataFrame, measured: pd.DataFrame, graduated: bool) -> pd.DataFrame:
