@@ -1,14 +1,12 @@
-"""A study's paper as text, without a kernel or a typesetter: a fraction of the cost of a PDF."""
+"""A study's paper as text, without a typesetter: a fraction of the cost of a PDF."""
 
 import re
 from collections import defaultdict
 from dataclasses import dataclass
-from functools import cache
 from unittest.mock import patch
 
-import jupytext
-
 from mortflow.reports import paper
+from mortflow.reports.execution import run_notebook
 from mortflow.studies.kinds import BUILT_IN
 
 
@@ -50,32 +48,10 @@ def quick_paper(results, figures=True):
     captions = _AnyFigure(str)
     if figures:
         captions = {drawn.name: drawn.caption for drawn in kind.draw(results)}
-    pieces, names = defaultdict(list), {"__name__": "__main__"}
-    with (
-        patch.object(paper, "read_captions", lambda folder: captions),
-        patch.object(paper, "open_paper", lambda settings: paper.Paper(results)),
-        patch.object(paper, "_emit", lambda role, content, shown="": pieces[role].append(content)),
-    ):
-        for cell in _cells(results.settings.notebook(kind.notebook)):
-            if isinstance(cell, str):
-                pieces["body"].append(cell)
-            else:
-                exec(cell, names)
+    with patch.object(paper, "read_captions", lambda folder: captions):
+        pieces = run_notebook(results.settings.notebook(kind.notebook), results)
     return QuickPaper(pieces, captions)
 
 
 def unescaped(markdown):
     return " ".join(re.sub(r"\\([^\w\s])", r"\1", markdown).split())
-
-
-@cache
-def _cells(notebook):
-    """Markdown as text, and code compiled so that a traceback names the notebook's own line."""
-    source, cells = notebook.read_text(encoding="utf-8"), []
-    for cell in jupytext.reads(source, fmt="py:percent").cells:
-        if cell.cell_type == "code":
-            above = source[: max(source.find(cell.source), 0)].count("\n")
-            cells.append(compile("\n" * above + cell.source, notebook, "exec"))
-        else:
-            cells.append(cell.source)
-    return cells

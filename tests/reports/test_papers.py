@@ -1,15 +1,18 @@
+import ast
 import html
 import re
 import shutil
 import subprocess
 import tempfile
 
+import jupytext
 import pytest
 from example_study import AWKWARD, write_results
 
+from mortflow.bundle import ROOT
 from mortflow.reports import bibliography, pandoc
 from mortflow.reports.digest import read_digest
-from mortflow.reports.execution import run_notebook
+from mortflow.reports.execution import read_cells, run_notebook
 from mortflow.reports.numbering import attach_equation_labels, number
 from mortflow.reports.pieces import PaperError
 
@@ -121,3 +124,47 @@ def test_an_f_string_is_refused_as_a_template(tmp_path):
     with pytest.raises(PaperError, match="f-string") as caught:
         run_notebook(tmp_path / "bad.py", write_results(tmp_path))
     assert caught.value.line == 2
+
+
+AWKWARD_CELLS = """\
+first = 1
+# %% A title [markdown] tags=["a"]
+# # Heading
+#
+#     indented
+
+#%%
+text = '''
+# %% [markdown]
+'''
+# %% [md]
+r'''
+Between quotes, $\\alpha$.
+'''
+
+# %%
+@print
+def last(): ...
+"""
+
+
+def test_cells_are_those_that_jupyter_shows():
+    shipped = [path.read_text(encoding="utf-8") for path in (ROOT / "notebooks").rglob("*.py")]
+    for source in [AWKWARD_CELLS, "# %% [markdown]\n# Only prose", *shipped]:
+        theirs = [
+            cell.source if cell.cell_type == "markdown" else len(ast.parse(cell.source).body)
+            for cell in jupytext.reads(source, fmt="py:percent").cells
+        ]
+        ours = [cell if isinstance(cell, str) else len(cell.body) for cell in read_cells(source)]
+        assert ours == list(filter(None, theirs))
+
+
+@pytest.mark.parametrize("mistake", ["1 / 0", "raise SystemExit", "import json; json.loads('')"])
+def test_a_notebook_that_fails_names_its_innermost_line_and_keeps_what_it_printed(
+    tmp_path, mistake
+):
+    source = f"# %%\nprint('so far')\ndef fail():\n    {mistake}\n# %%\nfail()\n"
+    (tmp_path / "bad.py").write_text(source)
+    with pytest.warns(match="bad.py printed: so far"), pytest.raises(PaperError) as caught:
+        run_notebook(tmp_path / "bad.py", write_results(tmp_path))
+    assert caught.value.line == 4

@@ -1,79 +1,78 @@
-"""Running a jupytext notebook and collecting what it says."""
+"""Running a notebook's cells in this process, and collecting what they say."""
 
 import ast
-import json
-import os
+import io
 import re
-import tempfile
+import traceback
 import warnings
 from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import chdir, contextmanager, redirect_stderr, redirect_stdout
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-import jupytext
-from jupyter_client.kernelspec import KernelSpecManager
-from jupyter_client.manager import AsyncKernelManager
-from nbclient import NotebookClient
-from nbclient.exceptions import CellExecutionError
-from nbformat.v4 import new_code_cell
-
 from mortflow.config.study import StudySettings
-from mortflow.reports.pieces import PIECE, REQUEST, PaperError, Pieces
+from mortflow.reports.pieces import DRAFT, Draft, PaperError, Pieces
+from mortflow.studies.kinds import Kind
 from mortflow.tables.results import Results
 
 _TAKE_TEMPLATES = {"say", "abstract", "md"}
-_AS_PART_OF_ITS_FOLDER = """\
-from mortflow.reports.paper import requested_kind
-__package__, __spec__ = requested_kind().package(), None
-del requested_kind"""
-"""Lets a user's notebook write `from .settings import ...`, as the study's other files do."""
-_LONGEST_SOCKET_FOLDER = 60
-"""In bytes. A socket's whole path may have about a hundred."""
+_CELL = re.compile(r"# ?%%+(\s|$)")
+_MARKDOWN = re.compile(r"\[(markdown|md)\]")
 
 
 def run_notebook(path: Path, results: Results[StudySettings]) -> Pieces:
     try:
-        source = path.read_text(encoding="utf-8-sig")
-        _refuse_computed_templates(source, path.name)
+        cells = read_cells(path.read_text(encoding="utf-8-sig"))
     except UnicodeDecodeError:
         raise PaperError("this is not UTF-8 text. Save it as UTF-8.") from None
     except SyntaxError as error:
         raise PaperError(f"SyntaxError: {error.msg}", line=error.lineno) from None
-    notebook = jupytext.reads(source, fmt="py:percent")
-    if results.own_kind:
-        notebook.cells.insert(0, new_code_cell(_AS_PART_OF_ITS_FOLDER))
-    try:
-        _execute(notebook, results)
-    except CellExecutionError as error:
-        said = re.sub(r"\x1b\[[\d;]*m", "", str(error))
-        cause = f"{error.ename}: {error.evalue}" if results.own_kind else said
-        raise PaperError(cause, line=_failing_line(source, notebook, said)) from None
+    # Jupyter provides `display`. What it would show is no part of the paper.
+    names: dict[str, Any] = {"__name__": "__main__", "display": lambda *shown, **how: None}
+    if results.own_kind:  # for `from .settings import ...`, as in the study's other files
+        names["__package__"] = Kind(results.own_kind).package()
     pieces: Pieces = defaultdict(list)
-    for cell in notebook.cells:
-        if cell.cell_type == "markdown":
-            pieces["body"].append(cell.source)
-        for output in cell.get("outputs", ()):
-            if piece := output.get("data", {}).get(PIECE):
-                pieces[piece["role"]].append(piece["content"])
-            elif output.output_type == "stream":
-                warnings.warn(f"{path.name} printed: {output.text.strip()}", stacklevel=2)
+    with _drafting(Draft(results, pieces), path):
+        for cell in cells:
+            if isinstance(cell, str):
+                pieces["body"].append(cell)
+            else:
+                _execute(cell, path, names)
     return pieces
 
 
-def _failing_line(source: str, notebook: Any, traceback: str) -> int | None:
-    """The innermost line of the notebook's own in IPython's traceback, as a line of its file."""
-    starts, position = {}, 0
-    for cell in notebook.cells:
-        if cell.get("execution_count") and (found := source.find(cell.source, position)) >= 0:
-            starts[str(cell.execution_count)] = source.count("\n", 0, found)
-            position = found + len(cell.source)
-    frames = re.findall(r"Cell In\[(\d+)\], line (\d+)", traceback)
-    return next((starts[cell] + int(line) for cell, line in frames[::-1] if cell in starts), None)
+def read_cells(source: str) -> list[str | ast.Module]:
+    """The cells of jupytext's percent format: Markdown as text, and code with its line numbers.
+
+    Importing jupytext itself would take longer than running a notebook does.
+    """
+    tree, lines = ast.parse(source), source.split("\n")
+    _refuse_computed_templates(tree)
+    in_code = {n for each in tree.body for n in range(each.lineno, each.end_lineno or 0)}
+    starts = [n for n, line in enumerate(lines) if _CELL.match(line) and n not in in_code]
+    cells: list[str | ast.Module] = []
+    for start, end in pairwise([0, *starts, len(lines)]):
+        statements = [each for each in tree.body if start < each.lineno <= end]
+        if start < end and start in starts and _MARKDOWN.search(lines[start]):
+            cells.append(_markdown(lines[start + 1 : end]))
+        elif statements:
+            cells.append(ast.Module(statements, type_ignores=[]))
+    return cells
 
 
-def _refuse_computed_templates(source: str, place: str) -> None:
+def _markdown(lines: list[str]) -> str:
+    """It is written as comments, or between triple quotes."""
+    text = "\n".join(lines).strip("\n")
+    if quoted := re.fullmatch(r"""(?s)[rR]?("{3}|'{3})(.*)\1\s*""", text):
+        return quoted[2].strip("\n")
+    return re.sub(r"(?m)^# ?", "", text)
+
+
+def _refuse_computed_templates(tree: ast.Module) -> None:
     """An f-string as a template would let a user's label be read as Markdown."""
-    for call in ast.walk(ast.parse(source, place)):
+    for call in ast.walk(tree):
         if not isinstance(call, ast.Call) or not call.args:
             continue
         name = getattr(call.func, "attr", None) or getattr(call.func, "id", None)
@@ -87,37 +86,24 @@ def _refuse_computed_templates(source: str, place: str) -> None:
             )
 
 
-def _execute(notebook: Any, results: Results[StudySettings]) -> None:
-    request = {
-        "run_folder": str(results.run_folder.resolve()),
-        "name": results.name,
-        "settings": results.settings.model_dump(mode="json", exclude_unset=True, by_alias=True),
-        "seed": results.seed,
-        "own_kind": results.own_kind and str(results.own_kind.resolve()),
-        "formulas": dict(results.formulas),
-    }
-    has_sockets = os.name == "posix"
-    too_long = has_sockets and len(os.fsencode(tempfile.gettempdir())) > _LONGEST_SOCKET_FOLDER
-    with tempfile.TemporaryDirectory(dir="/tmp" if too_long else None) as name:
-        scratch = Path(name)
-        (scratch / "request.json").write_text(json.dumps(request), encoding="ascii")
-        manager = AsyncKernelManager(
-            # With no folders to search, the only kernel is this interpreter's.
-            kernel_spec_manager=KernelSpecManager(kernel_dirs=[]),
-            connection_file=str(scratch / "kernel.json"),
-            **({"transport": "ipc", "ip": str(scratch / "socket")} if has_sockets else {}),
-        )
-        client = NotebookClient(
-            notebook,
-            manager,
-            startup_timeout=600,
-            iopub_timeout=600,
-            raise_on_iopub_timeout=True,
-            shutdown_kernel="immediate",
-            extra_arguments=[
-                "--HistoryManager.enabled=False",
-                "--InteractiveShellApp.ignore_cwd=True",
-            ],
-        )
-        own = {REQUEST: str(scratch / "request.json"), "IPYTHONDIR": name, "PYTHONHASHSEED": "0"}
-        client.execute(env=os.environ | own, cleanup_kc=True)
+@contextmanager
+def _drafting(draft: Draft, path: Path) -> Iterator[None]:
+    """What the notebook prints goes to the job's log, and a change of folder ends with it."""
+    printed, before = io.StringIO(), DRAFT.set(draft)
+    try:
+        with redirect_stdout(printed), redirect_stderr(printed), chdir(Path.cwd()):
+            yield
+    finally:
+        DRAFT.reset(before)
+        if said := printed.getvalue().strip():
+            warnings.warn(f"{path.name} printed: {said}", stacklevel=1)
+
+
+def _execute(cell: ast.Module, path: Path, names: dict[str, Any]) -> None:
+    try:
+        exec(compile(cell, path, "exec"), names)
+    except (Exception, SystemExit) as error:
+        frames = traceback.extract_tb(error.__traceback__)
+        lines = [frame.lineno for frame in frames if frame.filename == str(path)]
+        line = lines[-1] if lines else getattr(error, "lineno", None)
+        raise PaperError(f"{type(error).__name__}: {error}", line=line) from error

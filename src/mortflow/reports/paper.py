@@ -4,7 +4,6 @@ A `str` is always plain text. Only the literal template of `say`, `abstract` and
 """
 
 import inspect
-import json
 import math
 import os
 import re
@@ -14,7 +13,6 @@ from pathlib import Path
 from typing import Any, Generic, LiteralString, TypeVar, overload
 
 import pandas as pd
-from IPython.display import display
 
 from mortflow.config.study import StudySettings
 from mortflow.laws.formulas import latex
@@ -25,9 +23,9 @@ from mortflow.reports.data_section import describe
 from mortflow.reports.digest import Headline, has_paper, read_digest
 from mortflow.reports.jupyter import for_jupyter
 from mortflow.reports.markup import Markup, joined, markdown, maths, md, plain
-from mortflow.reports.pieces import PIECE, REQUEST
+from mortflow.reports.pieces import DRAFT
 from mortflow.reports.tabulation import Columns, Text, table_markdown, tabulate
-from mortflow.studies.kinds import Kind, find_kind, own_kind
+from mortflow.studies.kinds import Kind, own_kind
 from mortflow.suggestions import suggest
 from mortflow.tables.results import Results
 
@@ -134,25 +132,8 @@ def open_paper(settings: Any = None, *, run: Where = None, study: str | None = N
 
     In Jupyter it is on a finished study of this kind: `study` of `run`, or else the latest nearby.
     """
-    if REQUEST not in os.environ:
-        return Paper(_finished(settings, run, study))
-    request = _request()
-    request["run_folder"] = Path(request["run_folder"])
-    request["own_kind"] = Path(own) if (own := request.get("own_kind")) else None
-    request["settings"] = (settings or requested_kind().settings).model_validate(
-        request["settings"]
-    )
-    return Paper(Results(**request))
-
-
-def requested_kind() -> Kind:
-    request = _request()
-    return find_kind(request["settings"]["kind"], request.get("own_kind"))
-
-
-def _request() -> dict[str, Any]:
-    request: dict[str, Any] = json.loads(Path(os.environ[REQUEST]).read_bytes())
-    return request
+    draft = DRAFT.get()
+    return Paper(draft.results if draft else _finished(settings, run, study))
 
 
 def _finished(settings: type[StudySettings] | None, run: Where, study: str | None) -> Results[Any]:
@@ -170,9 +151,15 @@ def _finished(settings: type[StudySettings] | None, run: Where, study: str | Non
 
 
 def _emit(role: str, content: Any, shown: str = "") -> None:
-    if REQUEST in os.environ:
-        display({PIECE: {"role": role, "content": content}}, raw=True)  # type: ignore[no-untyped-call]
+    if draft := DRAFT.get():
+        draft.pieces[role].append(content)
     elif role == "picture":
-        display({"image/svg+xml": Path(content).read_text("utf-8")}, raw=True)  # type: ignore[no-untyped-call]
+        _show("image/svg+xml", Path(content).read_text("utf-8"))
     elif shown:
-        display({"text/markdown": for_jupyter(shown)}, raw=True)  # type: ignore[no-untyped-call]
+        _show("text/markdown", for_jupyter(shown))
+
+
+def _show(media_type: str, content: str) -> None:
+    from IPython.display import display  # slow to import, and only Jupyter needs it
+
+    display({media_type: content}, raw=True)  # type: ignore[no-untyped-call]

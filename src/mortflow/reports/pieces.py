@@ -1,16 +1,23 @@
 """What passes between a running notebook and the program that builds its paper."""
 
 from collections import defaultdict
-from typing import Any
+from contextvars import ContextVar
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-REQUEST = "MORTFLOW_PAPER"
-"""The environment variable with the path of a JSON file that says which study is meant."""
-
-PIECE = "application/vnd.mortflow.piece+json"
-"""The media type of a cell's output that belongs in the paper."""
+if TYPE_CHECKING:
+    from mortflow.tables.results import Results
 
 Pieces = defaultdict[str, list[Any]]
 """What a notebook gave, in order, by role: title, abstract, body, finding, headline and so on."""
+
+
+class Draft(NamedTuple):
+    results: "Results[Any]"
+    pieces: Pieces
+
+
+DRAFT: ContextVar[Draft | None] = ContextVar("draft", default=None)
+"""The paper that is being built. There is none when a notebook is opened in Jupyter."""
 
 
 class PaperError(Exception):
