@@ -7,6 +7,7 @@ _HOMES = {
     **dict.fromkeys(["read", "life_table", "fit", "compare", "rates"], "api"),
     **dict.fromkeys(["POSITIVE", "NON_NEGATIVE", "FREE"], "laws.domains"),
     **dict.fromkeys(["MortflowError", "MortflowWarning"], "errors"),
+    "forecast": "api_forecast",
     "law": "laws.law",
     "open_run": "provenance.finished_run",
     # For a study or a Snakefile of one's own.

@@ -158,7 +158,7 @@ def given_options(arguments: argparse.Namespace) -> dict[str, Any]:
     return options
 
 
-def read_selected(arguments: argparse.Namespace) -> "Dataset":
+def read_selected(arguments: argparse.Namespace, *, by_year: bool = False) -> "Dataset":
     """The data set that the arguments name, with its notes and warnings on standard error.
 
     Records are summed to counts, unless the command takes records only or fits single lives.
@@ -171,7 +171,10 @@ def read_selected(arguments: argparse.Namespace) -> "Dataset":
     if covariates := getattr(arguments, "covariates", None):
         options["keep_columns"] = [*options.get("keep_columns", ()), *covariates]
     dataset = read_any(
-        arguments.file, options, records_only=arguments.records_only or bool(covariates)
+        arguments.file,
+        options,
+        records_only=arguments.records_only or bool(covariates),
+        by_year=by_year,
     )
     as_lives = arguments.records_only or (
         "covariates" in arguments

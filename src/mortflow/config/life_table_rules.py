@@ -25,6 +25,9 @@ def _yearly(interest: float) -> float:
     return interest
 
 
+Interest = Annotated[float, BeforeValidator(_per_cent), AfterValidator(_yearly)]
+
+
 class LifeTableRules(Model):
     basis: Literal["alive", "exposure", "qx", "mx", "lx"] | None = None
     """The one column to build from; `alive` and `exposure` go with `deaths`. If not given, the
@@ -59,7 +62,7 @@ class LifeTableRules(Model):
     """Abridge the table to groups that start at these ages, such as [0, 1, 5, 10]."""
     level: float = Field(0.95, gt=0, lt=1)
     """The coverage of intervals for life expectancy, which need counts of deaths."""
-    interest: Annotated[float, BeforeValidator(_per_cent), AfterValidator(_yearly)] | None = None
+    interest: Interest | None = None
     """A yearly rate of interest, such as 0.023. It adds `annuity_due` and `insurance`."""
 
     def needed_laws(self) -> list[str]:

@@ -1,11 +1,13 @@
 """Read a file of any kind, recognised from its content: a publisher's, a table or records."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from pydantic import BaseModel
 
+from mortflow.config.fields import Bounds
 from mortflow.config.problems import checked
 from mortflow.config.source import Selection, SourceSettings
 from mortflow.config.tabular import TabularSettings
@@ -25,11 +27,20 @@ from mortflow.tables.dataset import Dataset
 M = TypeVar("M", bound=BaseModel)
 
 _OF_TABLES = ("headings", "blocks", "exposure_file")
+_ALL_YEARS = Bounds(0, 9999)
 
 
-def read_any(path: Path, options: Mapping[str, Any], *, records_only: bool = False) -> Dataset:
-    """`options` are settings of the `table` and `records` sources, by their names in the config."""
+def read_any(
+    path: Path, options: Mapping[str, Any], *, records_only: bool = False, by_year: bool = False
+) -> Dataset:
+    """`options` are settings of the `table` and `records` sources, by their names in the config.
+
+    `by_year` prefers calendar years where the files could also give cohorts.
+    """
     source, settings = source_of(path, options, records_only=records_only)
+    if by_year and source == "hmd" and not (settings.years or settings.cohorts):
+        with suppress(MortflowError):
+            return read_as(source, path, settings.model_copy(update={"years": _ALL_YEARS}))
     if source not in ("table", "records"):
         return read_as(source, path, settings)
     with pointing_to_inspect(path):

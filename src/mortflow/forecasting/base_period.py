@@ -1,0 +1,51 @@
+"""The years that a forecast learns from: the latest up to its origin, without the shocks."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from mortflow.arrays import Array
+from mortflow.config.forecast_rules import ForecastRules
+from mortflow.fitting.shocks import excess, find_shocks, mortality_levels
+from mortflow.forecasting.surfaces import Surface, base_length
+
+
+@dataclass(frozen=True)
+class Base:
+    surface: Surface
+    origin: int
+    """The last year of the data, even if it is a shock. The forecast starts after it."""
+    shocks: pd.DataFrame
+    """Population, sex, year, and `excess`: mortality above the other years' path, as a share."""
+
+
+def base_period(surface: Surface, rules: ForecastRules, origin: int | None = None) -> Base:
+    """Nothing after `origin` plays any part, not even in deciding what is a shock."""
+    origin = int(surface.years[-1]) if origin is None else origin
+    known = surface.in_years(surface.years <= origin)
+    shocks = shock_years(known, rules.shock_years)
+    first = origin - base_length(rules) + 1
+    kept = (known.years >= first) & ~np.isin(known.years, shocks["year"])
+    return Base(known.in_years(kept), origin, shocks[shocks["year"] >= first])
+
+
+def shock_years(surface: Surface, named: list[int] | None) -> pd.DataFrame:
+    """The `named` years, or if that is None those that the rates show, as in `Base.shocks`."""
+    times, mx = surface.years.astype(float), surface.complete_rates()
+    levels = mortality_levels(surface.age, mx, _standard_population(surface, mx))
+    if named is None:
+        shocks = np.any([find_shocks(times, level) for level in levels], axis=0)
+    else:
+        shocks = np.isin(surface.years, named)
+    shares = excess(times, levels[0], shocks)
+    return pd.DataFrame(surface.key | {"year": surface.years[shocks], "excess": shares[shocks]})
+
+
+def _standard_population(surface: Surface, mx: Array) -> Array:
+    """The mean exposure, or without counts the stationary population of the mean rates."""
+    if surface.exposure is not None:
+        people: Array = surface.exposure.mean(axis=0)
+        return people
+    hazard = mx.mean(axis=0) * surface.width
+    return surface.width * np.exp(hazard / 2 - np.cumsum(hazard))

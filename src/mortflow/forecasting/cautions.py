@@ -1,0 +1,164 @@
+"""What to know about a forecast. Each sentence starts in lower case and names no series."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from mortflow.config.forecast_rules import MODEL_TITLES, OLD_AGE_MODELS
+from mortflow.forecasting.base_period import Base
+from mortflow.forecasting.fitter import Fit
+from mortflow.forecasting.forecasts import Forecast, limits
+from mortflow.forecasting.surfaces import Surface
+from mortflow.forecasting.survival import usual_ax, years_lived
+from mortflow.tables.dataset import Dataset
+from mortflow.wording import count, listing, number, percent, plural
+
+_THIN = 10
+"""With fewer deaths than this in the median cell, chance dominates the rates."""
+_SHORT_BASE = 20
+_FEWEST_ORIGINS = 3
+_YOUNGEST_OLD_AGE = 45
+_MISFIT = 3.0
+"""A dispersion above this is far more than chance, or the usual flaws of registers, would give."""
+_FASTEST_FALL, _FASTEST_RISE = 0.08, 0.03
+"""Yearly changes in ln m that no population has kept up for decades."""
+_WIDEST = 0.25
+"""An interval that spans more than this share of the years lived says nothing of use."""
+
+
+class Caution(NamedTuple):
+    check: str
+    model: str | None
+    """None where it holds for all models."""
+    sentence: str
+
+
+def cautions(forecasts: Sequence[Forecast]) -> list[Caution]:
+    """For the forecasts of one base period."""
+    found = about_base(forecasts[0].base)
+    for made in forecasts:
+        if made.model != "combination":
+            found += [caution for fit in made.fits for caution in about_fit(fit)]
+        found += _about_result(made)
+    return found
+
+
+def about_data(dataset: Dataset) -> list[Caution]:
+    sentences = {
+        "projected": "some of these rates are the publisher's own projection, so a forecast from "
+        "them repeats its assumptions. Select only the years that were observed.",
+        "graduated": "the publisher smoothed these rates, so the intervals may be too narrow.",
+        "simulated": "these data are simulated, so the forecast is of no real population.",
+    }
+    return [
+        Caution(key, None, said) for key, said in sentences.items() if getattr(dataset.about, key)
+    ]
+
+
+def about_base(base: Base) -> list[Caution]:
+    checks = [*_shocks(base), *_cells(base.surface), *_years(base)]
+    return [Caution(check, None, sentence) for check, sentence in checks]
+
+
+def about_fit(fit: Fit) -> list[Caution]:
+    title, found = MODEL_TITLES[fit.model], {}
+    if fit.model in OLD_AGE_MODELS and fit.surface.age[0] < _YOUNGEST_OLD_AGE:
+        found["young_ages"] = (
+            f"{title} is made for ages above about 50, but was fitted from age "
+            f"{fit.surface.age[0]:g}. Select older ages, or use `combination`."
+        )
+    if fit.status == "unidentified":
+        found["status"] = (
+            f"there are too few deaths to determine all the parameters of {title}, so it cannot "
+            "be trusted. Use `combination`, which smooths them, or leave out the thinnest ages."
+        )
+    elif fit.status == "failed":
+        found["status"] = f"the fit of {title} did not converge, so it cannot be trusted."
+    if fit.surface.counted and fit.dispersion > _MISFIT:
+        found["dispersion"] = (
+            f"deaths scatter about {title} with {number(fit.dispersion, '.1f')} times the variance "
+            "of chance, so the model misses some of their pattern."
+        )
+    return [Caution(check, fit.model, sentence) for check, sentence in found.items()]
+
+
+def about_back_test(origins: int) -> list[Caution]:
+    said = f"the back-test has {count(origins, 'origin')}, which is weak evidence for any model."
+    return [Caution("few_origins", None, said)] if origins < _FEWEST_ORIGINS else []
+
+
+def _shocks(base: Base) -> Iterator[tuple[str, str]]:
+    years = list(base.shocks["year"])
+    if years:
+        said = (
+            f"{listing(years)} {plural(len(years), 'is', 'are')} set aside as a shock, and "
+            f"{plural(len(years), 'sets', 'set')} neither the trend nor the starting level."
+        )
+        if base.origin in years and len(base.surface.years):
+            said += f" The forecast assumes a return to the path up to {base.surface.years[-1]}."
+        yield "shocks", f"{said} The intervals allow for no future shock."
+
+
+def _cells(surface: Surface) -> Iterator[tuple[str, str]]:
+    zeros = int((surface.mx == 0).sum())
+    if surface.deaths is None:
+        yield (
+            "no_counts",
+            "there are no counts of deaths, so models are fitted to ln m by least squares, and "
+            "a deviance is a sum of squares.",
+        )
+        if zeros:
+            yield (
+                "zero_rates",
+                f"{count(zeros, 'rate')} of zero had to be left out, so the forecast is too high "
+                "at those ages. Give deaths and exposure instead.",
+            )
+    elif (usual := np.median(surface.deaths[np.isfinite(surface.mx)])) < _THIN:
+        empty = f", and {percent(zeros / surface.mx.size)} have none" if zeros else ""
+        yield (
+            "thin",
+            f"deaths are few: half the cells have {number(usual, '.0f')} or fewer{empty}. The "
+            "trend is uncertain, and that of a larger population may be a better guide.",
+        )
+
+
+def _years(base: Base) -> Iterator[tuple[str, str]]:
+    years, mx = base.surface.years, base.surface.mx
+    absent = np.setdiff1d(np.arange(years[0], base.origin), [*years, *base.shocks["year"]])
+    unknown = int(np.isnan(mx[:, base.surface.age < 90]).sum())
+    missing = [f"no rates for {listing(absent, 6)}"] * bool(len(absent))
+    missing += [f"no rate in {count(unknown, 'cell')}"] * bool(unknown)
+    if missing:
+        yield "gaps", f"the data have {listing(missing)}; the models use the rest."
+    if (span := np.ptp(years) + 1) < _SHORT_BASE:
+        yield (
+            "short_base",
+            f"the trend rests on only {count(span, 'year')}, which may be far from the long run.",
+        )
+
+
+def _about_result(made: Forecast) -> list[Caution]:
+    surface, title, found = made.base.surface, MODEL_TITLES[made.model], {}
+    central, last = made.central(), made.years()[-1]
+    if len(central) >= 10:
+        change = (central[-1] - central[0]) / (len(central) - 1)
+        for wrong, verb in ((change < -_FASTEST_FALL, "fall"), (change > _FASTEST_RISE, "rise")):
+            if wrong.any():
+                at = np.argmax(np.abs(change) * wrong)
+                found["implausible"] = (
+                    f"{title} has the death rate at age {surface.age[at]:g} {verb} by "
+                    f"{percent(abs(np.expm1(change[at])))} a year until {last}, which is hardly "
+                    "credible."
+                )
+    mx = np.exp(np.concatenate([central[-1:], made.last_paths]))
+    ax = usual_ax(mx, surface.age, surface.width, surface.key["sex"])
+    lived = years_lived(mx, surface.width, ax)
+    lower, upper = limits(lived[1:], made.rules.level)
+    if upper - lower > _WIDEST * lived[0]:
+        found["wide"] = (
+            f"by {last} the interval of {title} is too wide to be of use: {number(lower, '.1f')} "
+            f"to {number(upper, '.1f')} years lived from age {surface.age[0]:g} to "
+            f"{surface.end_age:g}."
+        )
+    return [Caution(check, made.model, sentence) for check, sentence in found.items()]
