@@ -17,7 +17,7 @@ def parse(*words, **options):
 def test_every_setting_of_a_users_file_has_a_flag_of_the_same_name():
     settings = {*table.Settings.model_fields, *records.Settings.model_fields}
     flags = set(vars(parse("file"))) - {"file", "records_only"}
-    assert flags == settings - {"source", "path", "title", "as_counts"}
+    assert flags == settings - {"source", "path", "title", "simulated", "as_counts"}
 
 
 def test_flags_map_and_select_and_notes_go_to_standard_error(save, capsys):

@@ -54,3 +54,5 @@ class TabularSettings(SourceSettings):
     """The decimal mark. Needed only when numbers such as 1.234 could be read both ways."""
     encoding: Annotated[str, AfterValidator(_known_encoding)] | None = None
     """The encoding of a text file that is neither Unicode nor Windows-1252, such as `cp1251`."""
+    simulated: bool = False
+    """The data are invented. Every paper and manuscript that uses them then says so."""

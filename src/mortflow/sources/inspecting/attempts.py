@@ -40,6 +40,9 @@ def attempt(path: Path, options: Mapping[str, Any]) -> Attempt:
         elif isinstance(settings, RecordsSettings):
             _look_at_records(settings, tried.sheets)
             tried.dataset = source_reader("records").read(settings)
+            sheet = tried.sheets[0]
+            kept = (at for at, name in enumerate(sheet.names) if name in tried.dataset.table)
+            sheet.parts = dict.fromkeys(kept, "kept, to group by") | sheet.parts
         else:
             tried.dataset = read_as(tried.source, path, settings)
     except MortflowError as error:

@@ -66,6 +66,7 @@ def _read(settings: Settings) -> Dataset:
         settings.title or plain_name(settings.path),
         notes=(*dict.fromkeys(sheet.notes), *checked.notes),
         warnings=(*sheet.warnings, *warnings),
+        simulated=settings.simulated,
     )
     dataset = Dataset("records", table, about)
     return as_counts(dataset) if settings.as_counts else dataset

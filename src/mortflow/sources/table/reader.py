@@ -200,12 +200,15 @@ def _about(table: pd.DataFrame, reading: _Reading, settings: Settings) -> About:
         vintage = " ".join(dated[1].split())
     if first and first.projects_from and table["year"].max() >= first.projects_from:
         warnings.append("Years from that of the revision on are projections, not estimates.")
+    if settings.simulated:  # an office's layout, but not its data
+        offices, first, vintage = {}, None, None
     return About(
         settings.title or (first.title if first else plain_name(settings.path)),
         citations=tuple(offices),
         vintage=vintage,
         notes=tuple(dict.fromkeys(notes)),
         warnings=tuple(dict.fromkeys(warnings)),
+        simulated=settings.simulated,
     )
 
 
