@@ -1,5 +1,6 @@
 """The manual's examples run, and its links lead somewhere."""
 
+import pkgutil
 import re
 import subprocess
 import sys
@@ -10,13 +11,16 @@ import yaml
 from reference import ROOT
 from workflows import blocks
 
+from mortflow.cli import commands as cli_commands
 from mortflow.runs.config import parse_config
+from mortflow.studies.kinds import BUILT_IN
 
 PAGES = [ROOT / "README.md", ROOT / "data/README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def anchors(page):
-    headings = re.findall(r"^#+ (.*)", page.read_text(), re.M)
+    prose = re.sub(r"```.*?```", "", page.read_text(), flags=re.S)
+    headings = re.findall(r"^#+ (.*)", prose, re.M)
     return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
@@ -28,6 +32,17 @@ def test_links_lead_to_a_file_and_a_heading(page):
         target = page.parent / file if file else page
         assert target.exists(), link
         assert not anchor or anchor in anchors(target), link
+
+
+def test_the_page_that_chooses_names_every_study_and_command():
+    commands = [found.name for found in pkgutil.iter_modules(cli_commands.__path__)]
+    page = (ROOT / "docs/choosing.md").read_text()
+    assert [name for name in [*BUILT_IN, *commands] if f"`{name}`" not in page] == []
+
+
+def test_the_first_table_in_the_manual_needs_no_settings(mortflow, tmp_path):
+    (tmp_path / "deaths.csv").write_text(blocks(ROOT / "docs/your-data.md", "csv")[0])
+    assert list(mortflow("lifetable", tmp_path / "deaths.csv").table["age"]) == [60, 70, 80]
 
 
 def test_the_readme_leads_to_every_page():

@@ -1,0 +1,92 @@
+"""The commands of the tutorial and the worked examples do what their pages say."""
+
+import html
+import re
+import shlex
+from pathlib import Path
+
+import pandas as pd
+import pytest
+import workflows
+import yaml
+from reference import ROOT
+
+from mortflow import read
+
+
+def page(name):
+    return (ROOT / "docs" / f"{name}.md").read_text(encoding="utf-8")
+
+
+def begins_as_shown(printed, shown):
+    """In the manual, "..." stands for anything."""
+    pieces = (re.escape(piece.strip("\n")) for piece in shown.split("..."))
+    return re.match(".*".join(pieces), printed, re.S)
+
+
+@pytest.fixture
+def follow(mortflow, tmp_path, monkeypatch):
+    """Do what a page says, short of `mortflow run`. Gives the last outcome of each command."""
+
+    def follow(name):
+        monkeypatch.chdir(tmp_path)
+        found = {}
+        for language, block in re.findall(r"(?s)```(\w+)\n(.*?)```", page(name)):
+            if language == "yaml" and name != "tutorial":
+                assert yaml.safe_load(block) == yaml.safe_load(Path("config.yaml").read_text())
+            elif file := {"csv": "deaths.csv", "yaml": "config.yaml"}.get(language):
+                Path(file).write_text(block, encoding="utf-8")
+            elif language == "markdown":
+                (manuscript,) = Path().glob("*.md")
+                manuscript.write_text(block, encoding="utf-8")
+            lines = block.replace("\\\n", "")
+            for command, shown in re.findall(r"(?m)^\$ (.*)\n((?:[^$].*\n)*)", lines):
+                program, *words = shlex.split(command)
+                if program == "cd":
+                    monkeypatch.chdir(*words)
+                elif words != ["run"]:
+                    found[words[0]] = outcome = mortflow(*words)
+                    assert begins_as_shown(outcome.err + outcome.out, shown), command
+                    assert shown or outcome.status == 0, outcome.err
+        return found
+
+    return follow
+
+
+def finished_manuscript(name):
+    """Run the project, look for the results that the page names, and give the manuscript's text."""
+    workflows.run(Path())
+    named = re.findall(r"`(results/[^`]+)`", page(name))
+    assert [path for path in named if not Path(path).exists()] == []
+    (pdf,) = (Path(path) for path in named if "/manuscripts/" in path)
+    assert pdf.read_bytes().startswith(b"%PDF")
+    markup = pdf.with_suffix(".html").read_text(encoding="utf-8")
+    text = " ".join(html.unescape(re.sub(r"<[^>]+>", "", markup)).split())
+    assert "rests on invented data" in text
+    return text
+
+
+def test_the_numbers_in_the_tutorial_are_those_that_its_commands_print(follow):
+    outcomes, text = follow("tutorial"), page("tutorial")
+    best = outcomes["compare"].table.set_index("law")["delta_aic"].idxmin()
+    fitted = outcomes["fit"].table.set_index("parameter")["estimate"]
+    assert f"at 80 of {outcomes['lifetable'].table['ex'][0]:.2f} years" in text
+    assert f"here that is `{best}`" in text
+    assert f"of {fitted['alpha']:.4f} and a slope (`beta`) of {fitted['beta']:.4f}" in text
+
+
+def test_the_invented_workbook_is_read_as_the_offices_but_not_credited_to_it(follow):
+    printed = follow("office")["lifetable"]
+    assert f"at birth of {printed.table['ex'][0]:.2f} years" in page("office")
+    assert "warning" not in printed.err
+    about = read("life_tables.xlsx", sheet="2017-2019", simulated=True).about
+    assert (about.simulated, about.citations, about.title) == (True, (), "life_tables.xlsx")
+
+
+@pytest.mark.slow
+def test_the_offices_download_ends_in_a_manuscript(follow):
+    follow("office")
+    sheets = pd.read_excel("life_tables.xlsx", sheet_name=["2000-2002", "2017-2019"], header=4)
+    first, last = (sheet["ex.1"][0] for sheet in sheets.values())
+    quoted = re.search(r"of women rose by ([\d.]+) years", finished_manuscript("office"))
+    assert float(quoted[1]) == pytest.approx(last - first, abs=0.02)
