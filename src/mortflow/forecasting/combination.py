@@ -36,8 +36,8 @@ class Recipe:
 
 
 RECIPE = Recipe(
-    weights={(model, years): 1 for model in ("lee_carter", "apc", "plat") for years in (15, 30)},
-    smoothing=Smoothing(response=0.05, period=0.03, cohort=0.02),
+    weights={(model, years): 1 for model in ("lee_carter", "apc", "renshaw_haberman") for years in (10, 20, 30)},
+    smoothing=Smoothing(response=0.05, period=0.02, cohort=0.02),
     trend_change=0.004,
 )
 

@@ -167,7 +167,9 @@ def refit(fitted: Fit, fits: int, random: np.random.Generator) -> Array:
         points[better], loss[better] = trial[better], trial_loss[better]
         score[better] = trial_score[better]
         reach[~better] /= 2
-    return points
+    # Only their scatter is wanted. A prior would pull them all a second time.
+    centred: Array = points + point - points.mean(axis=0)
+    return centred
 
 
 def _objective(design: Design, weighted: bool) -> Objective:

@@ -41,7 +41,7 @@ class Poisson:
         self, log_mx: Array, dispersion: float, fits: int, random: np.random.Generator
     ) -> "Poisson":
         """Deaths around the fitted rates, which scatter as the data do and at least by chance."""
-        scale, expected = max(dispersion, 1), self.at(log_mx)[2]
+        scale, expected = max(dispersion, 1.0), self.at(log_mx)[2]
         return replace(self, deaths=scale * random.poisson(expected / scale, (fits, *log_mx.shape)))
 
 
