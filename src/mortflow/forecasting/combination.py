@@ -24,6 +24,10 @@ _HANDOVER = (50, 60)
 """Below these ages only Lee-Carter is used, above them all members, and between them a blend."""
 _FEWEST_OLD_YEARS = 15
 _FEWEST_REFITS = 10
+_REACH = 10
+"""Changes of trend at ages this many years apart have a correlation of 0.6."""
+_FADING = (85, 110)
+"""Over these ages such changes fade out: the rates of the very oldest have hardly ever moved."""
 
 
 @dataclass(frozen=True)
@@ -31,13 +35,22 @@ class Recipe:
     weights: Mapping[tuple[str, int], float]
     """By the model and the number of latest years that it is fitted to."""
     smoothing: Smoothing
+    spread: float
+    """The share of the members' walks, drift errors and disagreement that the paths keep. In full
+    they are too much: a walk takes passing winters for lasting steps, and the other two overlap."""
     trend_change: float
-    """The standard deviation of a lasting change in the yearly fall of ln m, at all ages."""
+    """The standard deviation of a lasting change in the yearly fall of ln m, which no member
+    foresees. Ages that are near each other share it."""
 
 
 RECIPE = Recipe(
-    weights={(model, years): 1 for model in ("lee_carter", "apc", "renshaw_haberman") for years in (10, 20, 30)},
-    smoothing=Smoothing(response=0.05, period=0.02, cohort=0.02),
+    weights={
+        (model, years): 1
+        for model in ("lee_carter", "apc", "renshaw_haberman")
+        for years in (10, 20, 30)
+    },
+    smoothing=Smoothing(response=0.1, period=0.02, cohort=0.04),
+    spread=0.7,
     trend_change=0.004,
 )
 
@@ -66,7 +79,7 @@ class Member:
 class Combination:
     surface: Surface
     members: list[Member]
-    trend_change: float
+    recipe: Recipe
 
     def log_mx(self, ahead: Indices, draws: Draws) -> Array:
         age, weights = self.surface.age, np.array([member.weight for member in self.members])
@@ -75,15 +88,24 @@ class Combination:
         values = np.tile(central, (draws.paths, 1, 1))
         if not draws.sources:
             return values
+        spread = self.recipe.spread
         edges = np.append(0, 2 * np.round(np.cumsum(weights) * draws.paths / 2).astype(int))
         for number, (member, centre) in enumerate(zip(self.members, centres, strict=True)):
             if len(own := values[edges[number] : edges[number + 1]]):
-                its_draws = Draws(len(own), draws.sources, partial(draws.random, number))
-                own += member.log_mx(age, ahead, its_draws)
-                own -= central if "model" in draws.sources else centre
+                its_draws = Draws(len(own), draws.sources, partial(draws.random, number), spread)
+                own += member.log_mx(age, ahead, its_draws) - centre
+                if "model" in draws.sources:
+                    own += spread * (centre - central)
         horizons = (ahead - self.surface.years[-1])[:, None]
-        values += self.trend_change * horizons * draws.normal("drift", "change", 1)
+        values += horizons * (self.recipe.trend_change * _changes(self.surface.middle, draws))
         return values
+
+
+def _changes(age: Array, draws: Draws) -> Array:
+    """(paths, 1, ages): smooth random curves with a standard deviation of 1, but in extreme age."""
+    bumps = np.exp(-(((age - np.arange(-10, 131, _REACH / 2)[:, None]) / _REACH) ** 2))
+    bumps *= np.interp(age, _FADING, (1, 0)) / np.linalg.norm(bumps, axis=0)
+    return draws.normal("drift", "change", 1, len(bumps)) @ bumps
 
 
 def combine(surface: Surface, refits: int, random: Random, recipe: Recipe = RECIPE) -> Combination:
@@ -106,7 +128,7 @@ def combine(surface: Surface, refits: int, random: Random, recipe: Recipe = RECI
     youngs = {n: young and projection(young, "lee_carter", n) for n in {n for _, n in olds}}
     total = sum(wanted[key] for key in olds)
     members = [Member(wanted[key] / total, each, youngs[key[1]]) for key, each in olds.items()]
-    return Combination(surface, members, recipe.trend_change)
+    return Combination(surface, members, recipe)
 
 
 def _by_age(surface: Surface) -> tuple[Surface, Surface | None]:

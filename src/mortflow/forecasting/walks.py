@@ -26,12 +26,16 @@ class Draws:
     paths: int
     sources: Collection[str]
     random: Random
+    scale: float = 1
+    """The standard deviation of the normal draws."""
 
     def normal(self, source: str, purpose: str, steps: int, size: int = 1) -> Array:
         """(paths, steps, size); all zero if the source is switched off."""
         if source not in self.sources:
             return np.zeros((self.paths, steps, size))
-        half = self.random(source, purpose).standard_normal((steps, (self.paths + 1) // 2, size))
+        half = self.random(source, purpose).normal(
+            0, self.scale, (steps, (self.paths + 1) // 2, size)
+        )
         return np.stack([half, -half], axis=2).reshape(steps, -1, size).swapaxes(0, 1)[: self.paths]
 
     def student_scale(self, freedom: int) -> Array:
