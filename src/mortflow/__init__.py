@@ -8,6 +8,7 @@ _HOMES = {
     **dict.fromkeys(["POSITIVE", "NON_NEGATIVE", "FREE"], "laws.domains"),
     **dict.fromkeys(["MortflowError", "MortflowWarning"], "errors"),
     "forecast": "api_forecast",
+    "graduate": "api_graduate",
     "law": "laws.law",
     "open_run": "provenance.finished_run",
     # For a study or a Snakefile of one's own.

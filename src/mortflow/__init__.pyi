@@ -4,6 +4,7 @@ from mortflow.api import life_table as life_table
 from mortflow.api import rates as rates
 from mortflow.api import read as read
 from mortflow.api_forecast import forecast as forecast
+from mortflow.api_graduate import graduate as graduate
 from mortflow.bundle import SNAKEFILE as SNAKEFILE
 from mortflow.config.study import Part as Part
 from mortflow.config.study import StudySettings as StudySettings

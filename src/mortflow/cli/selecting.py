@@ -158,10 +158,12 @@ def given_options(arguments: argparse.Namespace) -> dict[str, Any]:
     return options
 
 
-def read_selected(arguments: argparse.Namespace, *, by_year: bool = False) -> "Dataset":
+def read_selected(
+    arguments: argparse.Namespace, *, by_year: bool = False, keep_records: bool = False
+) -> "Dataset":
     """The data set that the arguments name, with its notes and warnings on standard error.
 
-    Records are summed to counts, unless the command takes records only or fits single lives.
+    Records are summed to counts, unless the command keeps them or fits single lives.
     """
     from mortflow.fitting.lives.choice import takes_lives
     from mortflow.sources.any_file import read_any
@@ -180,7 +182,7 @@ def read_selected(arguments: argparse.Namespace, *, by_year: bool = False) -> "D
         "covariates" in arguments
         and takes_lives(dataset, arguments.objective, covariates or (), str(arguments.file))
     )
-    if dataset.kind == "records" and not as_lives:
+    if dataset.kind == "records" and not (as_lives or keep_records):
         dataset = as_counts(dataset)
     for kind, sentences in (("note", dataset.about.notes), ("warning", dataset.about.warnings)):
         for sentence in sentences:

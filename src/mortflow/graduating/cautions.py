@@ -1,0 +1,136 @@
+"""What a reader must know about a graduated schedule. Papers and warnings use the same words."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import bdtrc
+
+from mortflow.fitting.graduation_tests import conclusion, overall
+from mortflow.graduating.closing import YOUNGEST_JOIN
+from mortflow.graduating.experience import name_of
+from mortflow.graduating.graduation import Shape
+from mortflow.tables.schedules import keys_of
+from mortflow.wording import count, number, percent, span
+
+MUCH_EXTRAPOLATED = 0.1
+"""The share of a table's deaths from which their resting on extrapolation is pointed out."""
+TEST_LEVEL = 0.05
+
+_MANY_AGES = 5
+_OLD_FROM, _CLEAR_FALL = 50, 0.05
+_FEW_SCHEDULES = 4
+_RATIOS = (0.2, 5)
+_WIDE = 0.1
+_UNUSUAL_SHARE, _UNUSUAL_Z = 0.02, 3.5
+
+
+def cautions(
+    fit: Mapping[Any, Any], rates: pd.DataFrame, tests: pd.DataFrame, standard: Shape | None
+) -> Iterator[tuple[str, str]]:
+    """Each check that one schedule fails, with a sentence. `fit` is its row of the summary."""
+    if not fit["closed"]:
+        yield "unclosed", _unclosed(fit)
+    if overall(tests) in ("fails", "too_close"):
+        yield "tests", conclusion(tests, "the graduation")
+    if fit["dispersion"] > 1:
+        yield (
+            "dispersion",
+            f"The deaths vary {number(fit['dispersion'], '.3g')} times as much as Poisson counts "
+            "would, so the rates are smoothed more and their intervals are wider.",
+        )
+    yield from _unusual_year(fit)
+    yield from _extrapolation(fit, rates, standard)
+    old = rates[(rates["age"] >= _OLD_FROM) & np.isfinite(rates["width"])]
+    below = old["age"][old["mx"] < (1 - _CLEAR_FALL) * old["mx"].cummax()]
+    if len(below):
+        yield (
+            "falling",
+            f"The rates fall with age, to below an earlier peak at {_ages(below)}. That is rare "
+            "in old age: look for misreported ages or deaths that were missed.",
+        )
+    if fit["closed"] and fit["ex_upper"] > (1 + _WIDE) * fit["ex"]:
+        yield (
+            "imprecise",
+            f"With {count(fit['deaths'], 'death')}, life expectancy at {fit['quoted_age']:g} is "
+            f"known only roughly, to within {percent(fit['ex_upper'] / fit['ex'] - 1)}.",
+        )
+    if standard and standard.sex not in ("total", fit["sex"]):
+        yield "standard_sex", f"The standard is for {standard.sex}s, and may not suit these lives."
+    if standard and not _RATIOS[0] < fit["standard_ratio"] < _RATIOS[1]:
+        yield (
+            "standard",
+            f"The deaths are {number(fit['standard_ratio'], '.2g')} times those that the standard "
+            "expects. Check the units of both, and that the standard suits these lives.",
+        )
+
+
+def as_warnings(table: pd.DataFrame, schedules: int) -> list[str]:
+    """A sentence for each check, on the first schedule that fails it.
+
+    Among many schedules some fail the tests by chance, which is no cause for a warning.
+    """
+    sentences = []
+    for check, rows in table.groupby("check", sort=False):
+        by_chance = bdtrc(len(rows) - 1, schedules, TEST_LEVEL) > TEST_LEVEL
+        if check == "tests" and schedules > _FEW_SCHEDULES and by_chance:
+            continue
+        first: Any = rows[keys_of(rows)].iloc[0].to_dict()
+        more = len(rows) - 1
+        others = f" The like holds for {count(more, 'other schedule')}." if more else ""
+        sentences.append(f"{name_of([first])}: {rows['caution'].iloc[0]}{others}")
+    return sentences
+
+
+def _unclosed(fit: Mapping[Any, Any]) -> str:
+    if fit["last_age"] + 1 < YOUNGEST_JOIN:
+        return (
+            f"The data stop at age {fit['last_age']:g}, too young for a law to carry them into "
+            "old age, so there is no life table. A standard would close it."
+        )
+    return (
+        "The rates and the closing law give no humanly possible life expectancy, so there is no "
+        "life table. Check the units, or choose another `closure` or an earlier `closure_age`."
+    )
+
+
+def _unusual_year(fit: Mapping[Any, Any]) -> Iterator[tuple[str, str]]:
+    excess = fit["deaths"] - fit["expected"]
+    by_chance = _UNUSUAL_Z * np.sqrt(fit["dispersion"] * fit["expected"])
+    if fit["years"] > 1 and abs(excess) > max(by_chance, _UNUSUAL_SHARE * fit["expected"]):
+        yield (
+            "unusual_year",
+            f"The deaths are {percent(abs(excess) / fit['expected'])} "
+            f"{'above' if excess > 0 else 'below'} the surface, which gives the trend and smooths "
+            "over what was peculiar to them. For their own table, set `each_year` (--each-year).",
+        )
+
+
+def _extrapolation(
+    fit: Mapping[Any, Any], rates: pd.DataFrame, standard: Shape | None
+) -> Iterator[tuple[str, str]]:
+    informed = rates["age"][rates["rests_on"].isin(["data", "group"]) & (rates["age"] > 0)]
+    young = rates["age"][(rates["age"] < informed.min()) & (rates["rests_on"] == "extrapolation")]
+    if len(young) >= _MANY_AGES and not standard:
+        yield (
+            "young_ages",
+            f"There are hardly any deaths at {_ages(young)}, where the rates only carry on the "
+            "trend of older ages. A standard would give them a shape.",
+        )
+    if fit["extrapolated_share"] > MUCH_EXTRAPOLATED:
+        yield (
+            "extrapolation",
+            f"Of the table’s deaths from age {fit['quoted_age']:g} on, "
+            f"{percent(fit['extrapolated_share'])} fall at ages whose own rates the data cannot "
+            "tell. The intervals do not allow for a wrong shape there.",
+        )
+    if standard and informed.max() > standard.last_age + _MANY_AGES:
+        yield (
+            "short_standard",
+            f"The standard stops at age {standard.last_age:g}, and goes on at its last slope.",
+        )
+
+
+def _ages(ages: "pd.Series[float]") -> str:
+    return f"{'ages' if len(ages) > 1 else 'age'} {span(ages)}"
