@@ -6,6 +6,7 @@ from typing import Any
 from mortflow.runs.receipts import recorded
 from mortflow.runs.study_spec import StudySpec
 from mortflow.tables.folders import TableFolder, write_declared
+from mortflow.tables.made_tables import write_exports
 
 snakemake: Any
 
@@ -13,5 +14,9 @@ with recorded(snakemake) as job:
     spec = StudySpec(**job.given, seed=job.seed)
     study = spec.checked_study()
     parts = [TableFolder(Path(folder)) for folder in snakemake.input.parts]
+    folder = Path(snakemake.output[0]).parent
     with spec.kind.answering_for("summarise"):
-        write_declared(spec.kind.summarise(study, parts), map(Path, snakemake.output))
+        write_declared(
+            spec.kind.summarise(study, parts), [folder / file for file in study.settings.tables()]
+        )
+    write_exports(study.name, study.settings, study.datasets, folder)

@@ -96,8 +96,10 @@ def table_columns(run):
         if file.suffix == ".csv":
             with file.open(encoding="utf-8") as text:
                 names = text.readline().strip().split(",")
-        else:
+        elif file.suffix == ".parquet":
             names = pq.read_schema(file).names
+        else:
+            continue
         found[file.relative_to(run).as_posix()] = " ".join(names)
     return found
 

@@ -9,6 +9,7 @@ from mortflow.studies.kinds import BUILT_IN
 from mortflow.studies.study import Study
 from mortflow.tables.artefacts import write_dataset
 from mortflow.tables.folders import TableFolder, write_declared, write_part
+from mortflow.tables.made_tables import write_exports
 from mortflow.tables.results import Results
 
 
@@ -39,6 +40,7 @@ def run(folder, kind, dataset, *, name="study", seed=1, schedules=1, **given):
         parts.append(TableFolder(place))
     tables = BUILT_IN[kind].summarise(whole, parts)
     write_declared(tables, [folder / name / "tables" / file for file in settings.tables()])
+    write_exports(name, settings, datasets, folder / name / "tables")
     if datasets:
         write_dataset(dataset, folder / "data" / f"{name}.parquet")
     equations = {key: formulas.latex(law) for key, law in laws.items()}

@@ -86,6 +86,17 @@ class StudySettings(Model):
         """Every table that `tables.summarise` returns, as {file name: what a row holds}."""
         raise NotImplementedError("Settings needs a method tables()")
 
+    def exports(self) -> Mapping[str, str]:
+        """Life tables to write as Excel or XTbML too, as {file name: what it holds}.
+
+        "NAME.xlsx" and "NAME.xml" are made from the table NAME, and are put beside it.
+        """
+        return {}
+
+    def files(self) -> dict[str, str]:
+        """All that is in the study's folder `tables`."""
+        return {**self.tables(), **self.exports()}
+
     def checked_parts(self, schedules: int) -> Parts:
         """The parts, once all that these settings declare is known to be fit for file names."""
         tables, parts = self.tables(), self.parts(schedules)
@@ -98,6 +109,12 @@ class StudySettings(Model):
                 )
         if len({file.rpartition(".")[0].lower() for file in tables}) < len(tables):
             raise ValueError("tables() gives two files of one name")
+        possible = [Path(file).stem + end for file in tables for end in (".xlsx", ".xml")]
+        for file in self.exports():
+            if file not in possible:
+                raise ValueError(
+                    f'exports() gives "{file}"; write a table\'s name with .xlsx or .xml'
+                )
         for name, part in parts.items():
             if not (re.fullmatch(_FILE_NAME, name) and isinstance(part, Part)):
                 raise ValueError(f'parts() gives "{name}"; it must map plain names to Part values')

@@ -37,7 +37,17 @@ class FinishedStudy:
 
     @property
     def tables(self) -> list[str]:
-        return [Path(file).stem for file in self._files]
+        return list(self._tables)
+
+    @property
+    def exports(self) -> dict[str, Path]:
+        """Any life tables as Excel or XTbML, by file name."""
+        others = (Path(file) for file in self._files if file not in self._tables.values())
+        return {file.name: self.folder.parent / file for file in others}
+
+    @property
+    def _tables(self) -> dict[str, str]:
+        return {Path(f).stem: f for f in self._files if f.endswith((".csv", ".parquet"))}
 
     @property
     def figures(self) -> dict[str, Path]:
@@ -55,8 +65,7 @@ class FinishedStudy:
         return {number.name: number.value for number in numbers}
 
     def table(self, name: str) -> pd.DataFrame:
-        files = dict(zip(self.tables, self._files, strict=True))
-        return read_table(self.folder.parent / _one("table", Path(name).stem, files))
+        return read_table(self.folder.parent / _one("table", Path(name).stem, self._tables))
 
     def __repr__(self) -> str:
         return f"<study {self.folder.name}, with the tables {', '.join(self.tables)}>"

@@ -66,11 +66,13 @@ def _markdown(pieces: Pieces, results: Results[StudySettings], simulated: bool) 
     if simulated:
         blocks.append("::: warning\n**Simulated data.** This paper rests on invented data.\n:::")
     blocks += [*pieces["body"], "# Files and settings {#files .unnumbered}", "::: files"]
+    tables = [results.folder / "tables" / file for file in results.settings.tables()]
+    filled = {table.stem for table in tables if has_rows(table)}
     blocks.append(
         "\n".join(
             f"- [{markdown(file)}](tables/{file}): {markdown(row)}"
-            for file, row in results.settings.tables().items()
-            if has_rows(results.folder / "tables" / file)
+            for file, row in results.settings.files().items()
+            if Path(file).stem in filled
         )
     )
     unsaid = {"title", "author", *results.settings.unused()}

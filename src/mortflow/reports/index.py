@@ -67,7 +67,7 @@ def _study(results: Results[StudySettings]) -> dict[str, Any]:
         "digest": digest,
         "subject": subject(results),
         "sections": sections(digest) if digest else {},
-        "tables": results.settings.tables(),
+        "tables": results.settings.files(),
         "figures": read_captions(results.folder / "figures"),
     }
 

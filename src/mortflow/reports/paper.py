@@ -103,8 +103,10 @@ class Paper(Generic[S]):
         self._add(table_markdown(table))
 
     def link(self, table: str) -> Markup:
-        """A link to one of the study's tables, by its file name without the ending."""
-        file = {Path(file).stem: file for file in self.settings.tables()}[table]
+        """A link to one of the study's tables, by its file name without the ending, or to an
+        export, by its whole name."""
+        files = {Path(file).stem: file for file in self.settings.tables()}
+        file = table if table in self.settings.exports() else files[table]
         return Markup(f"[{markdown(file)}](tables/{file})")
 
     def data(self, setting: str = "dataset") -> None:

@@ -84,7 +84,7 @@ class Plan:
         return [f"{self.folder}/{study}/parts/{part}" for part in self.parts(study)]
 
     def table_files(self, study: str) -> list[str]:
-        files = self.config.studies[study].tables()
+        files = self.config.studies[study].files()
         return [f"{self.folder}/{study}/tables/{file}" for file in files]
 
     def figure_folders(self, study: str) -> list[str]:

@@ -11,8 +11,11 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from mortflow.tables.atomic import whole_file, write_text
+from mortflow.errors import MortflowError
+from mortflow.tables.atomic import whole_file, write_bytes, write_text
+from mortflow.tables.checks import COUNTS
 from mortflow.tables.dataset import About, Dataset
+from mortflow.tables.schedules import SERIES
 
 Table = pd.DataFrame | Iterable[pd.DataFrame]
 """A table, or one too large for memory as a stream of frames with the same columns."""
@@ -43,6 +46,30 @@ def write_table(table: Table, path: Path) -> None:
         writer.write_table(first)
         for frame in frames:
             writer.write_table(_to_arrow(frame).cast(first.schema))
+
+
+def write_export(table: pd.DataFrame, about: About, path: Path) -> None:
+    """Write life tables as Excel (.xlsx) or XTbML (.xml), by the ending of `path`.
+
+    Deaths and exposure are left out, or the file would be read back as crude rates.
+    """
+    from mortflow.tables.exports import excel, xtbml
+
+    formats, place = {".xlsx": excel.workbook, ".xml": xtbml.xtbml}, str(path)
+    if path.suffix.lower() not in formats:
+        remedy = "End it in .xlsx for Excel, or in .xml for XTbML."
+        raise MortflowError("the name gives no format to export to.", place=place, remedy=remedy)
+    if len(table) and not {*SERIES, "age", "width", "qx"} <= set(table):
+        cause = "a table to export needs the columns population, sex, age, width and qx."
+        raise MortflowError(cause, place=place, remedy=f"It has {', '.join(table.columns)}.")
+    rates = table.drop(columns=list(COUNTS), errors="ignore")
+    content = formats[path.suffix.lower()](rates, about, place)
+    try:
+        write_bytes(content, path)
+    except (IsADirectoryError, NotADirectoryError, FileExistsError, PermissionError) as error:
+        cause = f"the file cannot be written ({error.strerror})."
+        remedy = "Close it if it is open, or choose another name."
+        raise MortflowError(cause, place=place, remedy=remedy) from None
 
 
 def read_table(path: Path) -> pd.DataFrame:

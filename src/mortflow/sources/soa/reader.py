@@ -11,6 +11,7 @@ from mortflow.errors import MortflowError
 from mortflow.sources.files import read_text
 from mortflow.sources.soa import naming, origin
 from mortflow.sources.soa.errata import corrected
+from mortflow.sources.soa.exported import is_exported, read_exported
 from mortflow.sources.soa.rates import rates_of
 from mortflow.sources.soa.settings import Settings
 from mortflow.sources.soa.xtbml import Xtbml, parse_xtbml
@@ -39,7 +40,13 @@ def files(settings: Settings) -> list[Path]:
 def read(settings: Settings) -> Dataset:
     places = [f"SOA table {number}" for number, _ in settings.identities()]
     places += map(str, settings.path)
-    tables = [_read_one(*each, settings.part) for each in zip(files(settings), places, strict=True)]
+    read = [
+        (parse_xtbml(read_text(path), place), place)
+        for path, place in zip(files(settings), places, strict=True)
+    ]
+    if any(is_exported(xml) for xml, _ in read):
+        return read_exported(read, settings)
+    tables = [_read_one(xml, place, settings.part) for xml, place in read]
     if isinstance(settings.ids, dict):
         frames, dated = _as_one_population(tables, settings), False
     else:
@@ -94,8 +101,8 @@ def _packaged(number: int) -> Path:
     return path
 
 
-def _read_one(path: Path, place: str, part: int | None) -> _Table:
-    xml, notes = corrected(parse_xtbml(read_text(path), place), place)
+def _read_one(xml: Xtbml, place: str, part: int | None) -> _Table:
+    xml, notes = corrected(xml, place)
     rates = rates_of(xml, part, place)
     if part and xml.parts[1:]:
         chosen = xml.parts[part - 1]

@@ -31,6 +31,7 @@ class Xtbml:
     reference: str
     """Where the table was first printed."""
     parts: list[Part]
+    comment_lines: tuple[str, ...] = ()
 
     @property
     def called(self) -> str:
@@ -56,7 +57,8 @@ def parse_xtbml(text: str, place: str) -> Xtbml:
         _text(root, field) for field in fields.split()
     )
     parts = [_part(table, place) for table in root.findall("Table")]
-    return Xtbml(identity, name, content, nation, description, comments, reference, parts)
+    lines = tuple((root.findtext(".//Comments") or "").splitlines())
+    return Xtbml(identity, name, content, nation, description, comments, reference, parts, lines)
 
 
 def _text(element: Element, tag: str) -> str:

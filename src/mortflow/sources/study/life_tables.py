@@ -9,16 +9,9 @@ from mortflow.sources.study.settings import Settings
 from mortflow.tables.artefacts import read_table
 from mortflow.tables.checks import LIFE_TABLE, check_life_table
 from mortflow.tables.dataset import About, Dataset
+from mortflow.tables.made_tables import about_made
 from mortflow.tables.schedules import keys_of
 from mortflow.tables.selection import select
-
-_NOTES = {
-    "computed": "These rates were computed by the study “{}”, whose paper gives its cautions.",
-    "graduated": "These rates were graduated by the study “{}”, so their errors are not "
-    "independent and they say nothing of chance. Its paper gives the tests.",
-    "projected": "These rates are the central forecast of the study “{}”, and were not observed. "
-    "Results from them leave out the forecast’s uncertainty, which its paper gives.",
-}
 
 
 def as_dataset(settings: Settings, file: Path, origin: Origin, first_hand: About | None) -> Dataset:
@@ -29,17 +22,10 @@ def as_dataset(settings: Settings, file: Path, origin: Origin, first_hand: About
         raise MortflowError("it has no rows.", place=place, remedy="The study's paper says why.")
     if not ({"age", "width"} <= set(table) and {"mx", "qx", "lx"} & set(table)):
         cause = "a life table needs the columns age, width and one of mx, qx and lx."
-        raise MortflowError(cause, place=place, remedy=f"It has {', '.join(table)}.")
+        raise MortflowError(cause, place=place, remedy=f"It has {', '.join(table.columns)}.")
     # Any deaths and exposure beside the rates are left behind: they are not what the rates say.
     rates = table[[*keys_of(table), "age", "width", *(c for c in LIFE_TABLE if c in table)]]
     rates = check_life_table(rates, lambda row: f"{place}, line {row + 2}")
-    first_hand = first_hand or About(title=f"The study “{settings.study}”")
-    title = first_hand.title if origin == "computed" else f"{first_hand.title}, {origin}"
-    about = replace(
-        first_hand,
-        title=settings.title or title,
-        notes=(_NOTES[origin].format(settings.study),),
-        graduated=first_hand.graduated or origin != "computed",
-        projected=first_hand.projected or origin == "projected",
-    )
+    about = about_made(settings.study, origin, first_hand)
+    about = replace(about, title=settings.title or about.title)
     return Dataset("life_table", select(rates, settings, place), about)

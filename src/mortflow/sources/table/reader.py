@@ -1,7 +1,7 @@
 """A user's own counts or life table."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +19,7 @@ from mortflow.sources.table import joining, repeats
 from mortflow.sources.table.blocks import Part, block_settings, blocks_of
 from mortflow.sources.table.settings import Settings
 from mortflow.sources.tabular.bare_ages import doubts_of_last_age, refuse_single_years
+from mortflow.sources.tabular.exported import with_own_description
 from mortflow.sources.tabular.remedies import column_setting, pointing_to_inspect, setting
 from mortflow.sources.tabular.roles import note_unused
 from mortflow.sources.tabular.sheet import Sheet
@@ -202,7 +203,7 @@ def _about(table: pd.DataFrame, reading: _Reading, settings: Settings) -> About:
         warnings.append("Years from that of the revision on are projections, not estimates.")
     if settings.simulated:  # an office's layout, but not its data
         offices, first, vintage = {}, None, None
-    return About(
+    about = About(
         settings.title or (first.title if first else plain_name(settings.path)),
         citations=tuple(offices),
         vintage=vintage,
@@ -210,6 +211,9 @@ def _about(table: pd.DataFrame, reading: _Reading, settings: Settings) -> About:
         warnings=tuple(dict.fromkeys(warnings)),
         simulated=settings.simulated,
     )
+    if sheets[0].form == "workbook":
+        about = with_own_description(about, reading.parts[0].settings.path)
+    return replace(about, title=settings.title or about.title)
 
 
 def _closed(table: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
