@@ -31,5 +31,5 @@ studies:
   us_trends: {kind: trends, dataset: united_states}
 
   # One row per life.
-  portfolio_rates: {kind: rate_estimation, dataset: portfolio, by: [sex, pension], standard: ireland}
+  portfolio_rates: {kind: rate_estimation, dataset: portfolio, by: [sex, pension], standard: ireland, amount: amount}
   estimators: {kind: estimator_simulation}

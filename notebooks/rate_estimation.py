@@ -1,7 +1,10 @@
 # %%
 import pandas as pd
 
+from mortflow.fitting import graduation_tests
+from mortflow.fitting.credibility import FEW_GROUPS
 from mortflow.records.names import assumption_title, estimator_title, method_title
+from mortflow.reports.graduation_tests import describe_tests, tests_table
 from mortflow.reports.markup import md
 from mortflow.reports.paper import open_paper
 from mortflow.studies.rate_estimation.overview import FEW_DEATHS, MANY_DEATHS
@@ -88,11 +91,39 @@ paper.figure("experience")
 # 0, and its upper limit is the exact Poisson one.
 
 # %%
+if settings.amount:
+    paper.say(
+        """
+        By amounts, each life is weighed by its value of “{column}”. An amount dies all at once, so the variance of the amounts that die
+        is the sum of their squares times the deaths expected. Intervals are those of the Poisson count of equal deaths that would be as precise.
+        """,
+        column=settings.amount,
+    )
 if settings.standard:
     paper.say(
         "Expected deaths are the exposure at each age times the standard's central death rate. "
         "The interval for actual over expected treats the deaths as Poisson and the standard as exact. "
         "Pearson's test, with Bonferroni's correction over any groups, asks whether one ratio holds in every five-year band of age."
+    )
+    describe_tests(paper, 1 - settings.level)
+    credible = paper.results.table("credibility")
+    paper.say(
+        r"""
+        A credible ratio is $Z$ times a group's own ratio plus $1 - Z$ times a reference. By limited fluctuation,
+        $Z = \min(1, \sqrt{D / n})$ for $D$ deaths, where $n$ = {full:,.0f} deaths put a ratio within {tolerance} of its true value with
+        {confidence} confidence. All lives together are weighed against the standard. {groups}
+        """,
+        full=credible["full_deaths"].iloc[0],
+        tolerance=f"{100 * settings.tolerance:g}%",
+        confidence=f"{100 * settings.credibility_level:g}%",
+        groups=md(
+            """
+            Each group is then weighed against that result. By the method of @buhlmann1970, $Z = E / (E + r / v)$ for $E$ expected deaths, where $r$ is the
+            mean ratio and $v$ the variance of the true ratios between groups, estimated from them. Its reference is the groups' mean, weighted by $Z$.
+            """
+        )
+        if (credible["scope"] == "group").any()
+        else "",
     )
 
 # %% [markdown]
@@ -303,6 +334,149 @@ if settings.standard:
     )
     paper.figure("actual_expected")
 
+# %%
+if settings.amount:
+    paper.say(
+        "## By amounts\n\n{link} gives $q$ by amounts beside $q$ by lives, with its own standard error and interval.",
+        link=paper.link("rates"),
+    )
+if settings.amount and settings.standard:
+    by_amounts = credible[credible["basis"] == "amounts"]
+    money = by_amounts.iloc[-1]
+    paper.headline("amounts_ratio", money["ratio"], "Actual over expected, by amounts", ".1%")
+    findings.append(
+        paper.finding(f"By amounts, deaths in {records} are {ratio_of(money)} of those expected.")
+    )
+    paper.say(
+        "{finding} By lives they are {lives:.1%}. The two differ where those with large amounts die at other rates than the rest, or "
+        "are of other ages, and by chance. A liability follows the ratio by amounts (@tbl:amounts).",
+        finding=findings[-1],
+        lives=whole["ratio"],
+    )
+    conclusion.append(
+        f"A liability should be set by amounts, which give {money['ratio']:.1%} of the standard, against {whole['ratio']:.1%} by lives."
+    )
+    paper.table(
+        "amounts",
+        by_amounts,
+        {"group": "Group", "actual": ("Actual", ",.0f"), "expected": ("Expected", ",.0f")}
+        | {"ratio": ("Ratio", ".1%"), "lower": ("Lower", ".1%"), "upper": ("Upper", ".1%")},
+        caption=f"The amounts that died and that were expected to, and their ratio with its {level} interval.",
+        full="actual_expected_amounts",
+    )
+
+# %%
+if settings.standard:
+    tests = paper.results.table("tests")
+    pooled = tests.query("scope == 'all groups' and basis == 'lives'")
+    as_it_is, scaled = (pooled[pooled["table"] == name] for name in ("standard", "scaled"))
+    tested = graduation_tests.overall(as_it_is) != "too_few_cells"
+    multiple = f"{whole['ratio']:.1%} of the standard"
+    lives = "all lives together" if groups > 1 else "these lives"
+    findings.append(
+        paper.finding(graduation_tests.conclusion(as_it_is, f"for {lives}, the standard"))
+    )
+    paper.say(
+        "## Does the standard fit?\n\n{finding} {see} {scaled}",
+        finding=findings[-1],
+        see=md("@tbl:tests gives each test.") if tested else "",
+        scaled=graduation_tests.conclusion(
+            scaled[scaled["test"] != "third_differences"],
+            f"scaled to {whole['ratio']:.1%}, so that only its shape is judged, it",
+        )
+        if tested and whole["ratio"] > 0
+        else "",
+    )
+    if tested:
+        shown = as_it_is.query("test != 'third_differences' or verdict != 'not_applicable'")
+        tests_table(paper, "tests", shown, caption=f"The standard against {lives}.", full="tests")
+    verdicts = tests[tests["test"] == "overall"]
+    if tested and len(verdicts) > 2:
+        own, multiples = (verdicts[verdicts["table"] == name] for name in ("standard", "scaled"))
+        paper.say(
+            "@tbl:verdicts gives every verdict. Each is at the {level} level, so about that share of true tables would fail.",
+            level=f"{100 * (1 - settings.level):g}%",
+        )
+        worded = graduation_tests.VERDICTS.get
+        paper.table(
+            "verdicts",
+            own.assign(scaled=multiples["verdict"].to_numpy(), why=multiples["finding"].to_numpy()),
+            {"group": "Group"}
+            | ({"basis": "By"} if settings.amount else {})
+            | {"verdict": ("Standard", worded), "scaled": ("Scaled", worded)}
+            | {"why": "Chief fault when scaled"},
+            caption="All the tests of fit together, for the standard and for the multiple of it that gives the group’s deaths.",
+            full="tests",
+        )
+    outcome = graduation_tests.overall(as_it_is), graduation_tests.overall(scaled)
+    if outcome[1] == "fails":
+        conclusion.append(
+            f"For {lives}, no multiple of the standard fits, so their own rates should be graduated."
+        )
+    elif outcome == ("fails", "passes") and not (groups == 1 and len(varying)):
+        conclusion.append(f"For {lives}, the tests reject the standard, but not {multiple}.")
+    elif outcome[0] == "passes":
+        conclusion.append(
+            f"For {lives}, the tests of fit, taken together, do not reject the standard."
+        )
+
+# %%
+if settings.standard and whole["expected"] > 0:
+    by_lives = credible[credible["basis"] == "lives"]
+    every, each = by_lives.iloc[-1], by_lives.iloc[:-1]
+    paper.headline(
+        "credibility", every["limited_z"], "Credibility of all lives, by limited fluctuation", ".2f"
+    )
+    paper.headline(
+        "credible_ratio", every["limited_ratio"], "The credible ratio to the standard", ".1%"
+    )
+    weighed = (
+        f"With {count(every['actual'], 'death')}, the ratio of {lives} is fully credible."
+        if every["limited_z"] == 1
+        else f"With {count(every['actual'], 'death')}, the ratio of {lives} has a credibility of {every['limited_z']:.2f}, "
+        f"which gives {every['limited_ratio']:.1%} of the standard."
+    )
+    conclusion.append(weighed)
+    between = {
+        "one_group": "The Bühlmann–Straub method needs several groups.",
+        "no_deaths": "The Bühlmann–Straub method needs deaths.",
+        "no_variance": "The groups differ no more than chance would, so the Bühlmann–Straub method gives each the common ratio. "
+        "That does not show them to be alike.",
+    }.get(
+        every["buhlmann_status"],
+        f"The groups’ true ratios are estimated to have a standard deviation of {100 * every['between_sd']:.1f} percentage points, "
+        f"so by the Bühlmann–Straub method Z is {span(each['buhlmann_z'], '.2f')}.",
+    )
+    if every["buhlmann_status"] == "few_groups":
+        between += f" From fewer than {count(FEW_GROUPS, 'group')}, that estimate is rough."
+    if each["buhlmann_z"].notna().any() and every["limited_z"] < 1:
+        between += " That method takes the common level from these deaths alone, however few."
+    if len(each):
+        weighed += f" By limited fluctuation, the groups’ Z is {span(each['limited_z'], '.2f')}."
+    paper.say(
+        "## Credibility\n\n{weighed} {between} See @tbl:credibility. A credible ratio sets the level, and takes the standard's shape on trust.",
+        weighed=weighed,
+        between=between,
+    )
+    both = credible["buhlmann_z"].notna().any()
+    paper.table(
+        "credibility",
+        credible,
+        {"group": "Group"}
+        | ({"basis": "By"} if settings.amount else {})
+        | {
+            "ratio": ("Own ratio", ".1%"),
+            "limited_z": ("Z, LF", ".2f"),
+            "limited_ratio": ("Ratio, LF", ".1%"),
+        }
+        | (
+            {"buhlmann_z": ("Z, BS", ".2f"), "buhlmann_ratio": ("Ratio, BS", ".1%")} if both else {}
+        ),
+        caption="Credibility and the credible ratio to the standard, by limited fluctuation (LF)"
+        + (" and by the Bühlmann–Straub method (BS)." if both else "."),
+        full="credibility",
+    )
+
 # %% [markdown]
 # # Discussion
 #
@@ -321,7 +495,11 @@ else:
     ]
 if "weight" in dataset.table:
     limits.append(
-        "A weight is taken as a number of lives; if it is an amount of money, the standard errors mean nothing."
+        "A weight is taken as a number of lives. If it is a sum of money, the standard errors mean nothing: give it as the amount."
+    )
+if settings.amount:
+    limits.append(
+        "Errors by amounts take each amount as fixed, and as having no bearing on mortality within its group and age."
     )
 if thin := whole["cells_with_few_deaths"]:
     limits.append(
@@ -350,7 +528,7 @@ elif precise:
 else:
     conclusion.insert(
         0,
-        f"At no age do {records} hold {MANY_DEATHS} deaths in one group, so each rate is rough: pool ages or groups, or fit a law.",
+        f"At no age do {records} hold {MANY_DEATHS} deaths in one group, so each rate is rough: pool ages or groups, or graduate them.",
     )
 if simulated:
     conclusion.append("None of this describes a real population.")

@@ -113,16 +113,22 @@ def rates(
     assumptions: Sequence[str] = ("c=1.1",),
     by: Sequence[str] = (),
     level: float = 0.95,
+    amount: str | None = None,
 ) -> pd.DataFrame:
-    """q by age from individual records, with standard errors and intervals."""
+    """q by age from individual records, with standard errors and intervals.
+
+    `amount` names a column, such as a pension, by which q is weighed in the columns `amount_...`.
+    """
     given = {"estimators": estimators, "assumptions": assumptions, "by": by, "level": level}
-    given |= {"kind": "rate_estimation", "dataset": "data"}
+    given |= {"kind": "rate_estimation", "dataset": "data", "amount": amount}
     settings = checked(rate_estimation.Settings, given, _keyword)
-    dataset = data if isinstance(data, Dataset) else _read(data, {}, records_only=True)
+    kept = {"keep_columns": [settings.amount]} if settings.amount else {}
+    dataset = data if isinstance(data, Dataset) else _read(data, kept, records_only=True)
     if dataset.kind != "records":
         raise MortflowError("this is a table by age, but records are needed.", place="rates")
     chosen = methods(settings.estimators, settings.assumptions)
-    return rates_by_age(dataset.table, chosen, settings.by or (), settings.level, "rates")
+    groups = settings.by or ()
+    return rates_by_age(dataset.table, chosen, groups, settings.level, "rates", settings.amount)
 
 
 def _read(source: Source, settings: dict[str, Any], records_only: bool) -> Dataset:

@@ -155,8 +155,8 @@ def conclusion(tests: pd.DataFrame, subject: str) -> str:
             "passes": f"{capital(subject)} passes the tests of fit, taken together.",
             "fails": f"{capital(subject)} fails the tests of fit: "
             f"{'; '.join(failed['finding'].drop_duplicates().head(2))}.",
-            "too_close": f"No test of {subject} applies: {_TOO_CLOSE}.",
-            "too_few_cells": f"There are too few deaths to test {subject}.",
+            "too_close": f"{capital(subject)} cannot be tested: {_TOO_CLOSE}.",
+            "too_few_cells": f"{capital(subject)} cannot be tested: the deaths are too few.",
         }[overall(tests)]
     ]
     if overall(tests) == "passes" and len(failed):
@@ -164,8 +164,8 @@ def conclusion(tests: pd.DataFrame, subject: str) -> str:
         sentences.append(f"Taken alone, {names} {fail}, which chance can explain among so many.")
     if overall(tests) == "passes" and (of_fit["verdict"] == "too_few_cells").any():
         sentences.append("The deaths are too few for some tests, so that says little.")
-    if rows.loc["third_differences", "verdict"] == "fails":
-        sentences.append(f"In the table itself, {rows.loc['third_differences', 'finding']}.")
+    if rows["verdict"].get("third_differences") == "fails":
+        sentences.append(f"In the table itself, {rows['finding']['third_differences']}.")
     return " ".join(sentences)
 
 

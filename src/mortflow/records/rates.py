@@ -6,19 +6,25 @@ import numpy as np
 import pandas as pd
 
 from mortflow.errors import MortflowError
+from mortflow.records.amounts import check_amounts, weighed
 from mortflow.records.estimates import STATUS_AND_REASON
 from mortflow.records.estimators import estimate
 from mortflow.records.experience import Experience
-from mortflow.records.intervals import interval
+from mortflow.records.intervals import interval, interval_for_amounts
 from mortflow.records.spells import Spells
 from mortflow.suggestions import suggest
 from mortflow.tables.records import RECORDS, refuse_truncated
 
 MISSING_GROUP = "(missing)"
+AMOUNT_COLUMNS = tuple(
+    f"amount_{name}" for name in ("deaths", "exposure", "q", "std_error", "lower", "upper")
+)
 
+_ROW = ["group", "age", "estimator", "assumption"]
 _COLUMNS = (
     *("age", "estimator", "assumption", "deaths", "exposure", "q", "std_error", "status"),
     *("reason", "lower", "upper", "shape"),
+    *AMOUNT_COLUMNS,
 )
 # Every group has a cell for each age, and each cell a row for each estimator.
 _MOST_GROUPS = 2000
@@ -30,13 +36,51 @@ def rates_by_age(
     by: Sequence[str] = (),
     level: float = 0.95,
     place: str | None = None,
+    amount: str | None = None,
 ) -> pd.DataFrame:
-    """A row for each group, age and (estimator, assumption) in `methods`, from checked records."""
+    """A row for each group, age and (estimator, assumption) in `methods`, from checked records.
+
+    If `amount` names a column, the estimates weighed by it are beside those by lives.
+    """
     refuse_truncated(records, place)
     keys, groups = split(records, by, place)
-    experience = Experience([Spells.of(rows) for rows in groups])
-    cells = keys.iloc[experience.group].reset_index(drop=True)
-    cells = cells.assign(age=experience.age, deaths=experience.deaths, exposure=experience.exposure)
+    table = _estimates(Experience([Spells.of(rows) for rows in groups]), methods, level)
+    if amount is not None:
+        check_amounts(records, amount, place)
+        table = table.merge(_by_amount(groups, amount, methods, level), how="left", on=_ROW)
+    labels = keys.iloc[table["group"]].reset_index(drop=True)
+    return labels.join(table[[name for name in _COLUMNS if name in table]])
+
+
+def _by_amount(
+    groups: list[pd.DataFrame], amount: str, methods: Sequence[tuple[str, str]], level: float
+) -> pd.DataFrame:
+    """Each estimator takes an amount for so many lives. Its variance is then too small by the sum
+    of squared amounts over the sum of amounts, both weighted by exposure."""
+    numbers = np.flatnonzero([rows[amount].any() for rows in groups])
+    usual = np.median([groups[number][amount].max() for number in numbers])
+    plain, squared = (
+        Experience(
+            [Spells.of(weighed(groups[n], groups[n][amount] / usual, power)) for n in numbers]
+        )
+        for power in (1, 2)
+    )
+    table = _estimates(plain, list(dict.fromkeys(methods)), level)
+    with np.errstate(all="ignore"):
+        unit = np.repeat(squared.exposure / plain.exposure, len(set(methods)))
+    q, error = table["q"].to_numpy(), table["std_error"].to_numpy() * np.sqrt(unit)
+    lower, upper = interval_for_amounts(q, error, table["exposure"].to_numpy() / unit, level)
+    found = (usual * table["deaths"], usual * table["exposure"], q, error, lower, upper)
+    columns = dict(zip(AMOUNT_COLUMNS, found, strict=True))
+    return table[_ROW].assign(group=numbers[table["group"]], **columns)
+
+
+def _estimates(
+    experience: Experience, methods: Sequence[tuple[str, str]], level: float
+) -> pd.DataFrame:
+    """The groups are numbered."""
+    cells = pd.DataFrame({"group": experience.group, "age": experience.age})
+    cells = cells.assign(deaths=experience.deaths, exposure=experience.exposure)
     words = np.array([STATUS_AND_REASON[outcome] for outcome in sorted(STATUS_AND_REASON)])
     tables = []
     for estimator, assumption in methods:
@@ -50,8 +94,7 @@ def rates_by_age(
                 **labels, **numbers, status=status, reason=reason, lower=lower, upper=upper
             )
         )
-    table = pd.concat(tables).sort_index(kind="stable").reset_index(drop=True)
-    return table[[*keys, *_COLUMNS]]
+    return pd.concat(tables).sort_index(kind="stable").reset_index(drop=True)
 
 
 def split(

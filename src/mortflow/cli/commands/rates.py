@@ -7,6 +7,7 @@ Where an estimate does not exist, q is blank and the status and reason say why.
 examples:
   mortflow rates members.csv --start 2019-01-01 --end 2023-12-31
   mortflow rates members.xlsx --by sex --ages 65-99 > rates.csv
+  mortflow rates members.csv --amount pension
   mortflow rates home.csv --unit months --estimators ml,conventional --assumptions balducci
 """
 
@@ -40,6 +41,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_argument(
         "--by", type=_names, metavar="A,B", help="columns that form groups; by default none"
     )
+    options.add_argument(
+        "--amount",
+        metavar="COLUMN",
+        help="a column of pensions or sums assured: adds q by amounts, with its own standard error",
+    )
     add_file_arguments(parser, records_only=True)
 
 
@@ -59,7 +65,10 @@ def main(arguments: argparse.Namespace) -> None:
         lambda path: f"--{path[0]}",
     )
     chosen = methods(settings.estimators, settings.assumptions)
-    records = read_selected(arguments).table
-    table = rates_by_age(records, chosen, settings.by or (), place=str(arguments.file))
+    if arguments.amount:
+        arguments.keep_columns = [*(arguments.keep_columns or ()), arguments.amount]
+    records, place = read_selected(arguments).table, str(arguments.file)
+    table = rates_by_age(records, chosen, settings.by or (), place=place, amount=arguments.amount)
     has_shape = any(name.startswith("ml2") for name in settings.estimators)
-    print_table(table.drop(columns=["lower", "upper", *([] if has_shape else ["shape"])]))
+    unshown = ["lower", "upper", "amount_lower", "amount_upper", *([] if has_shape else ["shape"])]
+    print_table(table.drop(columns=unshown, errors="ignore"))

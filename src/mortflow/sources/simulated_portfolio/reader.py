@@ -17,7 +17,10 @@ START, END = date(2015, 1, 1), date(2019, 12, 31)
 FORCE_AT_80 = {"female": 0.045, "male": 0.065}
 SLOPE = 0.11
 PENSION_FACTOR = {"small": 1.1, "large": 0.75}
+MEDIAN_AMOUNT = {"small": 6_000, "large": 24_000}
 
+_SPREAD_OF_AMOUNTS = 0.6
+"""The standard deviation of their logarithms, among small pensions or large ones."""
 _WITHDRAWAL = 0.03
 _YEAR = 365.25
 _PLACE = "the simulated portfolio"
@@ -44,6 +47,9 @@ def read(settings: Settings) -> Dataset:
     )
     law = (_force_at_80(checked.table) * np.exp(-80 * SLOPE), SLOPE)
     table = checked.table.assign(**dict(zip(TRUE_LAW, law, strict=True)))
+    draws = generator(settings.seed, "simulated_portfolio", "amounts")
+    spread = draws.lognormal(0, _SPREAD_OF_AMOUNTS, len(table))
+    table["amount"] = (table["pension"].map(MEDIAN_AMOUNT) * spread).round()
     return Dataset("records", select_records(table, settings, _PLACE), about)
 
 

@@ -8,7 +8,7 @@ from mortflow.config.source import SourceSettings
 
 
 class Settings(SourceSettings):
-    """Invented pensioners followed from 2015 to 2019, with `sex` and `pension` to group by."""
+    """Invented pensioners followed from 2015 to 2019, with `sex`, `pension` and `amount`."""
 
     source: Literal["simulated_portfolio"]
     """Needs no file and no network. Every result from it is labelled as simulated."""

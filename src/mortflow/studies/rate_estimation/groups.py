@@ -7,10 +7,12 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
+from mortflow.records.amounts import check_amounts
 from mortflow.records.rates import split
 from mortflow.tables.records import RECORDS, TRUE_LAW
 
 EVERYONE = "all lives"
+AMOUNT = "amount"
 
 _SPEAK_FOR_THEMSELVES = ("population", "sex", "group")
 
@@ -18,17 +20,20 @@ _SPEAK_FOR_THEMSELVES = ("population", "sex", "group")
 @dataclass(frozen=True)
 class Groups:
     records: pd.DataFrame
-    """With `sex`, and `group` as a category in the order of the groups."""
+    """With `sex`, any `AMOUNT`, and `group` as a category in the order of the groups."""
     keys: pd.DataFrame
     """The grouping columns, indexed by label."""
 
     @classmethod
-    def of(cls, records: pd.DataFrame, by: Sequence[str], place: str) -> Self:
+    def of(cls, records: pd.DataFrame, by: Sequence[str], place: str, amount: str | None) -> Self:
         keys, groups = split(records, by, place)
         labels = [_label(keys.iloc[[number]]) for number in range(len(groups))]
         codes = np.repeat(np.arange(len(groups)), [len(rows) for rows in groups])
         kept = [name for name in ("sex", *RECORDS, *TRUE_LAW) if name in records]
         joined = pd.concat([rows[kept] for rows in groups], ignore_index=True)
+        if amount is not None:
+            check_amounts(records, amount, place)
+            joined[AMOUNT] = np.concatenate([rows[amount].to_numpy(float) for rows in groups])
         joined["group"] = pd.Categorical.from_codes(codes, pd.Index(labels))
         return cls(joined, keys.set_axis(labels))
 

@@ -6,7 +6,7 @@ from typing import Literal
 from pydantic import Field
 
 from mortflow.config.estimators import USUAL_ASSUMPTIONS, Assumptions, Estimators
-from mortflow.config.fields import Name, Names, Span
+from mortflow.config.fields import Name, Names, Span, Text
 from mortflow.config.study import StudySettings
 
 
@@ -26,11 +26,21 @@ class Settings(StudySettings):
     """The laws within the year that the estimators assume. The paper reports the first."""
     standard: Name | None = None
     """A data set with one table for each sex, or one for all, that gives the expected deaths."""
+    amount: Text | None = None
+    """A column of pensions or sums assured. The results are then given by amounts as well as by
+    lives. In a file of records, name it under `keep_columns` too."""
+    tolerance: float = Field(0.05, gt=0, lt=1)
+    """A ratio to the standard is fully credible if it is within this share of its true value."""
+    credibility_level: float = Field(0.9, gt=0, lt=1)
+    """The confidence with which it must be so."""
     level: float = Field(0.95, gt=0, lt=1)
-    """The confidence level of the intervals."""
+    """The confidence level of the intervals. The standard is tested at 1 less this."""
 
     def datasets(self) -> dict[str, str]:
         return super().datasets() | ({"standard": self.standard} if self.standard else {})
+
+    def unused(self) -> set[str]:
+        return set() if self.standard else {"tolerance", "credibility_level"}
 
     def tables(self) -> Mapping[str, str]:
         tables = {
@@ -45,4 +55,10 @@ class Settings(StudySettings):
             tables["actual_expected.csv"] = (
                 "actual and expected deaths of one group, in a band of ages or at all ages"
             )
+            tables["tests.csv"] = "one test of the standard, or of a multiple of it, in one group"
+            tables["credibility.csv"] = (
+                "one group's ratio to the standard, and its credible ratio by each method"
+            )
+        if self.standard and self.amount:
+            tables["actual_expected_amounts.csv"] = "the same as actual_expected.csv, by amounts"
         return tables

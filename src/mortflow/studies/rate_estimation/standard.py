@@ -2,23 +2,45 @@
 
 import numpy as np
 import pandas as pd
-from scipy.special import chdtrc, gammaincinv
 
 from mortflow.errors import MortflowError
+from mortflow.fitting.dispersion import FEWEST_EXPECTED
+from mortflow.fitting.residual_tests import chi_square
 from mortflow.lifetables.rates import interval_rates
+from mortflow.records.amounts import weighed
 from mortflow.records.counts import counts_from_records
+from mortflow.records.intervals import poisson_limits
+from mortflow.studies.rate_estimation.groups import AMOUNT
 from mortflow.tables.dataset import Dataset
 from mortflow.tables.schedules import label, schedules
 from mortflow.wording import listing
 
+MOMENTS = ("expected", "variance", "third_moment")
+"""Of the deaths, if the standard holds. By lives they are equal."""
+
 _BAND = 5
-_FEWEST_EXPECTED = 5
+
+
+def by_basis(records: pd.DataFrame, standard: Dataset, place: str) -> dict[str, pd.DataFrame]:
+    """`expected_by_age` with the `MOMENTS`: for "lives", and for "amounts" if there are any."""
+    lives = expected_by_age(records, standard, place)
+    found = {"lives": lives.assign(**dict.fromkeys(MOMENTS, lives["expected"]))}
+    if AMOUNT in records:
+        first, *higher = (
+            expected_by_age(weighed(records, records[AMOUNT], power), standard, place)
+            for power in (1, 2, 3)
+        )
+        for name, table in zip(MOMENTS[1:], higher, strict=True):
+            first = first.merge(table[["group", "age"]].assign(**{name: table["expected"]}))
+        found["amounts"] = first
+    return found
 
 
 def expected_by_age(records: pd.DataFrame, standard: Dataset, place: str) -> pd.DataFrame:
     """Deaths, expected deaths and the standard's q by group and age, at the ages that it covers.
 
-    Expected deaths are the exposure times the standard's central death rate, sex by sex.
+    Expected deaths are the exposure times the standard's central death rate, sex by sex. That rate
+    is `mx` where the group has one table, by single years.
     """
     if standard.kind == "records":
         raise MortflowError(
@@ -28,13 +50,15 @@ def expected_by_age(records: pd.DataFrame, standard: Dataset, place: str) -> pd.
         )
     rates = interval_rates(standard.table)
     counts = counts_from_records(records.rename(columns={"group": "population"}))
-    counts = counts.rename(columns={"population": "group"}).assign(rate=np.nan, standard_q=np.nan)
+    counts = counts.rename(columns={"population": "group"})
+    counts = counts.assign(rate=np.nan, standard_q=np.nan, mx=np.nan)
     for sex, rows in counts.groupby("sex"):
         table = _table_for(str(sex), rates, place)
         position = np.searchsorted(table["age"], rows["age"], side="right") - 1
         found = table.iloc[position].set_axis(rows.index)
         found = found[(position >= 0) & (rows["age"] < found["age"] + found["width"])]
         counts.loc[found.index, "rate"] = found["mx"]
+        counts.loc[found.index, "mx"] = found["mx"].where(found["width"] == 1)
         yearly = found["qx"].where(found["width"] == 1, -np.expm1(-found["mx"]))
         counts.loc[found.index, "standard_q"] = yearly
     counts = counts[counts["rate"].notna() & (counts["exposure"] > 0)]
@@ -49,7 +73,11 @@ def expected_by_age(records: pd.DataFrame, standard: Dataset, place: str) -> pd.
         standard_q=counts["exposure"] * counts["standard_q"],
     )
     summed = ["deaths", "exposure", "expected", "standard_q"]
-    table = counts.groupby(["group", "age"], sort=False)[summed].sum().reset_index()
+    counts["mx"] = counts["mx"].where(counts.groupby("group")["sex"].transform("nunique") == 1)
+    cells = counts.groupby(["group", "age"], sort=False)
+    table = cells[summed].sum().join(cells["mx"].first()).reset_index()
+    # A later sex may bring younger ages, and the tests need them in order.
+    table = table.iloc[np.lexsort((table["age"], pd.factorize(table["group"])[0]))]
     return table.assign(standard_q=table["standard_q"] / table["exposure"])
 
 
@@ -59,6 +87,7 @@ def actual_and_expected(by_age: pd.DataFrame, level: float) -> pd.DataFrame:
     def totals(rows: pd.DataFrame, scope: str) -> dict[str, object]:
         ages = {"first_age": int(rows["age"].min()), "last_age": int(rows["age"].max())}
         sums = {"actual": rows["deaths"].sum(), "expected": rows["expected"].sum()}
+        sums["variance"] = rows.get("variance", rows["expected"]).sum()
         return {"group": rows["group"].iloc[0], "scope": scope, **ages, **sums}
 
     rows = []
@@ -66,7 +95,7 @@ def actual_and_expected(by_age: pd.DataFrame, level: float) -> pd.DataFrame:
         bands = [totals(band, "band") for _, band in group.groupby(group["age"] // _BAND)]
         rows += [totals(group, "all ages") | {"age_p_value": _same_ratio(pd.DataFrame(bands))}]
         rows += bands
-    table = with_ratio(pd.DataFrame(rows), level)
+    table = with_ratio(pd.DataFrame(rows), level).drop(columns="variance")
     p_value = table.pop("age_p_value")
     varies = p_value * p_value.count() < 1 - level  # Bonferroni's correction, over the groups
     return table.assign(age_p_value=p_value, varies_by_age=varies)
@@ -76,23 +105,30 @@ def _same_ratio(bands: pd.DataFrame) -> float:
     """The p-value of Pearson's test that one ratio holds in every band with deaths enough."""
     if not bands["expected"].sum() > 0:
         return np.nan
+    bands = bands[["actual", "expected"]].div(_unit(bands), axis=0)
     ratio = bands["actual"].sum() / bands["expected"].sum()
-    bands = bands[ratio * bands["expected"] >= _FEWEST_EXPECTED]
+    bands = bands[ratio * bands["expected"] >= FEWEST_EXPECTED]
     if len(bands) < 2 or not bands["actual"].any():
         return np.nan
     fitted = bands["expected"] * bands["actual"].sum() / bands["expected"].sum()
-    return float(chdtrc(len(bands) - 1, ((bands["actual"] - fitted) ** 2 / fitted).sum()))
+    return float(chi_square(((bands["actual"] - fitted) / np.sqrt(fitted)).to_numpy(), 1).p_value)
 
 
 def with_ratio(table: pd.DataFrame, level: float) -> pd.DataFrame:
-    """The table with `actual` over `expected`, and its exact Poisson limits."""
-    actual, expected = table["actual"], table["expected"].where(table["expected"] > 0)
-    tail = (1 - level) / 2
+    """The table with `actual` over `expected`, and its Poisson limits: exact for lives."""
+    expected, unit = table["expected"].where(table["expected"] > 0), _unit(table)
+    lower, upper = poisson_limits((table["actual"] / unit).to_numpy(float), level)
     return table.assign(
-        ratio=actual / expected,
-        lower=np.where(actual > 0, gammaincinv(actual, tail), 0) / expected,
-        upper=gammaincinv(actual + 1, 1 - tail) / expected,
+        ratio=table["actual"] / expected,
+        lower=lower * unit / expected,
+        upper=upper * unit / expected,
     )
+
+
+def _unit(table: pd.DataFrame) -> pd.Series:
+    """The amount of each death, if all were equal and their sum had the same `variance`."""
+    unit: pd.Series = table.get("variance", table["expected"]) / table["expected"]
+    return unit.fillna(1.0)
 
 
 def _table_for(sex: str, rates: pd.DataFrame, place: str) -> pd.DataFrame:

@@ -4,7 +4,7 @@ from mortflow.config.source import Selection
 from mortflow.errors import MortflowError
 from mortflow.studies.rate_estimation.groups import Groups
 from mortflow.studies.rate_estimation.settings import Settings
-from mortflow.studies.rate_estimation.standard import expected_by_age
+from mortflow.studies.rate_estimation.standard import by_basis
 from mortflow.studies.study import Study
 from mortflow.tables.records import refuse_truncated, select_records
 from mortflow.tables.schedules import keys_of
@@ -13,7 +13,7 @@ from mortflow.tables.schedules import keys_of
 def check(study: Study[Settings]) -> None:
     groups = grouped_records(study)
     if study.settings.standard:
-        expected_by_age(groups.records, study.datasets["standard"], study.place)
+        by_basis(groups.records, study.datasets["standard"], study.place)
 
 
 def grouped_records(study: Study[Settings]) -> Groups:
@@ -28,4 +28,5 @@ def grouped_records(study: Study[Settings]) -> Groups:
     refuse_truncated(dataset.table, study.place)
     records = select_records(dataset.table, Selection(ages=settings.ages), study.place)
     varying = [key for key in keys_of(records) if records[key].nunique() > 1]
-    return Groups.of(records, varying if settings.by is None else settings.by, study.place)
+    by = varying if settings.by is None else settings.by
+    return Groups.of(records, by, study.place, settings.amount)

@@ -8,11 +8,13 @@ from mortflow.errors import MortflowWarning
 from mortflow.records.estimators import methods
 from mortflow.records.rates import rates_by_age
 from mortflow.studies.rate_estimation import truth
+from mortflow.studies.rate_estimation.groups import AMOUNT
 from mortflow.studies.rate_estimation.overview import overview
 from mortflow.studies.rate_estimation.sensitivity import compare_estimators, main_rates
 from mortflow.studies.rate_estimation.settings import Settings
-from mortflow.studies.rate_estimation.standard import actual_and_expected, expected_by_age
+from mortflow.studies.rate_estimation.standard import actual_and_expected, by_basis
 from mortflow.studies.rate_estimation.suitability import grouped_records
+from mortflow.studies.rate_estimation.weighing import credible_ratios, standard_tests
 from mortflow.studies.study import PartTables, Study, Tables
 from mortflow.tables.records import DEATHS_ONLY, has_latest_exit
 
@@ -25,7 +27,8 @@ def summarise(study: Study[Settings], parts: PartTables) -> Tables:
         warnings.warn(DEATHS_ONLY, MortflowWarning, stacklevel=2)
 
     chosen = methods(settings.estimators, settings.assumptions)
-    estimates = rates_by_age(groups.records, chosen, ["group"], settings.level)
+    amount = AMOUNT if settings.amount else None
+    estimates = rates_by_age(groups.records, chosen, ["group"], settings.level, amount=amount)
     rates = main_rates(estimates, chosen[0])
     against_truth = pd.DataFrame(columns=truth.COLUMNS)
     if truth.is_known(dataset):
@@ -33,9 +36,12 @@ def summarise(study: Study[Settings], parts: PartTables) -> Tables:
         against_truth = truth.against_truth(groups.records, rates, settings.level)
     tables = {"estimates": estimates, "rates": rates}
     if settings.standard:
-        expected = expected_by_age(groups.records, study.datasets["standard"], study.place)
-        tables["actual_expected"] = actual_and_expected(expected, settings.level)
-        on_standard = expected[["group", "age", "expected", "standard_q"]]
+        expected = by_basis(groups.records, study.datasets["standard"], study.place)
+        for name, by_age in zip(("", "_amounts"), expected.values(), strict=False):
+            tables[f"actual_expected{name}"] = actual_and_expected(by_age, settings.level)
+        tables["tests"] = standard_tests(expected, settings.level)
+        tables["credibility"] = credible_ratios(expected, settings)
+        on_standard = expected["lives"][["group", "age", "expected", "standard_q"]]
         tables["rates"] = rates.merge(on_standard, on=["group", "age"], how="left")
     labelled: Tables = {name: groups.with_keys(table) for name, table in tables.items()}
     return labelled | {
