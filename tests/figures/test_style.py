@@ -90,3 +90,18 @@ def test_matplotlibs_own_log_scale_gets_plain_ticks(tmp_path):
     ticks = [tick.get_text() for tick in axes.get_yticklabels(which="both")]
     assert "0.2" in ticks
     assert not any("$" in tick for tick in ticks)
+
+
+@pytest.mark.parametrize("above", ["multiplier", "ticks", "twin"])
+def test_a_title_clears_what_is_above_its_panel(tmp_path, above):
+    figure, axes = single()
+    axes.plot([0, 5e10 if above == "multiplier" else 5])
+    title = axes.set_title("A title", loc="left")
+    if above == "ticks":
+        axes.xaxis.tick_top()
+    top = axes.twiny() if above == "twin" else axes
+    write_figures([Drawn("one", figure, "One.")], tmp_path)
+    under = axes.yaxis.get_offset_text() if above == "multiplier" else top.get_xticklabels()[1]
+    assert under.get_text()
+    assert under.get_window_extent().y1 <= title.get_window_extent().y0 + 0.5
+    assert title.get_window_extent().y1 <= figure.bbox.y1

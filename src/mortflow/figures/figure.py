@@ -8,6 +8,7 @@ from typing import Any, Literal
 import matplotlib as mpl
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogFormatterMathtext
 
@@ -17,6 +18,7 @@ from mortflow.figures.style import SETTINGS
 PAGE_WIDTH = 6.3
 """Inches between a paper's margins. Figures are drawn at this width and never scaled."""
 _TALLEST = 8.0
+_POINTS_PER_INCH = 72
 _TITLE_LETTERS_PER_INCH = 15
 
 Sharing = bool | Literal["row", "col"]
@@ -96,3 +98,36 @@ def wrap_titles(figure: Figure) -> None:
         letters = int(share * (figure.get_figwidth() - 0.5) * _TITLE_LETTERS_PER_INCH)
         if max(map(len, title.splitlines())) > letters:
             axes.set_title(fill(title, letters, max_lines=3, placeholder="…"), loc="left")
+
+
+def fix_layout(figure: Figure) -> None:
+    """Place the panels once, or each `savefig` would do so and draw the figure twice."""
+    if engine := figure.get_layout_engine():
+        # Text is then measured as a vector format sets it, with no rounding to pixels.
+        FigureCanvasSVG(figure)
+        figure.set_dpi(_POINTS_PER_INCH)
+        for axes in figure.axes:
+            _pin_labels(axes)
+        engine.execute(figure)
+        figure.set_layout_engine(None)
+
+
+def _pin_labels(axes: Axes) -> None:
+    """Matplotlib measures every tick, time and again, to find room for labels that need none."""
+    for axis in (axes.xaxis, axes.yaxis):
+        if not axis.get_label_text():
+            axis.set_label_coords(0.5, 0.5)
+    if axes.get_title("left") and not axes.get_title() and _nothing_above(axes):
+        pad = axes.title.get_transform().transform((0, 1))[1] - axes.bbox.y1
+        axes.set_title("", y=1, pad=pad)  # all three titles of a panel are placed together
+
+
+def _nothing_above(axes: Axes) -> bool:
+    """No ticks or label at the top, of its own or of a twin's, and no multiplier such as 1e9."""
+    numbers = axes.yaxis.get_major_formatter()
+    numbers.set_locs(list(axes.get_yticks()))
+    tops = [
+        each.xaxis.get_ticks_position() == "top" or each.xaxis.get_label_position() == "top"
+        for each in axes.get_shared_y_axes().get_siblings(axes)
+    ]
+    return not (any(tops) or axes.child_axes or numbers.get_offset())

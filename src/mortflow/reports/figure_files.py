@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from mortflow.figures.figure import Drawn, plain_log_ticks, wrap_titles
+from mortflow.figures.figure import Drawn, fix_layout, plain_log_ticks, wrap_titles
 from mortflow.reports.captions import write_captions
 from mortflow.tables.atomic import whole_file
 
@@ -36,8 +36,7 @@ def write_figures(figures: Iterable[Drawn], folder: Path) -> None:
 def write_figure(drawn: Drawn, folder: Path, formats: Iterable[str] = tuple(_UNDATED)) -> None:
     plain_log_ticks(drawn.figure)
     wrap_titles(drawn.figure)
+    fix_layout(drawn.figure)
     for ending in formats:
         with whole_file(folder / f"{drawn.name}.{ending}") as draft:
             drawn.figure.savefig(draft, format=ending, metadata=_UNDATED[ending])
-        # The layout is most of the cost of drawing, and one serves every format.
-        drawn.figure.set_layout_engine(None)
