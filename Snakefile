@@ -6,8 +6,10 @@ from pathlib import Path
 from snakemake.utils import min_version
 
 from mortflow.bundle import DEFAULT_CONFIG
+from mortflow.provenance.code import remembering_digests
 from mortflow.runs.interpreter import make_interpreter_safe_for_shells
 from mortflow.runs.jobs import plan_jobs
+from mortflow.runs.lock import STATE
 from mortflow.runs.logs import exit_on_bad_input
 from mortflow.runs.plan import make_plan
 
@@ -20,7 +22,7 @@ if "datasets" not in config and "studies" not in config:
     configfile: str(DEFAULT_CONFIG)
 
 
-with exit_on_bad_input():
+with exit_on_bad_input(), remembering_digests(STATE / "mortflow-digests.json"):
     PLAN = make_plan(workflow.configfiles, config)
     JOBS = plan_jobs(PLAN)
 

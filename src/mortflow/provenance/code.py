@@ -2,9 +2,11 @@
 
 import ast
 import hashlib
+import json
 import re
 import sys
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from functools import cache
 from importlib import metadata
 from pathlib import Path
@@ -12,6 +14,7 @@ from pathlib import Path
 from mortflow import _HOMES
 from mortflow.bundle import PUBLISHED, ROOT
 from mortflow.provenance.manifest import Code
+from mortflow.tables.atomic import write_text
 
 PACKAGE = Path(__file__).resolve().parents[1]
 CATALOGUE = PACKAGE / "laws" / "catalogue"
@@ -35,7 +38,12 @@ _LIBRARIES = {
     "xlrd": ("xlrd",),
 }
 # These keep the books and decide no result.
-_NOT_FOLLOWED = ("mortflow.provenance", "mortflow.runs.receipts", "mortflow.runs.logs")
+_NOT_FOLLOWED = (
+    "mortflow.provenance",
+    "mortflow.runs.receipts",
+    "mortflow.runs.logs",
+    "mortflow.runs.warm_start",
+)
 # These look up only the laws that a study names, whose files the caller gives. Whatever else
 # uses the registry may reach any law.
 _LOOK_UP_NAMED_LAWS = (
@@ -45,6 +53,22 @@ _LOOK_UP_NAMED_LAWS = (
 )
 _CELL = re.compile(r"^(?=# ?%%)", re.MULTILINE)
 _MARKDOWN = re.compile(r"# ?%%.*\[(markdown|md)\]")
+
+_parsed: dict[str, tuple[str, list[str]]] = {}
+"""The digest and the imports of Python files, by a hash of their content."""
+
+
+@contextmanager
+def remembering_digests(file: Path) -> Iterator[None]:
+    """Parse no file that an earlier process did. Nothing is lost if `file` is."""
+    method = _digest(Path(__file__).read_bytes() + f"{sys.version} {_HOMES}".encode())
+    with suppress(OSError, ValueError, LookupError, TypeError):
+        _parsed.update(json.loads(file.read_bytes())[method])
+    known = len(_parsed)
+    yield
+    if len(_parsed) > known:
+        with suppress(OSError):
+            write_text(json.dumps({method: _parsed}), file)
 
 
 def code_of(*roots: str | Path, own_kinds: Sequence[Path] = ()) -> Code:
@@ -56,9 +80,7 @@ def code_of(*roots: str | Path, own_kinds: Sequence[Path] = ()) -> Code:
         if (path := waiting.pop()) is None or path in files:
             continue
         home = next((folder for folder in own_kinds if path.is_relative_to(folder)), None)
-        notebook = path.is_relative_to(ROOT / "notebooks") or (
-            home and path == home / "notebook.py"
-        )
+        notebook = _name(path).startswith("notebooks/") or (home and path == home / "notebook.py")
         digest, modules = _read(path, path.read_bytes(), bool(notebook))
         files[path] = (path.relative_to(home.parent).as_posix() if home else _name(path)), digest
         waiting += _reached(path, modules)
@@ -108,6 +130,7 @@ def _is_a_users(path: Path) -> bool:
     return _name(path) == path.name
 
 
+@cache
 def _name(path: Path) -> str:
     """A name that is the same in a checkout and an installed package, wherever they are."""
     for folder in ("scripts", "notebooks", "workflow/report", "data/published"):
@@ -134,14 +157,23 @@ def _python_file(path: Path) -> Path | None:
 def _read(path: Path, content: bytes, notebook: bool) -> tuple[str, frozenset[str]]:
     """A file's digest, and the modules that it imports."""
     content = content.replace(b"\r\n", b"\n")
-    if path.suffix == ".bib" or (path.suffix != ".py" and not _is_a_users(path)):
+    users = _is_a_users(path)
+    if path.suffix == ".bib" or (path.suffix != ".py" and not users):
         return _digest(content), frozenset()
+    key = f"{hashlib.sha256(content).hexdigest()} {notebook} {users}"
+    if key not in _parsed:
+        digest, modules = _parse(content, notebook=notebook, users=users)
+        _parsed[key] = digest, sorted(modules)
+    return _parsed[key][0], frozenset(_parsed[key][1])
+
+
+def _parse(content: bytes, *, notebook: bool, users: bool) -> tuple[str, frozenset[str]]:
     try:
-        tree = ast.parse(content, path.name)
+        tree = ast.parse(content)
     except (SyntaxError, ValueError):
         return _digest(content), frozenset()  # the job that runs it will say what is wrong
     modules = frozenset(_strip(tree))
-    if PACKAGE.name in modules and _is_a_users(path):
+    if PACKAGE.name in modules and users:
         modules |= frozenset(_public_homes(tree))
     logic = ast.unparse(tree)
     if notebook:
