@@ -61,8 +61,29 @@ def small_frames(tree: Tree) -> dict[str, float]:
     return dict(json.loads(tree.python(HERE / "small_frames.py")))
 
 
+def starter(tree: Tree) -> dict[str, float]:
+    whole = tree.mortflow("init") + tree.mortflow("run")
+    config = tree.folder / "config.yaml"
+    text = config.read_text(encoding="utf-8")
+    config.write_text(text.replace("# author: Your Name", "title: Another"), encoding="utf-8")
+    retitled = tree.mortflow("run")
+    if "Another" not in (tree.folder / "results/study/old_age/report.json").read_text("utf-8"):
+        sys.exit(f"The title did not change in {tree.root}.")
+    return {
+        "the starter project, from nothing to a paper": whole,
+        "a change of title, to the new paper": retitled,
+    }
+
+
+def default_run(tree: Tree) -> dict[str, float]:
+    """Each version runs its own default config."""
+    return {"the default run": tree.mortflow("run")}
+
+
 GROUPS = {
     "frames": Group(small_frames, target=0.15, rounds=2),
+    "starter": Group(starter, target=0.5, rounds=3),
+    "default": Group(default_run, target=1),
 }
 
 

@@ -1,5 +1,9 @@
 """Build the life tables of a data set's cohorts."""
 
+from mortflow.runs.warm_start import hand_over
+
+hand_over()
+
 from pathlib import Path
 from typing import Any
 

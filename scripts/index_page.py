@@ -1,5 +1,9 @@
 """Write a run's index page."""
 
+from mortflow.runs.warm_start import hand_over
+
+hand_over()
+
 from typing import Any
 
 from mortflow.reports.index import write_index

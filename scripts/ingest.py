@@ -1,5 +1,9 @@
 """Read one data set and store it."""
 
+from mortflow.runs.warm_start import hand_over
+
+hand_over()
+
 import warnings
 from pathlib import Path
 from typing import Any

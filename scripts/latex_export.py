@@ -1,5 +1,9 @@
 """Export a run's numbers, tables and references as LaTeX."""
 
+from mortflow.runs.warm_start import hand_over
+
+hand_over()
+
 from typing import Any
 
 from mortflow.reports.latex import write_latex

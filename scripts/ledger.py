@@ -1,5 +1,9 @@
 """Compare a run with the five papers."""
 
+from mortflow.runs.warm_start import hand_over
+
+hand_over()
+
 from typing import Any
 
 from mortflow.replication.claims import claims, run_judgements

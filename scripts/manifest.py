@@ -1,5 +1,9 @@
 """Write a run's manifest, and keep its results as a version."""
 
+from mortflow.runs.warm_start import hand_over
+
+hand_over()
+
 from pathlib import Path
 from typing import Any
 

@@ -1,5 +1,9 @@
 """Set an author's manuscript, with what it quotes of the run."""
 
+from mortflow.runs.warm_start import hand_over
+
+hand_over()
+
 from pathlib import Path
 from typing import Any
 

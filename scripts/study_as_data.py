@@ -1,5 +1,9 @@
 """Store one study's life tables as a data set for others."""
 
+from mortflow.runs.warm_start import hand_over
+
+hand_over()
+
 from pathlib import Path
 from typing import Any
 

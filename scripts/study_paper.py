@@ -1,5 +1,9 @@
 """Turn a study's notebook into its paper."""
 
+from mortflow.runs.warm_start import hand_over
+
+hand_over()
+
 from typing import Any
 
 from mortflow.reports.building import build_paper

@@ -1,5 +1,9 @@
 """Compute one part of a study."""
 
+from mortflow.runs.warm_start import hand_over
+
+hand_over()
+
 from pathlib import Path
 from typing import Any
 

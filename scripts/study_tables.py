@@ -1,5 +1,9 @@
 """Summarise a study's parts as its tables."""
 
+from mortflow.runs.warm_start import hand_over
+
+hand_over()
+
 from pathlib import Path
 from typing import Any
 

@@ -10,8 +10,6 @@ rule ingest:
         dataset=f"{RUN}/data/{{dataset}}.parquet",
     log:
         f"{RUN}/logs/data/{{dataset}}.log",
-    benchmark:
-        f"{RUN}/benchmarks/data/{{dataset}}.tsv"
     wildcard_constraints:
         dataset=one_of(PLAN.source_files),
     conda:

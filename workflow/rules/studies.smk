@@ -12,8 +12,6 @@ rule study_part:
         folder=directory(f"{RUN}/{{study}}/parts/{{part}}"),
     log:
         f"{RUN}/logs/{{study}}/parts/{{part}}.log",
-    benchmark:
-        f"{RUN}/benchmarks/{{study}}/parts/{{part}}.tsv"
     conda:
         "../../environment.yml"
     resources:
@@ -43,8 +41,6 @@ for study in STUDIES:
             PLAN.table_files(study),
         log:
             f"{RUN}/logs/{study}/tables.log",
-        benchmark:
-            f"{RUN}/benchmarks/{study}/tables.tsv"
         conda:
             "../../environment.yml"
         resources:
@@ -76,8 +72,6 @@ rule study_figures:
         ),
     log:
         f"{RUN}/logs/{{study}}/figures.log",
-    benchmark:
-        f"{RUN}/benchmarks/{{study}}/figures.tsv"
     wildcard_constraints:
         study=one_of(filter(PLAN.figure_folders, STUDIES)),
     conda:
@@ -109,8 +103,6 @@ rule study_paper:
         digest=f"{RUN}/{{study}}/report.json",
     log:
         f"{RUN}/logs/{{study}}/paper.log",
-    benchmark:
-        f"{RUN}/benchmarks/{{study}}/paper.tsv"
     wildcard_constraints:
         study=one_of(filter(PLAN.paper_files, STUDIES)),
     conda:

@@ -1,11 +1,10 @@
-"""The captions kept beside a study's figures."""
+"""The captions kept beside a study's figures. Light to import, since a rule's `params` name it."""
 
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from mortflow.reports.markup import markdown
 from mortflow.tables.atomic import write_text
 
 CAPTIONS = "captions.json"
@@ -21,10 +20,6 @@ def read_captions(folder: Path) -> dict[str, str]:
         return {}
     captions: dict[str, str] = json.loads((folder / CAPTIONS).read_bytes())
     return captions
-
-
-def figure_markdown(name: str, caption: str) -> str:
-    return f"::: {{#fig:{name} .figure}}\n[]{{}}{markdown(caption)}\n:::"
 
 
 @dataclass(frozen=True)

@@ -63,6 +63,10 @@ def cite(keys: Iterable[str]) -> Markup:
     return Markup(f"[{cited}]" if cited else "")
 
 
+def figure_markdown(name: str, caption: str) -> str:
+    return f"::: {{#fig:{name} .figure}}\n[]{{}}{markdown(caption)}\n:::"
+
+
 def markdown(value: object, spec: str = "") -> str:
     """Any value as Markdown that reads as that value."""
     if isinstance(value, Markup):

@@ -18,11 +18,11 @@ from mortflow.config.study import StudySettings
 from mortflow.laws.formulas import latex
 from mortflow.laws.registry import find_laws
 from mortflow.provenance.finished_run import study_of_kind
-from mortflow.reports.captions import figure_markdown, read_captions
+from mortflow.reports.captions import read_captions
 from mortflow.reports.data_section import describe
 from mortflow.reports.digest import Headline, has_paper, read_digest
 from mortflow.reports.jupyter import for_jupyter
-from mortflow.reports.markup import Markup, joined, markdown, maths, md, plain
+from mortflow.reports.markup import Markup, figure_markdown, joined, markdown, maths, md, plain
 from mortflow.reports.pieces import DRAFT
 from mortflow.reports.tabulation import Columns, Text, table_markdown, tabulate
 from mortflow.studies.kinds import Kind, own_kind

@@ -13,6 +13,8 @@ from mortflow.errors import MortflowError
 from mortflow.runs.lock import claim_folder
 from mortflow.runs.options import snakefile, snakemake_options, with_one_config, working_folder
 from mortflow.runs.progress import STOPPED
+from mortflow.runs.warm_server import serving_jobs
+from mortflow.runs.warm_start import collect_garbage_seldom
 
 _OWN_ACCOUNT = {"--verbose", "--logger", "--debug-dag"}
 _INTERRUPTED = 130
@@ -21,6 +23,14 @@ _HOW_TO_GO_ON = "\nStopped. Finished jobs are kept: run the same command again t
 
 def run_snakemake(given: list[str]) -> int:
     """Returns the exit status."""
+    collect_garbage_seldom()
+    if sys.platform != "win32":
+        signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})  # see _stop_jobs_on_ctrl_c
+    with serving_jobs():
+        return _run(given)
+
+
+def _run(given: list[str]) -> int:
     options = with_one_config(snakemake_options(given))
     options += [*snakefile(options), "--rerun-incomplete"]
     if _holds(working_folder(options)):
@@ -69,5 +79,4 @@ def _stop_jobs_on_ctrl_c() -> None:
                     job.terminate()
 
     signal.signal(signal.SIGUSR1, signal.default_int_handler)
-    signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
     threading.Thread(target=wait, daemon=True).start()

@@ -4,8 +4,12 @@ The run's manifest is their sum.
 """
 
 import json
+import os
+import sys
+import time
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
@@ -77,7 +81,7 @@ def recorded(snakemake: Any) -> Iterator[Job]:
     params = dict(snakemake.params.items())
     fields = {field: params[name] for name, field in _FIELD_OF_PARAM.items() if name in params}
     job = Job(**json.loads(params["job"]), **{k: json.loads(text) for k, text in fields.items()})
-    with job_log(snakemake.log[0]), working():
+    with job_log(snakemake.log[0]), working(), _measured(job):
         outputs = _within(job.folder, snakemake.output)
         if not outputs:
             raise MortflowError(
@@ -90,6 +94,38 @@ def recorded(snakemake: Any) -> Iterator[Job]:
         record = job.record(_within(job.folder, snakemake.input))
         yield job
         write_receipt(job, record, outputs)
+
+
+@contextmanager
+def _measured(job: Job) -> Iterator[None]:
+    """Write the job's time and memory, in the columns of Snakemake's `benchmark`.
+
+    That directive would watch the script's first process, which may only be waiting.
+    """
+    start, cpu_before = time.monotonic(), sum(os.times()[:4])
+    yield
+    seconds, cpu = time.monotonic() - start, sum(os.times()[:4]) - cpu_before
+    row = {
+        "s": f"{seconds:.2f}",
+        "h:m:s": str(timedelta(seconds=int(seconds))),
+        "max_rss": f"{_peak_bytes() / 2**20:.2f}",
+        **dict.fromkeys(["max_vms", "max_uss", "max_pss", "io_in", "io_out"], "NA"),
+        "mean_load": f"{100 * cpu / max(seconds, 0.01):.2f}",
+        "cpu_time": f"{cpu:.2f}",
+    }
+    lines = ["\t".join(row), "\t".join(row.values()), ""]
+    write_text("\n".join(lines), job.folder / "benchmarks" / f"{job.name}.tsv")
+
+
+def _peak_bytes() -> int:
+    if sys.platform == "win32":
+        import psutil
+
+        return int(psutil.Process().memory_info().peak_wset)
+    import resource
+
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak if sys.platform == "darwin" else 1024 * peak
 
 
 def withdraw(folder: Path, job: str) -> None:

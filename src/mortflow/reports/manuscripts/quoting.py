@@ -8,10 +8,10 @@ from typing import TypeVar
 from urllib.parse import quote as for_url
 
 from mortflow.errors import MortflowError
-from mortflow.reports.captions import figure_markdown, read_captions
+from mortflow.reports.captions import read_captions
 from mortflow.reports.digest import Digest, has_paper, read_digest
 from mortflow.reports.manuscripts.text import ManuscriptText, Quote
-from mortflow.reports.markup import markdown
+from mortflow.reports.markup import figure_markdown, markdown
 from mortflow.reports.numbering import Elsewhere
 from mortflow.reports.sections import at_level, sections
 from mortflow.reports.tabulation import table_markdown
