@@ -52,7 +52,7 @@ def life_table(data: Data, **rules: Any) -> pd.DataFrame:
     chosen = checked(LifeTableRules, named, _keyword)
     laws = find_laws(chosen.needed_laws(), own)
     finished = finish(_by_age(data).table, chosen, laws, "life_table")
-    _warn(method_notes.cautions(finished.methods, finished.left_out))
+    _warn(method_notes.cautions(finished.schedules, finished.refused))
     return finished.table
 
 

@@ -2,35 +2,56 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from mortflow.arrays import Array
 from mortflow.config.life_table_rules import LifeTableRules
 from mortflow.errors import MortflowError
 from mortflow.fitting.extension import Extension, extend
 from mortflow.laws.law import Law
 from mortflow.lifetables import measures, published
-from mortflow.lifetables.building import accumulate, build
-from mortflow.lifetables.rates import interval_rates
+from mortflow.lifetables.building import LifeTables, build, with_survivors
+from mortflow.lifetables.rates import rates_of
 from mortflow.lifetables.regrouping import abridge, merge_top_ages
 from mortflow.lifetables.uncertainty import standard_errors, with_intervals
+from mortflow.tables.by_schedule import (
+    at_first,
+    at_rows,
+    firsts,
+    matching_rows,
+)
 from mortflow.tables.checks import COUNTS
 from mortflow.tables.plausibility import expectancy_limits
-from mortflow.tables.schedules import keys_of
+from mortflow.tables.rows import Rows
+from mortflow.tables.schedules import KEYS, keys_of
 
 
 @dataclass(frozen=True)
 class Finished:
     table: pd.DataFrame
-    methods: pd.DataFrame
+    schedules: Rows
     """As in `LifeTables`, with the law that was used and the checks that failed.
 
     `docs/methods/life_tables.md` lists the columns. Where a law was used, `closure` is `law`.
     """
-    left_out: pd.DataFrame
-    parameters: pd.DataFrame
+    refused: Rows
+    estimates: Rows
     """Keys, law, age_origin, parameter and estimate."""
+
+    @cached_property
+    def methods(self) -> pd.DataFrame:
+        return self.schedules.frame()
+
+    @cached_property
+    def left_out(self) -> pd.DataFrame:
+        return self.refused.frame()
+
+    @cached_property
+    def parameters(self) -> pd.DataFrame:
+        return self.estimates.frame()
 
 
 def finish(
@@ -44,7 +65,7 @@ def finish(
 
 
 def _finish(given: pd.DataFrame, rules: LifeTableRules, laws: Mapping[str, Law]) -> Finished:
-    keys, table = keys_of(given), given
+    table, rows = given, Rows.of(given).in_order()
     if rules.open_age is not None or rules.min_deaths is not None:
         unmerged = LifeTableRules(closure="observed" if rules.closure == "observed" else "auto")
         table = merge_top_ages(
@@ -53,76 +74,98 @@ def _finish(given: pd.DataFrame, rules: LifeTableRules, laws: Mapping[str, Law])
             min_deaths=rules.min_deaths,
             full=_finish(given, unmerged, {}).table,
         )
-    built = build(table, basis=rules.basis, infant=rules.infant, radix=rules.radix)
+    source = rows if table is given else table
+    built = build(source, basis=rules.basis, infant=rules.infant, radix=rules.radix)
     extension = extend(built, rules, {name: laws[name] for name in rules.needed_laws() if laws})
-    full = _splice(built.table, extension, rules)
-    full = full[list(built.table)].assign(error=standard_errors(full))
-    if rules.law and "deaths" in full:
-        full["error"] = _errors_of_the_data(full, table, rules, extension)
-
-    methods = built.methods.join(extension.outcomes)
-    methods["closure"] = methods["closure"].mask(methods["law"].notna(), "law")
-    for found in (
-        _replaced(built.table, full, methods),
-        published.differences(given, full),
-        _impossible(full, methods),
-    ):
-        methods = methods.merge(found, how="left", on=keys)
-    values = None if rules.interest is None else measures.present_values(full, rules.interest)
-    if rules.age_groups:
-        full = abridge(full, rules.age_groups)
-    errors = full.pop("error")
+    full = _splice(built, extension, rules)
     if "deaths" in full:
-        full = with_intervals(full, errors, rules.level)
-    if values is not None:
-        full = full.merge(values, how="left", on=[*keys, "age"])
-    return Finished(full, methods, built.left_out, extension.parameters)
+        errors = standard_errors(full)
+        if rules.law:
+            errors = _errors_of_the_data(full, errors, table, rules, extension)
+        full = full.assign(error=errors)
+    full = full.only([*built.rows, "error"])
+
+    by_law = ~np.isnan(extension.outcomes["law_from_age"])
+    methods = built.schedules.assign(
+        closure=np.where(by_law, "law", built.schedules["closure"]), **extension.outcomes
+    )
+    methods = methods.assign(
+        **_replaced(built.rows, full, methods["law_from_age"]),
+        **published.differences(rows.take(built.kept[rows.schedule]), full),
+        **_impossible(full, methods),
+    )
+    return Finished(_presented(full, rules), methods, built.refused, extension.parameters)
 
 
-def _splice(full: pd.DataFrame, extension: Extension, rules: LifeTableRules) -> pd.DataFrame:
-    tails, keys = extension.tails, keys_of(full)
-    if tails.empty:
+def _presented(full: Rows, rules: LifeTableRules) -> pd.DataFrame:
+    """In the age groups that were asked for, with intervals and present values."""
+    shown = Rows.of(abridge(full.frame(), rules.age_groups)) if rules.age_groups else full
+    if "error" in shown:
+        bare = shown.only(name for name in shown if name != "error")
+        shown = with_intervals(bare, shown["error"], rules.level)
+    table = shown.frame()
+    if rules.interest is None:
+        return table
+    values = measures.present_values(full.frame(), rules.interest)
+    return table.merge(values, how="left", on=[*keys_of(table), "age"])
+
+
+def _splice(built: LifeTables, extension: Extension, rules: LifeTableRules) -> Rows:
+    full, tails = built.rows, extension.tails
+    if not len(tails):
         return full
-    starts = tails.groupby(keys, as_index=False).agg(start=("age", "min"))
-    replaced = full["age"] >= full[keys].merge(starts, how="left")["start"]
-    counts = [name for name in COUNTS if name in full]
-    rates = interval_rates(tails, None, rules.infant).join(tails[["law_error", "law_deaths"]])
-    rates = rates.merge(full[[*keys, "age", "width", *counts]], how="left")
-    rates = rates.merge(full[[*keys, "age", "lx"]], how="left")
-    spliced = pd.concat([full.assign(law_loading=extension.loadings)[~replaced], rates])
-    return accumulate(spliced.sort_values([*keys, "age"], ignore_index=True))
+    kept = ~(full["age"] >= extension.outcomes["law_from_age"][full.schedule])
+    same_age = matching_rows(full.schedule, full["age"], tails["number"], tails["age"])
+    same_group = np.where(at_rows(full["width"], same_age) == tails["width"], same_age, -1)
+    counts = {name: at_rows(full.numbers(name), same_group) for name in COUNTS if name in full}
+    rates = rates_of(tails, None, rules.infant).assign(
+        lx=at_rows(full["lx"], same_age),
+        law_error=tails["law_error"],
+        law_deaths=tails["law_deaths"],
+        **counts,
+    )
+    own = full.assign(law_loading=extension.loadings)
+    numbers = np.concatenate([full.schedule[kept], tails["number"]])
+    order = numbers.argsort(kind="stable")
+    names = ["age", "width", "mx", "qx", "ax", "lx", "law_error", "law_deaths", "law_loading"]
+    columns = {
+        name: np.concatenate([own.numbers(name)[kept], rates.numbers(name)])[order]
+        for name in (*names, *counts)
+    }
+    return with_survivors(built.schedules.only(KEYS).take(numbers[order]).assign(**columns))
 
 
 def _errors_of_the_data(
-    full: pd.DataFrame, table: pd.DataFrame, rules: LifeTableRules, extension: Extension
-) -> "pd.Series[float]":
+    full: Rows, errors: Array, table: pd.DataFrame, rules: LifeTableRules, extension: Extension
+) -> Array:
     """A table that is all from a law has, at its first age, the error of the data's own table."""
-    keys = keys_of(full)
-    plain = _finish(table, LifeTableRules(basis=rules.basis, infant=rules.infant), {}).table
-    first = plain.drop_duplicates(keys)[[*keys, "age", "ex_std_error"]]
-    from_law = full[keys].merge(extension.tails[keys].drop_duplicates(), how="left", indicator=True)
-    errors = full[[*keys, "age"]].merge(first, how="left")["ex_std_error"]
-    return errors.where(from_law["_merge"] == "both", full["error"])
+    plain = Rows.of(
+        _finish(table, LifeTableRules(basis=rules.basis, infant=rules.infant), {}).table
+    )
+    first = plain.take(firsts(plain.schedule)).take(full.schedule)
+    own = np.where(full["age"] == first["age"], first["ex_std_error"], np.nan)
+    return np.where(np.isnan(extension.outcomes["law_from_age"])[full.schedule], errors, own)
 
 
-def _replaced(observed: pd.DataFrame, full: pd.DataFrame, methods: pd.DataFrame) -> pd.DataFrame:
+def _replaced(observed: Rows, full: Rows, start: Array) -> dict[str, Array]:
     """Where a law takes over: the share alive, and e there by the data's own rates and the law."""
-    keys = keys_of(full)
-    joints = methods[keys].assign(age=methods["law_from_age"].astype(float))
-    shares = observed["lx"] / observed.groupby(keys)["lx"].transform("first")
-    before = observed[[*keys, "age"]].assign(law_share=shares, replaced_ex=observed["ex"])
-    after = full[[*keys, "age"]].assign(law_ex=full["ex"])
-    return joints.merge(before).merge(after).drop(columns="age")
+    before, after = (
+        at_first(table["age"] == start[table.schedule], table.schedule)
+        for table in (observed, full)
+    )
+    before, after = np.where((before >= 0) & (after >= 0), [before, after], -1)
+    return {
+        "law_share": at_rows(observed["lx"], before) / observed["lx"][firsts(observed.schedule)],
+        "replaced_ex": at_rows(observed["ex"], before),
+        "law_ex": at_rows(full["ex"], after),
+    }
 
 
-def _impossible(full: pd.DataFrame, methods: pd.DataFrame) -> pd.DataFrame:
-    """Keys, `impossible_at_age` and `impossible_ex`, at the first age where e is not human."""
-    keys = keys_of(full)
-    least, most = expectancy_limits(full["age"])
-    first = ~full.duplicated(keys)
+def _impossible(full: Rows, methods: Rows) -> dict[str, Array]:
+    """By schedule, the first age at which e is not human, and that e."""
+    schedule, ex = full.schedule, full["ex"]
+    first, (lowest, highest) = firsts(schedule), expectancy_limits(full["age"])
     # The last few of a cohort may die early or late, and their e is then simply what happened.
-    about = full[keys].merge(methods, how="left")
-    died_out = (about["basis"] == "alive") & (about["closure"] == "extinct")
-    wrong = (first & (full["ex"] < least)) | ((first | ~died_out) & (full["ex"] > most))
-    found = full.loc[np.asarray(wrong), [*keys, "age", "ex"]].drop_duplicates(keys)
-    return found.rename(columns={"age": "impossible_at_age", "ex": "impossible_ex"})
+    died_out = ((methods["basis"] == "alive") & (methods["closure"] == "extinct"))[schedule]
+    wrong = at_first((first & (ex < lowest)) | ((first | ~died_out) & (ex > highest)), schedule)
+    return {"impossible_at_age": at_rows(full["age"], wrong), "impossible_ex": at_rows(ex, wrong)}

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from mortflow.arrays import Array
+from mortflow.arrays import Array, filled
 from mortflow.config.life_table_rules import LifeTableRules
 from mortflow.errors import MortflowError
 from mortflow.fitting import back_test
@@ -18,20 +19,26 @@ from mortflow.laws.catalogue.old_age import kannisto
 from mortflow.laws.law import Law
 from mortflow.lifetables.building import LifeTables
 from mortflow.lifetables.closure import LOWEST_LAST_RATE
-from mortflow.lifetables.columns import column, schedule_numbers
+from mortflow.tables.by_schedule import (
+    firsts,
+    greatest,
+    lasts,
+    least,
+)
 from mortflow.tables.checks import OLDEST_AGE
 from mortflow.tables.plausibility import possible_expectancy
-from mortflow.tables.schedules import keys_of, label
+from mortflow.tables.rows import Rows
+from mortflow.tables.schedules import KEYS, keys_of, label
 
 FEWEST_FOR_BACK_TEST = 1000
 """With fewer deaths in old age, the law that predicts best is the luckiest."""
 
 _OBJECTIVES = {"alive": "binomial", "exposure": "poisson", "mx": "log_squares"}
-_OUTCOME = [
-    *("law", "law_from_age", "fit_first_age", "fit_last_age", "objective", "status"),
-    *("takeover", "fit_deaths", "instead_of"),
-]
-_PARAMETER = ["law", "age_origin", "parameter", "estimate"]
+_OUTCOME = {
+    **{"law": object, "law_from_age": float, "fit_first_age": float, "fit_last_age": float},
+    **{"objective": object, "status": object, "takeover": object, "fit_deaths": float},
+    "instead_of": object,
+}
 
 
 @dataclass(frozen=True)
@@ -47,11 +54,12 @@ class Tail:
 
 @dataclass(frozen=True)
 class Extension:
-    outcomes: pd.DataFrame
+    outcomes: dict[str, Any]
     """What became of each schedule, row for row with the tables' `methods`."""
-    tails: pd.DataFrame
-    """Keys and the columns of each `Tail`, with `law_error` and `law_deaths` in its first row."""
-    parameters: pd.DataFrame
+    tails: Rows
+    """Keys, the schedule's `number` and the columns of each `Tail`, with `law_error` and
+    `law_deaths` in its first row."""
+    parameters: Rows
     loadings: Array
     """For each row of the tables, its `law_loading`. See `uncertainty.standard_errors`."""
 
@@ -71,22 +79,20 @@ def extend(built: LifeTables, rules: LifeTableRules, laws: Mapping[str, Law]) ->
     outcomes = extension.outcomes
     if rules.law or rules.closure in laws:
         name = rules.law or rules.closure
-        outcomes.loc[outcomes["law"] != name, "instead_of"] = name
+        outcomes["instead_of"][outcomes["law"] != name] = name
     elif rules.closure == "back_test" and not _can_back_test(planned):
-        outcomes["instead_of"] = "back_test"
+        outcomes["instead_of"] = np.full(len(built.schedules), "back_test")
     return extension
 
 
 def _by_default(built: LifeTables, planned: Plan, rules: LifeTableRules) -> dict[int, Tail]:
     """The old-age curve in place of doubted rates, in the data's own age groups."""
-    table, schedule = built.table, schedule_numbers(built.table)
-    ends = np.flatnonzero(np.diff(schedule, append=-1))
-    ages = np.split(column(table, "age"), ends[:-1] + 1)
-    schedules = planned.schedules
-    stop_short = ~built.observed[ends] & (schedules["last_age"] < CENTENARIAN).to_numpy()
+    last, schedules = lasts(built.rows.schedule), planned.schedules
+    ages = np.split(built.rows["age"], last.nonzero()[0][:-1] + 1)
+    stop_short = ~built.observed[last] & (schedules["last_age"] < CENTENARIAN)
     layouts = {}
-    for number in np.flatnonzero(schedules["doubt"].notna()):
-        own = ages[number][ages[number] >= schedules["doubt"].iloc[number]]
+    for number in np.flatnonzero(~np.isnan(schedules["doubt"])):
+        own = ages[number][ages[number] >= schedules["doubt"][number]]
         added = _single_years(own[-1], rules.end_age)[1:] if stop_short[number] else np.empty(0)
         layouts[int(number)] = np.append(own, added)
     return _from_curves(built, planned, layouts, "doubt_cause")
@@ -112,7 +118,7 @@ def _asked_for(
             return tails
     what = "the back-test" if len(laws) > 1 else f'the law "{next(iter(laws))}"'
     raise MortflowError(
-        f"{what} cannot complete the table of {label(dict(built.methods.iloc[0]))}: there are "
+        f"{what} cannot complete the table of {label(built.schedules.row(0))}: there are "
         "too few ages to fit, or the fit gives no plausible rates in old age.",
         remedy="Choose another law or other ages to fit it to, or keep the default closure.",
     )
@@ -128,8 +134,12 @@ def _can_back_test(planned: Plan) -> bool:
 
 def _rows_to_fit(built: LifeTables, planned: Plan, rules: LifeTableRules) -> pd.DataFrame:
     """Closed intervals with a rate of their own, each with its schedule's number and objective."""
-    schedule = schedule_numbers(built.table)
-    about = planned.schedules.iloc[schedule].reset_index(drop=True)
+    schedule = built.rows.schedule
+    about = (
+        planned.schedules.only(["basis", "fit_first", "fit_last", "doubt", "counted"])
+        .take(schedule)
+        .frame()
+    )
     objective = about["basis"].map(_OBJECTIVES).fillna("relative_squares")
     rows = built.table.assign(number=schedule, objective=objective)
     wanted = built.observed & np.isfinite(rows["width"])
@@ -154,19 +164,19 @@ def _by_back_test(rows: pd.DataFrame, rules: LifeTableRules, laws: Mapping[str, 
 def _from_curves(
     built: LifeTables, planned: Plan, layouts: Mapping[int, Array], cause: str
 ) -> dict[int, Tail]:
-    curves, schedules = planned.curves, planned.schedules.to_dict("records")
+    curves, schedules = planned.curves, planned.schedules
     used = planned.rows[curves.used]
-    ages = pd.Series(column(built.table, "age")[used]).groupby(schedule_numbers(built.table)[used])
-    youngest, oldest, parameters = ages.min(), ages.max(), curves.parameters
+    ages = (built.rows["age"][used], built.rows.schedule[used], len(schedules))
+    youngest, oldest, parameters = least(*ages), greatest(*ages), curves.parameters
     tails = {}
     for number, edges in layouts.items():
         if columns := _columns(kannisto, parameters[number], edges, closing=True):
             outcome = {
                 "fit_first_age": youngest[number],
                 "fit_last_age": oldest[number],
-                "objective": "poisson" if schedules[number]["counted"] else "quasi_poisson",
+                "objective": "poisson" if schedules["counted"][number] else "quasi_poisson",
                 "status": "ok",
-                "takeover": schedules[number][cause],
+                "takeover": str(schedules[cause][number]),
                 "fit_deaths": curves.deaths[number],
             }
             tails[number] = Tail(kannisto, parameters[number], columns, outcome)
@@ -193,7 +203,9 @@ def _from_solver(
                         "fit_last_age": observed.age[-1],
                         "objective": objective,
                         "status": fits.status[at],
-                        "takeover": planned.schedules["cause"][number] if closing else "chosen",
+                        "takeover": str(planned.schedules["cause"][number])
+                        if closing
+                        else "chosen",
                         "fit_deaths": deaths[number],
                     }
                     yield int(number), Tail(law, estimates, columns, outcome)
@@ -228,40 +240,34 @@ def _columns(law: Law, estimates: Array, edges: Array, *, closing: bool) -> dict
 
 
 def _gathered(built: LifeTables, planned: Plan, tails: Mapping[int, Tail]) -> Extension:
-    keys = built.methods[keys_of(built.table)]
-    found = {
-        number: {"law": tail.law.name, "law_from_age": tail.columns["age"][0]} | tail.outcome
-        for number, tail in tails.items()
-    }
-    outcomes = pd.DataFrame.from_dict(found, orient="index").reindex(keys.index, columns=_OUTCOME)
-    texts = ["law", "objective", "status", "takeover", "instead_of"]
-    outcomes = outcomes.astype(dict.fromkeys(texts, object))
-    estimates = pd.DataFrame(
-        [
-            (number, tail.law.name, 0, name, value)
-            for number, tail in tails.items()
-            for name, value in zip(tail.law.parameters, tail.estimates, strict=True)
-        ],
-        columns=["number", *_PARAMETER],
-    ).set_index("number")
+    keys, numbers = built.schedules.only(KEYS), np.array(list(tails), dtype=np.intp)
+    outcomes = {name: np.full(len(keys), np.nan, dtype=kind) for name, kind in _OUTCOME.items()}
+    for number, tail in tails.items():
+        found = {"law": tail.law.name, "law_from_age": tail.columns["age"][0]} | tail.outcome
+        for name, value in found.items():
+            outcomes[name][number] = value
 
-    starts = outcomes["law_from_age"].fillna(CENTENARIAN).to_numpy(dtype=float)
-    schedule = schedule_numbers(built.table)
+    starts, schedule = filled(outcomes["law_from_age"], CENTENARIAN), built.rows.schedule
     errors, loading = planned.curves.expectancy_errors(starts, schedule[planned.rows])
     loadings = np.zeros(len(schedule))
     loadings[planned.rows] = loading
-    numbers = np.repeat(list(tails), [len(tail.columns["age"]) for tail in tails.values()]).astype(
-        int
-    )
-    joint = np.diff(numbers, prepend=-1) != 0
+    of_rows = numbers.repeat([len(tail.columns["age"]) for tail in tails.values()])
+    joint = firsts(of_rows)
     columns = {
         name: np.concatenate([[], *(tail.columns[name] for tail in tails.values())])
         for name in ("age", "width", "qx", "ax", "mx")
     }
-    rows = keys.iloc[numbers].assign(
+    rows = keys.take(of_rows).assign(
+        number=of_rows,
         **columns,
-        law_error=np.where(joint, errors[numbers], np.nan),
-        law_deaths=np.where(joint, np.nan_to_num(planned.curves.deaths)[numbers], np.nan),
+        law_error=np.where(joint, errors[of_rows], np.nan),
+        law_deaths=np.where(joint, filled(planned.curves.deaths)[of_rows], np.nan),
     )
-    parameters = keys.join(estimates, how="inner").reset_index(drop=True)
-    return Extension(outcomes, rows.reset_index(drop=True), parameters, loadings)
+    laws = [tail.law for tail in tails.values()]
+    parameters = keys.take(numbers.repeat([len(law.parameters) for law in laws])).assign(
+        law=np.array([law.name for law in laws for _ in law.parameters], dtype=str),
+        age_origin=0,
+        parameter=np.array([name for law in laws for name in law.parameters], dtype=str),
+        estimate=np.concatenate([[], *(tail.estimates for tail in tails.values())]),
+    )
+    return Extension(outcomes, rows, parameters, loadings)

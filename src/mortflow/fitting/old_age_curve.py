@@ -7,18 +7,24 @@ value, takes in the open group, and sets aside rates that the others contradict.
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from mortflow.arrays import Array, Indices, Mask
 from mortflow.laws.catalogue.old_age import kannisto
 from mortflow.lifetables.columns import ratio
+from mortflow.tables.by_schedule import (
+    lasts,
+    medians,
+)
 
 # The coordinates are the logit of the hazard at the pivot, and its slope.
 _PIVOT = 85
 USUAL_SLOPE, SLOPE_SPREAD = 0.105, 0.015
 _PRIOR_MEAN, _PRIOR_SD = np.array([-2.0, USUAL_SLOPE]), np.array([1.0, SLOPE_SPREAD])
 _LONGEST_STEP, _NUDGE = np.array([1.0, 0.03]), np.array([1e-5, 1e-6])
+_NUDGES = np.vstack([np.zeros(2), np.diag(_NUDGE)])
 _ROUNDS = 12
+_SETTLED = 1e-10
+"""A step this share of the longest is within the rounding of the slopes."""
 
 # A rate is contradicted when it is both this many standard errors and this factor off the curve.
 _STRAY_ERRORS, _STRAY_FACTOR = 3.5, 2.0
@@ -83,7 +89,7 @@ def fit_curves(cells: Cells, counted: Mask) -> Curves:
     years = cells.years * scale[schedule]
 
     # The last rate could pull the curve through itself, so it is judged by the others alone.
-    last = np.diff(schedule, append=-1) != 0
+    last = lasts(schedule)
     first_fit = cells.fitted & ~last
     points, covariance = _scoring(cells, years * first_fit, size)
     rate, slopes = _rates_and_slopes(points[schedule], cells.age, cells.width)
@@ -113,9 +119,8 @@ def fit_curves(cells: Cells, counted: Mask) -> Curves:
 
 def _dispersion(residual: Array, schedule: Indices, counted: Mask) -> Array:
     """By schedule, the variance of its residuals, from their median so that a stray one is seen."""
-    squares = pd.Series(residual**2).groupby(schedule)
-    cells = squares.size().reindex(range(len(counted)), fill_value=0).to_numpy()
-    median = squares.median().reindex(range(len(counted))).to_numpy()
+    cells = np.bincount(schedule, minlength=len(counted))
+    median = medians(residual**2, schedule, len(counted))
     scatter = median / _MEDIAN_CHI_SQUARE * cells / np.maximum(cells - 2, 1)
     of_counts = np.where(cells >= _FEWEST_FOR_DISPERSION, np.maximum(scatter, 1), 1)
     of_rates = np.where(cells >= _FEWEST_FOR_SCATTER, np.maximum(scatter, 1e-6), 1)
@@ -127,39 +132,45 @@ def _scoring(cells: Cells, years: Array, size: int) -> tuple[Array, Array]:
     taken = years > 0
     schedule, age, width = cells.schedule[taken], cells.age[taken], cells.width[taken]
     years, seen = years[taken], cells.rate[taken]
-    points = np.tile(_PRIOR_MEAN, (size, 1))
+    points, covariance = np.tile(_PRIOR_MEAN, (size, 1)), np.empty((size, 2, 2))
+    prior, moving = np.tile(np.diag(_PRIOR_SD**-2), (size, 1, 1)), np.ones(size, dtype=bool)
     for _ in range(_ROUNDS):
         rate, slopes = _rates_and_slopes(points[schedule], age, width)
-        score = (_PRIOR_MEAN - points) / _PRIOR_SD**2
-        information = np.tile(np.diag(_PRIOR_SD**-2), (size, 1, 1))
+        score, information = (_PRIOR_MEAN - points) / _PRIOR_SD**2, prior.copy()
         np.add.at(score, schedule, slopes * (years * (seen - rate))[:, None])
         weighted = slopes * (years * rate)[:, None]
         np.add.at(information, schedule, weighted[:, :, None] * slopes[:, None, :])
-        covariance = np.linalg.inv(information).astype(float)
-        step = np.einsum("sij,sj->si", covariance, score)
-        points += step / np.maximum(np.abs(step / _LONGEST_STEP).max(axis=1, keepdims=True), 1)
+        covariance[moving] = np.linalg.inv(information[moving])
+        step = np.einsum("sij,sj->si", covariance, score) * moving[:, None]
+        length = np.abs(step / _LONGEST_STEP).max(axis=1)
+        points += step / np.maximum(length, 1)[:, None]
+        moving = length > _SETTLED
+        if not moving.any():
+            break
     return points, covariance
 
 
 def _rates_and_slopes(points: Array, age: Array, width: Array) -> tuple[Array, Array]:
     """Each interval's rate at its own point, and the (cells, 2) derivatives of its logarithm."""
-    rate = _rates(points, age, width)
-    nudged = [_rates(points + nudge, age, width) for nudge in np.diag(_NUDGE)]
-    return rate, np.log(np.column_stack(nudged) / rate[:, None]) / _NUDGE
+    rates = _rates(points + _NUDGES[:, None, :], age, width)
+    return rates[0], np.log(rates[1:] / rates[0]).T / _NUDGE
 
 
 def _rates(points: Array, age: Array, width: Array) -> Array:
-    """Deaths over person-years in the curve's own life table."""
-    odds, slope = np.exp(points[:, 0]), points[:, 1]
+    """Deaths over person-years in the curve's own life table. `points` is (trials, cells, 2)."""
+    odds, slope = np.exp(points[..., 0]), points[..., 1]
     rate: Array = kannisto(age + np.minimum(width, 1) / 2 - _PIVOT, odds, slope)
-    wide = width > 1
+    wide = (width > 1).nonzero()[0]
+    if not len(wide):
+        return rate
     is_open = np.isinf(width[wide])
     span = np.where(is_open, np.maximum(_LONGEST_LIFE - age[wide], _SHORTEST_TAIL), width[wide])
     piece = span[:, None] / _PIECES
     middles = age[wide, None] + piece * (np.arange(_PIECES) + 0.5)
-    hazard = kannisto(middles - _PIVOT, odds[wide, None], slope[wide, None])
-    met = np.cumsum(hazard * piece, axis=1)
+    hazard = kannisto(middles - _PIVOT, odds[:, wide, None], slope[:, wide, None])
+    hazard = np.ascontiguousarray(hazard)  # or the order of a sum would depend on the batch
+    met = (hazard * piece).cumsum(axis=2)
     dying = np.exp(hazard * piece - met) * -np.expm1(-hazard * piece)
-    dying[:, -1] += is_open * np.exp(-met[:, -1])
-    rate[wide] = dying.sum(axis=1) / (dying / hazard).sum(axis=1)
+    dying[..., -1] += is_open * np.exp(-met[..., -1])
+    rate[:, wide] = dying.sum(axis=2) / (dying / hazard).sum(axis=2)
     return rate

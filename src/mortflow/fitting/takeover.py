@@ -3,16 +3,23 @@
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
-from mortflow.arrays import Array, Indices, Mask
+from mortflow.arrays import Array, Indices, Mask, filled
 from mortflow.config.life_table_rules import LifeTableRules
 from mortflow.fitting.old_age_curve import USUAL_SLOPE, Cells, Curves, fit_curves
 from mortflow.lifetables.building import LifeTables
 from mortflow.lifetables.closure import ENOUGH_DEATHS, OLD_AGE
-from mortflow.lifetables.columns import column, from_each_age_on, ratio, schedule_numbers
+from mortflow.lifetables.columns import ratio
+from mortflow.tables.by_schedule import (
+    at_first,
+    at_previous_age,
+    at_rows,
+    firsts,
+    from_each_age_on,
+)
 from mortflow.tables.plausibility import possible_expectancy
+from mortflow.tables.rows import Rows
 
 CENTENARIAN = 100
 _VERY_OLD = 95
@@ -25,12 +32,11 @@ _FALL = 0.97
 _COLLAPSE, _LEAP = 0.7, 1.3
 _NEAR = 1.2
 """A raw rate within this factor of the curve is kept."""
-_COUNTED = ("alive", "exposure")
 
 
 @dataclass(frozen=True)
 class Plan:
-    schedules: pd.DataFrame
+    schedules: Rows
     """Row for row with the tables' `methods`, and with its columns too:
 
     start, cause       where a law that was asked for by name takes over, and why there
@@ -44,10 +50,10 @@ class Plan:
 
 def plan(built: LifeTables, rules: LifeTableRules) -> Plan:
     """Fit the old-age curve of each schedule, and judge its oldest rates by it."""
-    table, schedule = built.table, schedule_numbers(built.table)
-    age = column(table, "age")
-    counted = built.methods["basis"].isin(_COUNTED).to_numpy()
-    first = age[np.diff(schedule, prepend=-1) != 0]
+    table, schedule = built.rows, built.rows.schedule
+    age = table.numbers("age")
+    counted = _is_counted(built.schedules["basis"])
+    first = age[firsts(schedule)]
     thin = _thin_age(built, schedule, counted)
     fit_first = np.minimum(thin - _FITTED_YEARS, OLD_AGE)
     # A likelihood gives thin ages the little weight that they deserve. Rates alone cannot.
@@ -60,29 +66,26 @@ def plan(built: LifeTables, rules: LifeTableRules) -> Plan:
     rows = np.flatnonzero(built.observed & (age >= np.minimum(fit_first, OLD_AGE)[schedule]))
     fitted = (age >= fit_first[schedule]) & (age <= fit_last[schedule])
     rate, years = _rates_and_years(built, schedule, counted)
-    width = column(table, "width")
+    width = table.numbers("width")
     cells = Cells(schedule[rows], age[rows], width[rows], rate[rows], years[rows], fitted[rows])
     curves = fit_curves(cells, counted)
 
     causes = _doubts(built, rules, curves, rows)
-    doubted = table[["age"]].assign(cause=causes)[causes != ""].groupby(schedule[causes != ""])
-    doubts = doubted.first().reindex(range(len(thin)))
-    earlier = doubts["age"].to_numpy() <= thin
-    start, cause = (
-        np.where(earlier, doubts["age"], thin),
-        np.where(earlier, doubts["cause"], "chosen"),
-    )
+    doubted = at_first(causes != "", schedule)
+    doubt, doubt_cause = at_rows(age, doubted), np.where(doubted >= 0, causes[doubted], "")
+    earlier = doubt <= thin
+    start, cause = np.where(earlier, doubt, thin), np.where(earlier, doubt_cause, "chosen")
     if rules.closure_age is not None:
         start, cause = (
             _oldest(age, age <= rules.closure_age, schedule),
             np.full(len(thin), "chosen"),
         )
-    schedules = built.methods.assign(
+    schedules = built.schedules.assign(
         first_age=first,
         start=np.minimum(start, _oldest(age, age <= rules.end_age, schedule)),
         cause=cause,
-        doubt=doubts["age"],
-        doubt_cause=doubts["cause"],
+        doubt=doubt,
+        doubt_cause=doubt_cause,
         fit_first=fit_first,
         fit_last=fit_last,
         counted=counted,
@@ -90,22 +93,27 @@ def plan(built: LifeTables, rules: LifeTableRules) -> Plan:
     return Plan(schedules, curves, rows)
 
 
+def _is_counted(basis: NDArray[np.str_]) -> Mask:
+    counted: Mask = (basis == "alive") | (basis == "exposure")
+    return counted
+
+
 def _oldest(age: Array, among: Mask, schedule: Indices) -> Array:
     """By schedule, the oldest of some ages; its first age if there is none."""
-    is_first = np.diff(schedule, prepend=-1) != 0
+    is_first = firsts(schedule)
     return np.maximum.reduceat(np.where(among | is_first, age, 0), np.flatnonzero(is_first))
 
 
 def _deaths_left(built: LifeTables, schedule: Indices) -> Array:
     """The deaths from each age on that give a rate."""
-    deaths = np.nan_to_num(column(built.table, "deaths"))
+    deaths = filled(built.rows.numbers("deaths"))
     return from_each_age_on(deaths * built.observed, schedule)
 
 
 def _thin_age(built: LifeTables, schedule: Indices, counted: Mask) -> Array:
     """Where the data stop or grow thin, which is never before old age unless they stop."""
-    age, left = column(built.table, "age"), _deaths_left(built, schedule)
-    stopped = np.isinf(column(built.table, "width")) & ~built.observed
+    age, left = built.rows.numbers("age"), _deaths_left(built, schedule)
+    stopped = np.isinf(built.rows.numbers("width")) & ~built.observed
     plenty = (left >= _THIN_DEATHS) | (stopped & (np.roll(left, 1) >= _THIN_DEATHS))
     young = np.roll(age, 1) < OLD_AGE
     return _oldest(age, young | np.where(counted[schedule], plenty, age <= CENTENARIAN), schedule)
@@ -113,18 +121,18 @@ def _thin_age(built: LifeTables, schedule: Indices, counted: Mask) -> Array:
 
 def _rates_and_years(built: LifeTables, schedule: Indices, counted: Mask) -> tuple[Array, Array]:
     width, mx, qx, deaths, alive, exposure, lived = (
-        column(built.table, name)
+        built.rows.numbers(name)
         for name in ("width", "mx", "qx", "deaths", "alive", "exposure", "Lx")
     )
-    basis = built.methods["basis"].to_numpy()[schedule]
+    basis = built.schedules["basis"][schedule]
     # From a q, the mean hazard of a single year is known exactly.
-    exact = ~np.isin(basis, ("exposure", "mx")) & (width <= 1) & (qx < 1)
+    exact = (basis != "exposure") & (basis != "mx") & (width <= 1) & (qx < 1)
     rate = np.where(exact, -np.log1p(-np.where(exact, qx, 0)) / width, mx)
     rate = np.where(
-        np.isinf(width) & (built.methods["closure"] != "open_rate").to_numpy()[schedule], 0, rate
+        np.isinf(width) & (built.schedules["closure"] != "open_rate")[schedule], 0, rate
     )
     at_risk = np.where(rate > 0, ratio(deaths, rate), alive * np.where(np.isinf(width), 0, width))
-    years = np.select([basis == "exposure", counted[schedule]], [exposure, at_risk], lived)
+    years = np.where(basis == "exposure", exposure, np.where(counted[schedule], at_risk, lived))
     return rate, np.nan_to_num(years)
 
 
@@ -132,11 +140,11 @@ def _doubts(
     built: LifeTables, rules: LifeTableRules, curves: Curves, rows: Indices
 ) -> NDArray[np.str_]:
     """For each row, why its rate cannot be trusted: `thin`, `irregular` or `data_end`; or ""."""
-    table, observed = built.table, built.observed
-    schedule = schedule_numbers(table)
-    about = built.methods.iloc[schedule].reset_index(drop=True)
-    age, mx, qx, ex = (column(table, name) for name in ("age", "mx", "qx", "ex"))
-    is_open, counted = np.isinf(column(table, "width")), about["basis"].isin(_COUNTED).to_numpy()
+    table, observed = built.rows, built.observed
+    schedule = table.schedule
+    about = built.schedules.only(["basis", "closure", "last_age", "own_ex"]).take(schedule)
+    age, mx, qx, ex = (table.numbers(name) for name in ("age", "mx", "qx", "ex"))
+    is_open, counted = np.isinf(table.numbers("width")), _is_counted(about["basis"])
     curve, contradicted = np.full(len(table), np.nan), np.zeros(len(table), dtype=bool)
     curve[rows], contradicted[rows] = curves.rate, curves.contradicted
     old = (age >= OLD_AGE) | is_open
@@ -165,22 +173,21 @@ def _doubts(
 
 
 def _irregular(
-    age: Array, mx: Array, curve: Array, schedule: Indices, about: pd.DataFrame, last: Mask
+    age: Array, mx: Array, curve: Array, schedule: Indices, about: Rows, last: Mask
 ) -> Mask:
     """Without counts, noise and faults show in rates that fall, leap or end in zeros.
 
     Very old rates that do none of these were smoothed, and stand whatever their shape. A table
     with its own e is its publisher's finished work, and only a collapse counts against it.
     """
-    rows = pd.DataFrame({"age": age, "mx": mx}).groupby(schedule)
-    previous, finished = rows.shift(), column(about, "own_ex") == 1
-    falls = mx < np.where(finished, _COLLAPSE, _FALL) * column(previous, "mx")
-    steepest = _LEAP * np.exp(USUAL_SLOPE * (age - column(previous, "age")))
+    previous, finished = at_previous_age(mx, schedule), about["own_ex"]
+    falls = mx < np.where(finished, _COLLAPSE, _FALL) * previous
+    steepest = _LEAP * np.exp(USUAL_SLOPE * (age - at_previous_age(age, schedule)))
     # Actuaries bend q up to 1 on purpose, so only a leap in m is a sign of noise.
-    leaps = (mx > steepest * column(previous, "mx")) & (about["basis"] == "mx").to_numpy()
-    leaps &= ~finished & (rows["age"].transform("min") < _VERY_OLD).to_numpy()
+    leaps = (mx > steepest * previous) & (about["basis"] == "mx")
+    leaps &= ~finished & (age[firsts(schedule)][schedule] < _VERY_OLD)
     raw = np.bincount(schedule, (falls | leaps) & (age > _VERY_OLD))[schedule] > 0
     strays = (mx > curve * _NEAR) | (mx < curve / _NEAR)
-    no_more_deaths = from_each_age_on(np.nan_to_num(mx), schedule) == 0
+    no_more_deaths = from_each_age_on(filled(mx), schedule) == 0
     found: Mask = (raw & (age >= _VERY_OLD) & (falls | strays)) | (falls & last) | no_more_deaths
     return found

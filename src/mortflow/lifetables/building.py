@@ -2,35 +2,60 @@
 
 import warnings
 from dataclasses import dataclass
-from typing import Literal
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from mortflow.arrays import Mask
+from mortflow.arrays import Array, Mask, filled
 from mortflow.errors import MortflowError, MortflowWarning
 from mortflow.lifetables.closure import OLD_AGE, close
-from mortflow.lifetables.columns import column, from_each_age_on, schedule_numbers
 from mortflow.lifetables.infants import InfantRule
 from mortflow.lifetables.published import published_ex
-from mortflow.lifetables.rates import Basis, interval_rates
+from mortflow.lifetables.rates import Basis, rates_of
+from mortflow.tables.by_schedule import (
+    at_first,
+    at_previous_age,
+    at_rows,
+    firsts,
+    from_each_age_on,
+    greatest,
+    lasts,
+    least,
+    up_to_each_age,
+)
 from mortflow.tables.checks import COUNTS, LIFE_TABLE
-from mortflow.tables.schedules import keys_of, label, schedules
+from mortflow.tables.rows import Rows
+from mortflow.tables.schedules import KEYS, label
 
 RADIX = 100_000.0
 
 
 @dataclass(frozen=True)
 class LifeTables:
-    table: pd.DataFrame
+    rows: Rows
     """Keys, age, width, mx, qx, ax, lx, dx, Lx, Tx, ex, and the counts where known."""
-    methods: pd.DataFrame
+    schedules: Rows
     """Keys, basis, closure, last_age, last_share, filled_ages, open_deaths, own_ex and
     widest_group."""
-    left_out: pd.DataFrame
+    refused: Rows
     """Keys and `reason` of each schedule that has no life table."""
+    kept: Mask
+    """Which of the data's schedules have one, in the order of their keys."""
     observed: Mask
-    """The rows of `table` that the data give a rate for. A mere closing q of 1 is none."""
+    """The `rows` that the data give a rate for. A mere closing q of 1 is none."""
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        return self.rows.frame()
+
+    @cached_property
+    def methods(self) -> pd.DataFrame:
+        return self.schedules.frame()
+
+    @cached_property
+    def left_out(self) -> pd.DataFrame:
+        return self.refused.frame()
 
 
 def life_tables(
@@ -46,13 +71,13 @@ def life_tables(
     added, with NaN counts. `build` also says which rules each schedule needed.
     """
     built = build(table, basis=basis, infant=infant, radix=radix)
-    if len(built.left_out):
-        warnings.warn(describe_left_out(built.left_out), MortflowWarning, stacklevel=2)
+    if len(built.refused):
+        warnings.warn(describe_left_out(built.refused), MortflowWarning, stacklevel=2)
     return built.table
 
 
 def build(
-    table: pd.DataFrame,
+    table: pd.DataFrame | Rows,
     *,
     basis: Basis | None = None,
     infant: InfantRule | None = None,
@@ -62,91 +87,103 @@ def build(
 
     `radix` is l at the first age: by default the table's own, or else 100,000.
     """
-    keys = keys_of(table)
-    table = table.sort_values([*keys, "age"], ignore_index=True)
-    own = column(table, "lx")
-    rates = interval_rates(table, basis, infant).assign(
-        lx=np.where(own > 0, own, RADIX) if radix is None else radix,
-        published_ex=published_ex(table),
-        absent=column(table, "absent") == 1,
+    given = Rows.of(table).in_order()
+    own = given.numbers("lx")
+    rates = rates_of(given, basis, infant).assign(
+        lx=np.where(own > 0, own, RADIX) if radix is None else float(radix),
+        published_ex=published_ex(given),
+        absent=given.numbers("absent") == 1,
     )
-    rates, left_out = _usable(rates)
-    if rates.empty and len(left_out):
+    rates, refused, kept = _usable(rates)
+    if not len(rates) and len(refused):
         raise MortflowError(
-            describe_left_out(left_out),
+            describe_left_out(refused),
             remedy="Give every age a rate, merge it with a neighbour, or select other ages.",
         )
-    full = accumulate(close(rates))
-    in_open_group = np.isinf(full["width"]) & (full["basis"] == "exposure")
-    full["open_deaths"] = np.where(in_open_group, column(full, "deaths"), np.nan)
-    full["closed_width"] = full["width"].where(np.isfinite(full["width"]))
-    groups = full.groupby(keys, sort=True)
-    methods = groups.agg(
-        basis=("basis", "first"), closure=("closure", "first"), last_age=("age", "last")
-    ).assign(
-        last_share=groups["lx"].last() / groups["lx"].first(),
-        filled_ages=groups["filled"].sum().astype(int),
-        open_deaths=groups["open_deaths"].max(),
-        own_ex=groups["published_ex"].count() > 0,
-        widest_group=groups["closed_width"].max(),
-    )
-    columns = [*keys, "age", "width", *LIFE_TABLE, *(name for name in COUNTS if name in full)]
+    full = with_survivors(close(rates))
     mere_end = (full["qx"] >= 1) & np.isfinite(full["width"]) & (full["basis"] != "alive")
-    observed = (full["observed"] & ~mere_end).to_numpy()
-    return LifeTables(full[columns], methods.reset_index(), left_out, observed)
+    rows = full.only([*KEYS, "age", "width", *LIFE_TABLE, *COUNTS])
+    return LifeTables(rows, _methods(full), refused, kept, full["observed"] & ~mere_end)
 
 
 def accumulate(rates: pd.DataFrame) -> pd.DataFrame:
     """Add lx, dx, Lx, Tx and ex to sorted, closed rates. A schedule's first `lx` is its radix."""
-    schedule = schedule_numbers(rates)
-    qx, width = column(rates, "qx"), column(rates, "width")
-    surviving = pd.Series(1 - qx).groupby(schedule).cumprod().groupby(schedule).shift(fill_value=1)
-    lx = rates["lx"].groupby(schedule).transform("first").to_numpy() * surviving.to_numpy()
+    return with_survivors(Rows.of(rates)).frame()
+
+
+def with_survivors(rates: Rows) -> Rows:
+    """`accumulate`, on arrays."""
+    schedule = rates.schedule
+    qx, width, ax, own = (rates.numbers(name) for name in ("qx", "width", "ax", "lx"))
+    left = np.where(np.isnan(qx), np.nan, up_to_each_age(np.multiply, 1 - filled(qx), schedule))
+    radix = at_rows(own, at_first(~np.isnan(own), schedule))[schedule]
+    lx = radix * np.where(firsts(schedule), 1, at_previous_age(left, schedule))
     dx = lx * qx
-    lived = np.where(np.isfinite(width), width, 0) * (lx - dx) + column(rates, "ax") * dx
-    to_live = from_each_age_on(lived, schedule)
-    table = rates.assign(lx=lx, dx=dx, Lx=lived, Tx=to_live)[lx > 0]
-    return table.assign(ex=table["Tx"] / table["lx"]).reset_index(drop=True)
+    lived = np.where(np.isfinite(width), width, 0) * (lx - dx) + ax * dx
+    table = rates.assign(lx=lx, dx=dx, Lx=lived, Tx=from_each_age_on(lived, schedule)).take(lx > 0)
+    return table.assign(ex=table["Tx"] / table["lx"])
 
 
-def describe_left_out(left_out: pd.DataFrame) -> str:
-    key, rows = next(schedules(left_out))
-    others = f" Nor can {len(left_out) - 1:,} more." if len(left_out) > 1 else ""
-    return f"no life table can be built for {label(key)}: {rows['reason'].item()}.{others}"
+def describe_left_out(left_out: pd.DataFrame | Rows) -> str:
+    rows = Rows.of(left_out)
+    first = rows.row(rows.schedule.argmin())
+    others = f" Nor can {len(rows) - 1:,} more." if len(rows) > 1 else ""
+    return f"no life table can be built for {label(first)}: {first['reason']}.{others}"
 
 
-def _usable(rates: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Each schedule from its first rate to its last or to extinction; and those with none.
+def _methods(full: Rows) -> Rows:
+    schedule, closed = full.schedule, np.isfinite(full["width"])
+    first, last = firsts(schedule), lasts(schedule)
+    in_open_group = ~closed & (full["basis"] == "exposure")
+    return (
+        full.only([*KEYS, "basis", "closure"])
+        .take(first)
+        .assign(
+            last_age=full["age"][last],
+            last_share=full["lx"][last] / full["lx"][first],
+            filled_ages=np.bincount(schedule, full["filled"]).astype(int),
+            open_deaths=np.where(in_open_group, full.numbers("deaths"), np.nan)[last],
+            own_ex=np.bincount(schedule, ~np.isnan(full["published_ex"])) > 0,
+            widest_group=greatest(np.where(closed, full["width"], np.nan), schedule),
+        )
+    )
+
+
+def _usable(rates: Rows) -> tuple[Rows, Rows, Mask]:
+    """Each schedule from its first rate to its last or to extinction; those with none; the rest.
 
     In old age an interval with no rate takes the one before it. Younger gaps are not bridged,
     nor are ages for which the file had no row.
     """
-    keys = keys_of(rates)
-    schedule = schedule_numbers(rates)
-    age = rates["age"]
+    schedule, age, width = rates.schedule, rates.numbers("age"), rates.numbers("width")
 
-    def across(values: "pd.Series[float]", how: Literal["min", "max"]) -> "pd.Series[float]":
-        return values.groupby(schedule).transform(how)
+    def youngest(among: Mask) -> Array:
+        return least(np.where(among, age, np.nan), schedule)[schedule]
 
-    known = rates["mx"].notna()
-    last_known = across((age + rates["width"]).where(known), "max")
-    extinct = across(age.where(rates["qx"] >= 1), "min")
-    reached = np.isinf(rates["width"]) & (age == last_known) & (rates.get("alive", 1) != 0)
-    inside = (age >= across(age.where(known), "min")) & ((age < last_known) | reached)
-    inside &= ~(age > extinct)
-    missing = inside & ~known & np.isfinite(rates["width"])
-    gap = across(age.where(missing & ((age < OLD_AGE) | rates["absent"])), "min")
+    known = ~np.isnan(rates["mx"])
+    last_known = greatest(np.where(known, age + width, np.nan), schedule)[schedule]
+    reached = np.isinf(width) & (age == last_known) & (rates.numbers("alive") != 0)
+    inside = (age >= youngest(known)) & ((age < last_known) | reached)
+    inside &= ~(age > youngest(rates["qx"] >= 1))
+    missing = inside & ~known & np.isfinite(width)
+    gap = youngest(missing & ((age < OLD_AGE) | rates["absent"]))
 
-    refused = gap.notna() | last_known.isna()
-    left_out = rates.assign(gap=gap)[refused].drop_duplicates(keys)
+    refused, first = ~np.isnan(gap) | np.isnan(last_known), firsts(schedule)
     reasons = [
         "it has no rate at any age" if np.isnan(at) else f"it has no rate at age {at:g}"
-        for at in left_out["gap"]
+        for at in gap[refused & first]
     ]
-    mx = rates["mx"].groupby(schedule).ffill()[missing].to_numpy()
-    rates = rates.assign(filled=missing)
-    if missing.any():
-        gaps = rates[missing].drop(columns=[*COUNTS, "qx", "ax", "lx"], errors="ignore")
-        filled = interval_rates(gaps.assign(mx=mx), "mx")
-        rates.loc[missing, ["mx", "qx", "ax"]] = filled[["mx", "qx", "ax"]]
-    return rates[inside & ~refused], left_out[keys].assign(reason=reasons).reset_index(drop=True)
+    left_out = rates.only(KEYS).take(refused & first).assign(reason=np.array(reasons, dtype=str))
+    usable = _bridged(rates, missing).assign(filled=missing).take(inside & ~refused)
+    return usable, left_out, ~refused[first]
+
+
+def _bridged(rates: Rows, missing: Mask) -> Rows:
+    if not missing.any():
+        return rates
+    latest = np.maximum.accumulate(np.where(np.isnan(rates["mx"]), 0, np.arange(len(rates))))
+    gaps = rates.only([*KEYS, "age", "width"]).assign(mx=rates["mx"][latest]).take(missing)
+    found, columns = rates_of(gaps, "mx"), {name: rates[name].copy() for name in ("mx", "qx", "ax")}
+    for name, values in columns.items():
+        values[missing] = found[name]
+    return rates.assign(**columns)

@@ -1,11 +1,17 @@
 """How a life table ends when the data leave survivors."""
 
 import numpy as np
-import pandas as pd
 
-from mortflow.lifetables.columns import column, ratio, schedule_numbers
+from mortflow.arrays import Array, filled
+from mortflow.lifetables.columns import ratio
 from mortflow.lifetables.published import rate_beyond
-from mortflow.tables.schedules import keys_of
+from mortflow.tables.by_schedule import (
+    firsts,
+    from_each_age_on,
+    greatest,
+    lasts,
+)
+from mortflow.tables.rows import Rows
 
 OLD_AGE = 80
 
@@ -16,7 +22,7 @@ LOWEST_LAST_RATE = 0.05
 """A lower rate held for ever would promise over 20 more years, so the table is left unclosed."""
 
 
-def close(rates: pd.DataFrame) -> pd.DataFrame:
+def close(rates: Rows) -> Rows:
     """End each schedule with q = 1. `observed` marks the data's own rates, and `closure` the rule.
 
     extinct     the last closed interval has q = 1 already
@@ -24,44 +30,49 @@ def close(rates: pd.DataFrame) -> pd.DataFrame:
     last_rate   the last observed rate goes on for ever, in an open group added if there is none
     unclosed    that rate is too low to be one of old age; the open group's m and L stay unknown
     """
-    schedule = schedule_numbers(rates)
-    ends = rates[np.diff(schedule, append=-1) != 0]
-    short = ends[ends["qx"] < 1]
-    added = short[[*keys_of(rates), "basis"]].assign(
-        age=short["age"] + short["width"], width=np.inf, qx=1.0, mx=rate_beyond(short)
-    )
-    table = pd.concat([rates, added]).sort_values([*keys_of(rates), "age"], ignore_index=True)
-
-    schedule = schedule_numbers(table)
-    last = np.flatnonzero(np.diff(schedule, append=-1))
-    mx, ax = column(table, "mx"), column(table, "ax")
-    known, is_filled = ~np.isnan(mx), column(table, "filled") == 1
-    carried = _last_rates(table).reindex(range(len(last))).to_numpy()
-    rule = np.select(
-        [np.isfinite(column(table, "width")[last]), mx[last] > 0, carried >= LOWEST_LAST_RATE],
-        ["extinct", "open_rate", "last_rate"],
-        "unclosed",
-    )
-    borrowed = np.isin(rule, ("last_rate", "unclosed"))
-    mx[last[borrowed]] = np.where(rule == "last_rate", carried, np.nan)[borrowed]
-    ax[last[rule != "extinct"]] = 1 / mx[last[rule != "extinct"]]
-    return table.assign(mx=mx, ax=ax, closure=rule[schedule], observed=known & ~is_filled)
+    table = _with_open_groups(rates)
+    schedule, mx, ax = table.schedule, table["mx"].copy(), table["ax"].copy()
+    last, observed = lasts(schedule).nonzero()[0], ~np.isnan(mx) & ~table["filled"]
+    extinct = np.isfinite(table["width"][last])
+    rule = np.where(extinct, "extinct", "open_rate")
+    if (borrowed := ~extinct & ~(mx[last] > 0)).any():
+        carried = _last_rates(table, len(last))[borrowed]
+        is_old = carried >= LOWEST_LAST_RATE
+        rule[borrowed] = np.where(is_old, "last_rate", "unclosed")
+        mx[last[borrowed]] = np.where(is_old, carried, np.nan)
+    ax[last[~extinct]] = 1 / mx[last[~extinct]]
+    return table.assign(mx=mx, ax=ax, closure=rule[schedule], observed=observed)
 
 
-def _last_rates(table: pd.DataFrame) -> "pd.Series[float]":
+def _with_open_groups(rates: Rows) -> Rows:
+    """One is added to each schedule that ends with survivors."""
+    short = lasts(rates.schedule) & (rates["qx"] < 1)
+    if not short.any():
+        return rates
+    origin = np.arange(len(rates)).repeat(1 + short)
+    table, added = rates.take(origin), ~firsts(origin)
+    unknown = {name: np.nan for name in table if table[name].dtype.kind == "f"}
+    known = {"age": table["age"] + table["width"], "width": np.inf, "qx": 1.0, "filled": False}
+    values = unknown | known | {"mx": rate_beyond(table)}
+    return table.assign(**{name: np.where(added, values[name], table[name]) for name in values})
+
+
+def _last_rates(table: Rows, size: int) -> Array:
     """By schedule number, the pooled rate of the last closed intervals."""
-    closed = np.isfinite(column(table, "width"))
-    schedule = schedule_numbers(table)[closed]
-    mx, deaths = column(table, "mx")[closed], column(table, "deaths")[closed]
+    closed = np.isfinite(table["width"])
+    schedule = table.schedule[closed]
+    age, mx, deaths, exposure, alive = (
+        table.numbers(name)[closed] for name in ("age", "mx", "deaths", "exposure", "alive")
+    )
     counted = np.isfinite(deaths)
-    evidence = pd.Series(np.where(counted, deaths, ENOUGH_DEATHS * (mx > 0)))
-    later = evidence[::-1].groupby(schedule[::-1]).cumsum()[::-1] - evidence
-    at_risk = np.fmax(column(table, "exposure"), column(table, "alive"))[closed]
-    years = np.where(counted & (mx > 0), ratio(deaths, mx), np.where(counted, at_risk, 1.0))
-    pooled = pd.DataFrame({"deaths": years * mx, "years": years, "schedule": schedule})
-    sums = pooled[later < ENOUGH_DEATHS].groupby("schedule").sum()
-    rates = sums["deaths"] / sums["years"]
+    evidence = np.where(counted, deaths, ENOUGH_DEATHS * (mx > 0))
+    pooled = from_each_age_on(evidence, schedule) - evidence < ENOUGH_DEATHS
+    at_risk = np.where(counted, np.fmax(exposure, alive), 1.0)
+    years = np.where(counted & (mx > 0), ratio(deaths, mx), at_risk)
+    sums = (np.bincount(schedule, filled(each) * pooled, size) for each in (years * mx, years))
+    rates = ratio(*sums)
     # Among a handful of centenarians, years without a death say nothing about the rate.
-    old = (column(table, "age")[closed] >= OLD_AGE) & (mx >= LOWEST_LAST_RATE)
-    earlier = pd.Series(mx[old]).groupby(schedule[old]).last().reindex(rates.index)
-    return rates.where(rates >= LOWEST_LAST_RATE, earlier)
+    old = (age >= OLD_AGE) & (mx >= LOWEST_LAST_RATE)
+    oldest = old & (from_each_age_on(old.astype(float), schedule) == 1)
+    earlier = greatest(np.where(oldest, mx, np.nan), schedule, size)
+    return np.where(rates >= LOWEST_LAST_RATE, rates, earlier)

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from mortflow.arrays import Array, Indices
+from mortflow.tables.rows import Rows
 from mortflow.tables.schedules import keys_of
 
 
@@ -23,15 +24,4 @@ def ratio(above: Array, below: Array) -> Array:
 
 def schedule_numbers(table: pd.DataFrame) -> Indices:
     """For each row, the number of its schedule in the order of the keys."""
-    return np.asarray(table.groupby(keys_of(table), sort=True).ngroup(), dtype=np.intp)
-
-
-def at_next_age(values: Array, schedule: Indices) -> Array:
-    """The value in each row's next interval; NaN in a schedule's last."""
-    return np.where(np.diff(schedule, append=-1) == 0, np.roll(values, -1), np.nan)
-
-
-def from_each_age_on(values: Array, schedule: Indices) -> Array:
-    """The sum over each row and the later ones of its schedule. NaN spreads to younger ages."""
-    sums = pd.Series(values[::-1]).groupby(schedule[::-1]).cumsum(skipna=False)
-    return np.asarray(sums, dtype=float)[::-1]
+    return Rows({key: table[key].values for key in keys_of(table)}).schedule

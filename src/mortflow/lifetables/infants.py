@@ -27,10 +27,7 @@ def a0_from_rate(mx: Array, sex: NDArray[np.str_], rule: InfantRule) -> Array:
     """a0 from the infant death rate. Both sexes together get the mean of the two."""
     if not isinstance(rule, str) or rule == "half":
         return np.full_like(mx, 0.5 if isinstance(rule, str) else rule)
-    male, female = (
-        np.select([mx < end for end, _, _ in pieces], [a + b * mx for _, a, b in pieces], np.nan)
-        for pieces in (_PIECES[rule]["male"], _PIECES[rule]["female"])
-    )
+    male, female = (_piecewise(mx, _PIECES[rule][each]) for each in ("male", "female"))
     return np.where(sex == "male", male, np.where(sex == "female", female, (male + female) / 2))
 
 
@@ -39,4 +36,11 @@ def a0_from_probability(qx: Array, sex: NDArray[np.str_], rule: InfantRule) -> A
     a0 = np.full_like(qx, 0.5)
     for _ in range(10):  # each round gains about two digits
         a0 = a0_from_rate(qx / (1 - (1 - a0) * qx), sex, rule)
+    return a0
+
+
+def _piecewise(mx: Array, pieces: tuple[tuple[float, float, float], ...]) -> Array:
+    ends, intercept, slope = np.array(pieces).T
+    piece = ends[:-1].searchsorted(mx, side="right")
+    a0: Array = intercept[piece] + slope[piece] * mx
     return a0

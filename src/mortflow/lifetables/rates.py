@@ -6,14 +6,18 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from mortflow.arrays import Array, Indices, Mask
+from mortflow.arrays import Array, Mask, filled
 from mortflow.errors import MortflowError
 from mortflow.lifetables import conversions, published
-from mortflow.lifetables.columns import at_next_age, column, ratio, schedule_numbers
+from mortflow.lifetables.columns import column, ratio, schedule_numbers
 from mortflow.lifetables.infants import InfantRule, a0_from_probability, a0_from_rate
 from mortflow.lifetables.wide_groups import Groups, rising_hazard_ax
+from mortflow.tables.by_schedule import (
+    at_next_age,
+)
 from mortflow.tables.checks import COUNTS
-from mortflow.tables.schedules import keys_of
+from mortflow.tables.rows import Rows
+from mortflow.tables.schedules import KEYS
 
 __all__ = ["BASES", "Basis", "column", "interval_rates", "ratio", "schedule_numbers"]
 
@@ -31,31 +35,33 @@ def interval_rates(
     Nothing is dropped, filled in or closed, so these are the rates to fit a law to. Unless `basis`
     is given, each schedule uses the one that covers most of its ages, and a published a is kept.
     """
-    age, width, schedule = column(table, "age"), column(table, "width"), schedule_numbers(table)
-    closed = np.isfinite(width)
-    chosen, values = _choose_basis(table, basis, closed, schedule)
-    is_rate = np.isin(chosen, ("exposure", "mx"))
-    n = np.where(closed, width, 1.0)
-    mx, qx = np.where(is_rate, values, np.nan), np.where(is_rate, np.nan, values)
+    return rates_of(Rows.of(table), basis, infant).frame().set_axis(table.index)
 
-    given = np.full(len(table), np.nan) if basis else published.published_ax(table, qx, schedule)
+
+def rates_of(table: Rows, basis: Basis | None = None, infant: InfantRule | None = None) -> Rows:
+    """`interval_rates`, on arrays."""
+    age, width = table.numbers("age"), table.numbers("width")
+    closed = np.isfinite(width)
+    chosen, values = _choose_basis(table, basis, closed)
+    is_rate = (chosen == "exposure") | (chosen == "mx")
+    n = np.where(closed, width, 1.0)
+    qx = np.where(is_rate, np.nan, values)
+
+    given = np.full(len(table), np.nan) if basis else published.published_ax(table, qx)
     infants = (age == 0) & (width == 1) & (np.isnan(given) | (infant is not None))
-    sex = table["sex"][infants].to_numpy(dtype=str)
-    rule = "andreev_kingkade" if infant is None else infant
-    given[infants] = np.where(
-        is_rate[infants],
-        a0_from_rate(mx[infants], sex, rule),
-        a0_from_probability(qx[infants], sex, rule),
-    )
-    first_mx, first_qx, _ = _converted(values, is_rate, n, given)
-    groups = Groups(schedule, age, width, column(table, "deaths"))
-    rising = rising_hazard_ax(groups, first_mx, first_qx, is_rate, (n > 1) & np.isnan(given))
-    mx, qx, ax = _converted(values, is_rate, n, np.where(np.isnan(given), rising, given))
-    own_rate = np.where(is_rate, values, np.nan)
-    open_rate = np.where(np.isnan(own_rate), published.open_rate(table, schedule), own_rate)
-    mx = np.where(closed, mx, open_rate)
-    kept = [*keys_of(table), "age", "width", *(name for name in COUNTS if name in table)]
-    return table[kept].assign(
+    for a0, rows in ((a0_from_rate, infants & is_rate), (a0_from_probability, infants & ~is_rate)):
+        if rows.any():
+            sex = np.asarray(table["sex"][rows], dtype=str)
+            given[rows] = a0(values[rows], sex, "andreev_kingkade" if infant is None else infant)
+    mx, qx, ax = _converted(values, is_rate, n, given)
+    if (wide := (n > 1) & np.isnan(given)).any():
+        groups = Groups(table.schedule, age, width, table.numbers("deaths"))
+        rising = rising_hazard_ax(groups, mx, qx, is_rate, wide)
+        mx, qx, ax = _converted(values, is_rate, n, filled(given, rising))
+    if not closed.all():
+        own_rate = np.where(is_rate, values, np.nan)
+        mx = np.where(closed, mx, filled(own_rate, published.open_rate(table)))
+    return table.only([*KEYS, "age", "width", *COUNTS]).assign(
         mx=mx,
         qx=np.where(closed, qx, 1.0),
         ax=np.where(closed, np.where(np.isnan(mx), np.nan, ax), ratio(np.ones_like(mx), mx)),
@@ -77,18 +83,16 @@ def _converted(
     return np.where(is_rate, mx, conversions.rate(qx, ax, width)), qx, ax
 
 
-def _choose_basis(
-    table: pd.DataFrame, basis: Basis | None, closed: Mask, schedule: Indices
-) -> tuple[NDArray[np.str_], Array]:
+def _choose_basis(table: Rows, basis: Basis | None, closed: Mask) -> tuple[NDArray[np.str_], Array]:
     """Each row's basis, and the rate or probability that it gives."""
-    deaths, lx = column(table, "deaths"), column(table, "lx")
+    schedule, deaths, lx = table.schedule, table.numbers("deaths"), table.numbers("lx")
     next_lx = at_next_age(lx, schedule)
-    candidates = np.stack(
+    candidates = np.array(
         [
-            ratio(deaths, column(table, "alive")),
-            ratio(deaths, column(table, "exposure")),
-            column(table, "qx"),
-            column(table, "mx"),
+            ratio(deaths, table.numbers("alive")),
+            ratio(deaths, table.numbers("exposure")),
+            table.numbers("qx"),
+            table.numbers("mx"),
             np.clip(ratio(lx - next_lx, lx), 0, 1),
         ]
     )

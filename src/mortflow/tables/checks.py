@@ -8,20 +8,29 @@ and `width` is inf for an open one. Further columns pass through. A missing valu
 """
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from mortflow.arrays import Mask
 from mortflow.errors import MortflowError
-from mortflow.tables.schedules import SEXES, UNNAMED, keys_of, label
+from mortflow.tables.by_schedule import (
+    at_previous_age,
+    lasts,
+)
+from mortflow.tables.rows import TEXT, Rows
+from mortflow.tables.schedules import SEXES, UNNAMED, label
 
 COUNTS = ("deaths", "alive", "exposure")
 LIFE_TABLE = ("mx", "qx", "ax", "lx", "dx", "Lx", "Tx", "ex")
 OLDEST_AGE = 150
 
 Locate = Callable[[Any], str]
-"""From a row's index label to its place in the input, such as "deaths.csv, line 14"."""
+"""From a row's index label to its place in the input, such as "deaths.csv, line 14".
+
+`Rows` have no labels, so there it is from a row's position."""
 
 # Sums of fractional counts differ from their parts in the last digits.
 _ROUNDING = 1e-9
@@ -29,23 +38,38 @@ _CLOSING_Q = 0.9999
 """Publishers end a table with 0.999999 and the like, where a column has no room for 1."""
 
 
-def check_counts(table: pd.DataFrame, locate: Locate) -> pd.DataFrame:
+@dataclass(frozen=True)
+class _Checked:
+    rows: Rows
+    locate: Callable[[int], str]
+
+    def refuse(self, faulty: Mask, cause: str, remedy: str | None = None, **more: Any) -> None:
+        """Raise for the first faulty row, if any. `cause` is formatted with that row's values."""
+        if faulty.any():
+            at = int(faulty.argmax())
+            row = self.rows.assign(**more).row(at)
+            message = cause.format_map(row | {"schedule": label(row)})
+            raise MortflowError(message, place=self.locate(at), remedy=remedy)
+
+
+def check_counts(table: pd.DataFrame | Rows, locate: Locate) -> pd.DataFrame:
     """The table in standard form, or an error at the first impossible row."""
-    table = _standard_form(table, locate)
-    if "alive" in table:
-        too_many = table[table["deaths"] > table["alive"] * (1 + _ROUNDING) + _ROUNDING]
-        _refuse(
-            too_many,
-            locate,
-            "{deaths:,.10g} deaths but only {alive:,.10g} alive at age {age:g}.",
-            _why_too_many_deaths(table, too_many),
-        )
-        table["alive"] = table["alive"].mask(table["deaths"] > table["alive"], table["deaths"])
-    return table.reset_index(drop=True)
+    checked = _standard_form(table, locate)
+    rows = checked.rows
+    if "alive" in rows:
+        deaths, alive = rows["deaths"], rows["alive"]
+        if (too_many := deaths > alive * (1 + _ROUNDING) + _ROUNDING).any():
+            checked.refuse(
+                too_many,
+                "{deaths:,.10g} deaths but only {alive:,.10g} alive at age {age:g}.",
+                _why_too_many_deaths(len(rows), rows.take(too_many).frame()),
+            )
+        rows = rows.assign(alive=np.where(deaths > alive, deaths, alive))
+    return rows.frame()
 
 
-def _why_too_many_deaths(table: pd.DataFrame, too_many: pd.DataFrame) -> str:
-    if len(too_many) < 3 or len(too_many) < len(table) / 4 or too_many["age"].min() >= 90:
+def _why_too_many_deaths(rows: int, too_many: pd.DataFrame) -> str:
+    if len(too_many) < 3 or len(too_many) < rows / 4 or too_many["age"].min() >= 90:
         return 'If this column holds person-years, name it "exposure".'
     by_age = too_many.groupby("age")[["deaths", "alive"]].sum()
     alive_per_death = by_age["alive"] / by_age["deaths"]
@@ -56,82 +80,80 @@ def _why_too_many_deaths(table: pd.DataFrame, too_many: pd.DataFrame) -> str:
     )
 
 
-def check_life_table(table: pd.DataFrame, locate: Locate) -> pd.DataFrame:
+def check_life_table(table: pd.DataFrame | Rows, locate: Locate) -> pd.DataFrame:
     """The table in standard form, or an error at the first impossible row."""
-    table = _standard_form(table, locate)
-    if "qx" in table:
-        _refuse(
-            table[table["qx"] > 1],
-            locate,
+    checked = _standard_form(table, locate)
+    rows = checked.rows
+    if "qx" in rows:
+        checked.refuse(
+            rows["qx"] > 1,
             "qx is {qx:g} at age {age:g}, but a probability cannot exceed 1.",
             'If it is per 1,000 or per cent, divide it; if it is a death rate, name it "mx".',
         )
-        ends = ~table.duplicated(keys_of(table), keep="last") & (table["qx"] >= _CLOSING_Q)
-        table["qx"] = table["qx"].mask(ends, 1.0)
-    if "lx" in table:
-        _refuse(
-            table[table.groupby(keys_of(table))["lx"].diff() > _ROUNDING],
-            locate,
+        ends = lasts(rows.schedule) & (rows["qx"] >= _CLOSING_Q)
+        rows = rows.assign(qx=np.where(ends, 1.0, rows["qx"]))
+    if "lx" in rows:
+        checked.refuse(
+            rows["lx"] - at_previous_age(rows["lx"], rows.schedule) > _ROUNDING,
             "lx rises to {lx:,.10g} at age {age:g}, but survivors can only fall.",
             'If this column counts the population at each age, name it "exposure".',
         )
-    return table.reset_index(drop=True)
+    return rows.frame()
 
 
-def _standard_form(table: pd.DataFrame, locate: Locate) -> pd.DataFrame:
-    defaults = {"population": UNNAMED, "sex": "total"}
-    table = table.assign(**{name: value for name, value in defaults.items() if name not in table})
-    keys = keys_of(table)
-    values = [name for name in (*COUNTS, *LIFE_TABLE) if name in table]
+def _standard_form(table: pd.DataFrame | Rows, locate: Locate) -> _Checked:
+    def place(at: int) -> str:
+        return locate(at if isinstance(table, Rows) else table.index[at])
+
+    rows, defaults = Rows.of(table), {"population": UNNAMED, "sex": "total"}
+    rows = rows.assign(**{name: value for name, value in defaults.items() if name not in rows})
+    keys, values = rows.key_names, [name for name in (*COUNTS, *LIFE_TABLE) if name in rows]
     for name in (*keys, "age", "width"):
-        _refuse(table[table[name].isna()], locate, f"the {name} is missing.")
-    types: dict[str, Any] = {key: "int64" if key in ("cohort", "year") else "str" for key in keys}
-    table = table.astype(types | dict.fromkeys(["age", "width", *values], "float64"))
-    _refuse(table[~table["sex"].isin(SEXES)], locate, '"{sex}" is not female, male or total.')
-    _refuse(table[~table["age"].between(0, OLDEST_AGE)], locate, "{age:g} is not a human age.")
-    _refuse(table[table["width"] <= 0], locate, "the interval at age {age:g} has no width.")
+        _Checked(rows, place).refuse(pd.isna(rows[name]), f"the {name} is missing.")
+    types = {key: np.int64 if key in ("cohort", "year") else TEXT for key in keys}
+    types |= dict.fromkeys(["age", "width", *values], np.float64)
+    rows = rows.assign(**{name: _as_type(rows[name], kind) for name, kind in types.items()})
+    checked, age = _Checked(rows, place), rows["age"]
+    codes, sexes = rows["sex"].factorize()
+    unknown = np.array([sex not in SEXES for sex in sexes], dtype=bool)
+    checked.refuse(unknown[codes], '"{sex}" is not female, male or total.')
+    checked.refuse((age < 0) | (age > OLDEST_AGE), "{age:g} is not a human age.")
+    checked.refuse(rows["width"] <= 0, "the interval at age {age:g} has no width.")
     for name in values:
-        _refuse(
-            table[(table[name] < 0) | np.isinf(table[name])],
-            locate,
+        checked.refuse(
+            (rows[name] < 0) | np.isinf(rows[name]),
             f"{name} is {{{name}:g}} at age {{age:g}}, but must be finite and not negative.",
         )
-    first = [*keys, "age", "width", *values]
-    table = table[first + [name for name in table if name not in first]]
-    table = table.sort_values([*keys, "age"], kind="stable")
-    _check_ages_follow_on(table, locate)
-    return table
+    rows = rows.only([*types, *rows])
+    if (order := rows.order()) is None:
+        checked = _Checked(rows, place)
+    else:
+        checked = _Checked(rows.take(order), lambda at: place(int(order[at])))
+    _check_ages_follow_on(checked)
+    return checked
 
 
-def _check_ages_follow_on(table: pd.DataFrame, locate: Locate) -> None:
-    keys = keys_of(table)
-    _refuse(
-        table[table.duplicated([*keys, "age"])],
-        locate,
+def _as_type(values: Any, kind: Any) -> Any:
+    return values if values.dtype == kind else pd.Series(values).astype(kind).values
+
+
+def _check_ages_follow_on(checked: _Checked) -> None:
+    schedule, age = checked.rows.schedule, checked.rows["age"]
+    checked.refuse(
+        age == at_previous_age(age, schedule),
         "age {age:g} appears twice for {schedule}.",
         "If the table holds several schedules, tell them apart by a population, sex, cohort or "
         "year column.",
     )
-    previous = table.groupby(keys)[["age", "width"]].shift()
-    ages = table.assign(expected=(previous["age"] + previous["width"]).to_numpy())
-    _refuse(
-        ages[ages["age"] > ages["expected"] + _ROUNDING],
-        locate,
+    expected = at_previous_age(age + checked.rows["width"], schedule)
+    checked.refuse(
+        age > expected + _ROUNDING,
         "age {expected:g} is missing for {schedule}; the next age given is {age:g}.",
         "Add a row for every age, with 0 deaths where there were none.",
+        expected=expected,
     )
-    _refuse(
-        ages[ages["age"] < ages["expected"] - _ROUNDING],
-        locate,
+    checked.refuse(
+        age < expected - _ROUNDING,
         "age {age:g} lies inside the age group before it, for {schedule}.",
         "Remove subtotals, so that the age groups do not overlap.",
     )
-
-
-def _refuse(rows: pd.DataFrame, locate: Locate, cause: str, remedy: str | None = None) -> None:
-    """Raise for the first of `rows`, if any. `cause` is formatted with that row's values."""
-    if rows.empty:
-        return
-    row = {str(name): value for name, value in rows.iloc[0].items()}
-    message = cause.format_map(row | {"schedule": label(row)})
-    raise MortflowError(message, place=locate(rows.index[0]), remedy=remedy)

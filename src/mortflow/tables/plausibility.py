@@ -5,19 +5,27 @@ limits lie outside every schedule of twelve HMD populations from 1751 on, famine
 """
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from mortflow.arrays import Array, Mask
+from mortflow.arrays import Array, Mask, filled
+from mortflow.tables.by_schedule import (
+    at_next_age,
+    firsts,
+    greatest,
+    medians,
+)
 from mortflow.tables.checks import OLDEST_AGE
-from mortflow.tables.schedules import keys_of, label
+from mortflow.tables.rows import Rows
+from mortflow.tables.schedules import Key, label
 from mortflow.wording import count, number
 
 # Each band's first age; the lowest level of counted deaths, and of rates, which may be projected;
 # the highest level; and the death rate that nobody could survive a year at.
-_BANDS = pd.DataFrame(
+_BANDS = np.array(
     [
         (1, 0.02, 0.005, 400, 2),
         (15, 0.04, 0.02, 200, 2),
@@ -26,7 +34,7 @@ _BANDS = pd.DataFrame(
         (80, 0.45, 0.2, 4.2, 4),
         (95, 0.25, 0, 12, 30),
     ],
-    columns=["first", "least_counted", "least", "most", "fatal"],
+    dtype=[(name, float) for name in ("first", "least_counted", "least", "most", "fatal")],
 )
 _CHILDREN, _OLD = 0, 4
 # Where children are nearly as safe as in the standard, the old have never died as fast as in 1773.
@@ -76,13 +84,7 @@ def possible_expectancy(age: ArrayLike, ex: ArrayLike) -> Mask:
 
 def standard_rate(age: Array, width: Array) -> Array:
     """The death rate over each interval in the standard, whose life expectancy is about 78."""
-    step = 0.25
-    grid = np.arange(0, OLDEST_AGE + 2, step)
-    middle = grid + step / 2
-    odds = 2e-5 * np.exp(0.1 * middle)
-    hazard = 0.02 * np.exp(-5 * middle) + 3e-4 + odds / (1 + odds)
-    alive = np.exp(step * (hazard - np.cumsum(hazard)))
-    to_live = np.cumsum((alive * -np.expm1(-step * hazard) / hazard)[::-1])[::-1]
+    grid, alive, to_live = _standard()
     deaths, years = (
         np.interp(age, grid, column) - np.interp(age + width, grid, column)
         for column in (alive, to_live)
@@ -91,96 +93,116 @@ def standard_rate(age: Array, width: Array) -> Array:
     return rates
 
 
+@cache
+def _standard() -> tuple[Array, Array, Array]:
+    """Ages, with the survivors and the years that they have yet to live."""
+    step = 0.25
+    grid = np.arange(0, OLDEST_AGE + 2, step, dtype=float)
+    middle = grid + step / 2
+    odds = 2e-5 * np.exp(0.1 * middle)
+    hazard = 0.02 * np.exp(-5 * middle) + 3e-4 + odds / (1 + odds)
+    alive = np.exp(step * (hazard - np.cumsum(hazard)))
+    return grid, alive, np.cumsum((alive * -np.expm1(-step * hazard) / hazard)[::-1])[::-1]
+
+
 def doubt_about(table: pd.DataFrame) -> Doubt | None:
     """The gravest doubt about a checked counts table or life table, if there is any."""
-    cells = _cells(table)
-    if cells.empty:
+    rows, counted = Rows.of(table).in_order(), "deaths" in table
+    with np.errstate(all="ignore"):
+        cells = _cells(rows)
+        if not len(cells):
+            return None
+        bands = _judged(cells, counted=counted)
+        inverted = np.where(cells["rate"] > 0, 1 / cells["rate"] / cells["standard"], np.nan)
+    doubted = bands.take(bands["excess"] > 1)
+    if not len(doubted):
         return None
-    keys = keys_of(table)
-    bands = _judged(cells, keys, counted="deaths" in table)
-    doubted = bands[bands["excess"] > 1].sort_values(["impossible", "excess"], kind="stable")
-    if doubted.empty:
-        return None
-    worst = doubted.iloc[-1]
-    own, own_cells = (rows[(rows[keys] == worst[keys]).all(axis=1)] for rows in (bands, cells))
-    oldest = own[own["band"] <= _OLD].tail(1) if own["band"].min() <= _OLD else own
-    inverted = (1 / own_cells["rate"][own_cells["rate"] > 0] / own_cells["standard"]).dropna()
+    worst = doubted.row(np.lexsort((doubted["excess"], doubted["impossible"]))[-1])
+    own, of_own = bands.take(bands["number"] == worst["number"]), cells["number"] == worst["number"]
+    oldest = max(np.count_nonzero(own["band"] <= _OLD) - 1, 0)
+    inverted, at_risk = inverted[of_own & ~np.isnan(inverted)], cells["at_risk"][of_own]
+    people = label(rows.keys().row(worst["number"]))
     return Doubt(
         impossible=bool(worst["impossible"]),
-        finding=_finding(worst, keys, len(doubted.drop_duplicates(keys)) - 1),
+        finding=_finding(worst, people, len(set(doubted["number"])) - 1),
         too_high=bool(worst["too_high"]),
-        counted="deaths" in table,
-        factor=float(oldest["level"].iloc[0]),
+        counted=counted,
+        factor=float(own["level"][oldest]),
         swapped=bool(len(inverted) and (own["rate"] > 1).all() and _is_usual(inverted)),
-        one_population=len(own_cells) > 2 and own_cells["at_risk"].nunique() == 1,
+        one_population=len(at_risk) > 2 and len(set(at_risk[~np.isnan(at_risk)])) == 1,
     )
 
 
-def _is_usual(levels: "pd.Series[float]") -> bool:
-    return bool(levels.between(0.05, _BANDS["most"].max()).mean() > 0.9 and levels.median() < 30)
+def _is_usual(levels: Array) -> bool:
+    human = (levels >= 0.05) & (levels <= _BANDS["most"].max())
+    return bool(human.mean() > 0.9 and np.median(levels) < 30)
 
 
-def _cells(table: pd.DataFrame) -> pd.DataFrame:
+def _cells(table: Rows) -> Rows:
     """The rate of each interval after infancy, roughly, beside the standard's."""
-    given = table.reindex(columns=["deaths", "alive", "exposure", "mx", "qx", "lx"])
-    width = table["width"].where(np.isfinite(table["width"]))
+    age, width, deaths, alive, exposure = (
+        table.numbers(name) for name in ("age", "width", "deaths", "alive", "exposure")
+    )
+    closed_width = np.where(np.isfinite(width), width, np.nan)
     if "deaths" in table:
-        years = given["exposure"].fillna(width * (given["alive"] - given["deaths"] / 2))
-        rate = given["deaths"] / years.where(years > 0)
+        years = filled(exposure, closed_width * (alive - deaths / 2))
+        rate = deaths / np.where(years > 0, years, np.nan)
     else:
-        next_lx = given["lx"].groupby([table[key] for key in keys_of(table)]).shift(-1)
-        qx = given["qx"].fillna(1 - next_lx / given["lx"])
-        rate = given["mx"].fillna(-np.log1p(-qx.where(qx < 1)) / width)
-        years = pd.Series(1.0, index=table.index)
-    cells = table[[*keys_of(table), "age", "width"]].assign(
-        rate=rate, years=years, at_risk=given["exposure"].fillna(given["alive"])
-    )
-    cells = cells[np.asarray(rate.notna() & (table["age"] >= _BANDS["first"].min()))]
-    standard = standard_rate(cells["age"].to_numpy(), cells["width"].to_numpy())
-    return cells.assign(
-        band=np.searchsorted(_BANDS["first"], cells["age"], side="right") - 1,
-        end=cells["age"] + cells["width"],
-        standard=standard,
-        level=cells["rate"] / standard,
-        deaths=cells["rate"] * cells["years"],
-        expected=standard * cells["years"],
-    )
+        lx, years = table.numbers("lx"), np.ones(len(table))
+        qx = filled(table.numbers("qx"), 1 - at_next_age(lx, table.schedule) / lx)
+        rate = filled(table.numbers("mx"), -np.log1p(-np.where(qx < 1, qx, np.nan)) / closed_width)
+    cells = {
+        "number": table.schedule,
+        "band": _BANDS["first"].searchsorted(age, side="right") - 1,
+        "age": age,
+        "end": age + width,
+        "rate": rate,
+        "standard": standard_rate(age, width),
+        "years": years,
+        "at_risk": filled(exposure, alive),
+    }
+    return Rows(cells).take(~np.isnan(rate) & (cells["band"] >= 0))
 
 
-def _judged(cells: pd.DataFrame, keys: list[str], *, counted: bool) -> pd.DataFrame:
+def _judged(cells: Rows, *, counted: bool) -> Rows:
     """Each band of each schedule, with the `excess` of its level over the nearer limit."""
-    groups = cells.groupby([*keys, "band"])
-    bands = groups[["deaths", "years", "expected"]].sum()
-    bands = bands.assign(age=groups["age"].min(), end=groups["end"].max())
+    starts = firsts(cells["number"] * len(_BANDS) + cells["band"])
+    group, bands = starts.cumsum() - 1, cells.only(["number", "band", "age"]).take(starts)
+
+    def total(values: Array) -> Array:
+        return np.bincount(group, filled(values)).astype(float)
+
+    deaths, years, expected = (
+        total(cells["years"] * each) for each in (cells["rate"], 1, cells["standard"])
+    )
     if counted:
-        root = np.sqrt(bands["deaths"])
-        at_least = (root - _CHANCE).clip(lower=0) ** 2 / bands["expected"]
-        at_most = (root + _CHANCE) ** 2 / bands["expected"]
+        at_least = np.maximum(np.sqrt(deaths) - _CHANCE, 0) ** 2 / expected
+        at_most = (np.sqrt(deaths) + _CHANCE) ** 2 / expected
     else:
         # One wild rate moves the mean up, and a run of ages with no death moves the median down.
-        at_least, at_most = groups["level"].median(), groups["level"].mean()
-    bands = bands.assign(at_least=at_least, at_most=at_most).reset_index()
-    bands["level"] = bands["deaths"] / bands["expected"]
-    limits = _BANDS.iloc[bands["band"]].reset_index(drop=True)
-    children = bands["level"].where(bands["band"] == _CHILDREN)
-    safe = children.groupby([bands[key] for key in keys]).transform("max") < _SAFE_CHILDREN
-    most = limits["most"].mask(safe & (bands["band"] == _OLD), _MOST_BESIDE_SAFE_CHILDREN)
-    above = bands["at_least"] / most
+        levels = cells["rate"] / cells["standard"]
+        at_least, at_most = medians(levels, group), total(levels) / total(1.0 - np.isnan(levels))
+    level, limits, number = deaths / expected, _BANDS[bands["band"]], bands["number"]
+    children = greatest(np.where(bands["band"] == _CHILDREN, level, np.nan), number)[number]
+    beside_safe = (children < _SAFE_CHILDREN) & (bands["band"] == _OLD)
+    above = at_least / np.where(beside_safe, _MOST_BESIDE_SAFE_CHILDREN, limits["most"])
     # Among the young, rates alone cannot tell a small population from a wrong scale.
-    telling = counted | (bands["at_most"] > 0) | (limits["first"] >= 60)
-    least = limits["least_counted" if counted else "least"] * telling
-    below = least / bands["at_most"].clip(lower=1e-12)
-    fatal = bands["at_least"] * bands["expected"] / bands["years"] > limits["fatal"]
-    deathless = counted & (limits["first"] >= 60) & (bands["at_most"] < _FAR_TOO_FEW)
+    telling = counted | (at_most > 0) | (limits["first"] >= 60)
+    below = limits["least_counted" if counted else "least"] * telling / np.maximum(at_most, 1e-12)
+    fatal = at_least * expected / years > limits["fatal"]
+    deathless = counted & (limits["first"] >= 60) & (at_most < _FAR_TOO_FEW)
     return bands.assign(
-        rate=bands["deaths"] / bands["years"],
+        end=greatest(cells["end"], group),
+        level=level,
+        rate=deaths / years,
+        usual=expected / years,
         too_high=above > 1,
         excess=np.maximum(above, below),
         impossible=fatal | deathless,
     )
 
 
-def _finding(band: "pd.Series[float]", keys: list[str], others: int) -> str:
+def _finding(band: Key, people: str, others: int) -> str:
     if np.isinf(band["end"]):
         ages = f"from age {band['age']:g}"
     else:
@@ -190,10 +212,9 @@ def _finding(band: "pd.Series[float]", keys: list[str], others: int) -> str:
         verdict = f"far {side} than is humanly possible"
     else:
         verdict = f"{side} than in any comparable population on record"
-    people = label({key: band[key] for key in keys})
     more = f" The rates of {count(others, 'more schedule')} are in doubt too." if others else ""
     return (
         f"the death rate of {people} {ages} is {number(band['rate'], '.3g')} "
-        f"a year, which is {verdict}; about {number(band['expected'] / band['years'], '.2g')} is "
+        f"a year, which is {verdict}; about {number(band['usual'], '.2g')} is "
         f"usual today.{more}"
     )

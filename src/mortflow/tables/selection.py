@@ -6,7 +6,7 @@ from mortflow.config.fields import Bounds
 from mortflow.config.source import Selection
 from mortflow.errors import MortflowError
 from mortflow.suggestions import suggest
-from mortflow.tables.schedules import keys_of
+from mortflow.tables.schedules import SEXES, keys_of
 
 
 def select(table: pd.DataFrame, selection: Selection, place: str) -> pd.DataFrame:
@@ -55,6 +55,8 @@ def _named(table: pd.DataFrame, column: str, wanted: list[str], place: str) -> p
 
 
 def _without_totals_of_both_sexes(table: pd.DataFrame) -> pd.DataFrame:
+    if len(table["sex"].array.unique()) < len(SEXES):
+        return table
     others = [key for key in keys_of(table) if key != "sex"]
     sexes = table.groupby(others)["sex"].transform("nunique")
     return table[(table["sex"] != "total") | (sexes < 3)]
