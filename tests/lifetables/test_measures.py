@@ -75,7 +75,7 @@ def test_a_cohorts_standard_error_is_that_of_a_mean():
 
 
 def test_rates_without_counts_have_no_standard_error():
-    assert standard_errors(from_rates([80, 85], [0.1, 0.2])).isna().all()
+    assert np.isnan(standard_errors(from_rates([80, 85], [0.1, 0.2]))).all()
 
 
 def test_brass_recovers_the_relation_between_two_tables():
