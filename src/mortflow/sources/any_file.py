@@ -12,7 +12,7 @@ from mortflow.config.problems import checked
 from mortflow.config.source import Selection, SourceSettings
 from mortflow.config.tabular import TabularSettings
 from mortflow.errors import MortflowError
-from mortflow.sources.detection import detect, read_as
+from mortflow.sources.detection import detect, read_as, source_by_header
 from mortflow.sources.offices.applying import office_of
 from mortflow.sources.records import columns as record_columns
 from mortflow.sources.records.settings import Settings as RecordsSettings
@@ -21,7 +21,7 @@ from mortflow.sources.table.settings import Settings as TableSettings
 from mortflow.sources.tabular import headings
 from mortflow.sources.tabular.reading import read_sheet
 from mortflow.sources.tabular.remedies import pointing_to_inspect
-from mortflow.sources.tabular.roles import plain
+from mortflow.sources.tabular.roles import Declared, plain
 from mortflow.tables.dataset import Dataset
 
 M = TypeVar("M", bound=BaseModel)
@@ -62,8 +62,7 @@ def source_of(
     if (official or _declares_a_table(options)) and not records_only:
         holds_records = False
     else:
-        shared = {name: options[name] for name in options if name in TabularSettings.model_fields}
-        general = _validated(TabularSettings, {**shared, "source": "table", "path": path}, path)
+        general = _general_settings(path, options)
         with pointing_to_inspect(path):
             holds_records = _holds_records(general, expected=records_only)
     if holds_records:
@@ -78,8 +77,32 @@ def source_of(
             remedy="Records have one row per life, with `entry`, `exit` and `died`. For a table, "
             "use `mortflow lifetable`.",
         )
-    _refuse_unused([n for n in others if n not in TableSettings.model_fields], "a table", path)
-    return "table", _validated(TableSettings, {**options, "source": "table", "path": path}, path)
+    return "table", _table_settings(path, options)
+
+
+def own_table_settings(
+    names: list[str], path: Path, options: Mapping[str, Any]
+) -> TableSettings | None:
+    """The settings of a user's table by age, if columns with these names are surely one."""
+    if {"sheet", "cells", "blocks", "exposure_file"} & set(options) or not any(names):
+        return None
+    if source_by_header(names) != "table":
+        return None
+    if not _declares_a_table(options):
+        columns = _general_settings(path, options).columns
+        if _names_records(names, columns, expected=False):
+            return None
+    return _table_settings(path, options)
+
+
+def _table_settings(path: Path, options: Mapping[str, Any]) -> TableSettings:
+    _refuse_unused([n for n in options if n not in TableSettings.model_fields], "a table", path)
+    return _validated(TableSettings, {**options, "source": "table", "path": path}, path)
+
+
+def _general_settings(path: Path, options: Mapping[str, Any]) -> TabularSettings:
+    shared = {name: options[name] for name in options if name in TabularSettings.model_fields}
+    return _validated(TabularSettings, {**shared, "source": "table", "path": path}, path)
 
 
 def _declares_a_table(options: Mapping[str, Any]) -> bool:
@@ -93,11 +116,15 @@ def _holds_records(settings: TabularSettings, *, expected: bool) -> bool:
         return any(kind.is_header(names, settings.columns) for kind in (headings, record_columns))
 
     names = read_sheet(settings.path, is_header, settings, top_only=True).names
-    declared = {plain(name) for pair in settings.columns.items() for name in pair if name}
+    return _names_records(names, settings.columns, expected=expected)
+
+
+def _names_records(names: list[str], columns: Declared, *, expected: bool) -> bool:
+    declared = {plain(name) for pair in columns.items() for name in pair if name}
     if declared & {"entry", "exit", "duration", "birth"} and "age" not in declared:
         return True
-    by_age = headings.is_header(names, settings.columns)
-    if record_columns.is_header(names, settings.columns):
+    by_age = headings.is_header(names, columns)
+    if record_columns.is_header(names, columns):
         return not (by_age and headings.gives_rates(names))
     return expected and not by_age
 

@@ -49,10 +49,12 @@ def detect(path: Path) -> str:
     if not (_TELLTALES.search(start) or start.startswith(("PK", "PAR1")) or "\0" in start):
         return "table"
     try:
-        names = read_sheet(path, lambda cells: _by_header(cells) != "table", top_only=True).names
+        names = read_sheet(
+            path, lambda cells: source_by_header(cells) != "table", top_only=True
+        ).names
     except MortflowError:
         return "table"  # whose reader has settings that may settle the matter
-    return _by_header(names)
+    return source_by_header(names)
 
 
 def read_published(path: Path, selection: Selection) -> Dataset | None:
@@ -73,7 +75,7 @@ def read_as(source: str, path: Path, selection: Selection) -> Dataset:
     return source_reader(source).read(settings)
 
 
-def _by_header(cells: Sequence[str]) -> str:
+def source_by_header(cells: Sequence[str]) -> str:
     return next((name for name, fits in _BY_HEADER.items() if fits(cells)), "table")
 
 

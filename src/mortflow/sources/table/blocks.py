@@ -46,14 +46,17 @@ def block_settings(settings: Settings) -> list[Settings]:
     ]
 
 
-def blocks_of(settings: Settings, seen: list[Sheet]) -> Iterator[Part]:
-    """`seen` gains each sheet as soon as it is cut out, so that a refusal can be looked into."""
+def blocks_of(settings: Settings, seen: list[Sheet], held: Sheet | None = None) -> Iterator[Part]:
+    """`seen` gains each sheet as soon as it is cut out, so that a refusal can be looked into.
+
+    A sheet that is `held` in memory stands for the file.
+    """
     each = block_settings(settings)
     alone = len({(block.path, block.sheet, str(block.where)) for block in each}) == 1
     alone &= len(settings.blocks) < 2
     for own in each:
-        office = None if own.places_table() else applying.office_of(own.path)
-        for sheet, full in _sheets(own, office):
+        office = None if held or own.places_table() else applying.office_of(own.path)
+        for sheet, full in [(tidied(held, own), own)] if held else _sheets(own, office):
             seen.append(sheet)
             find = headed_layout if full.has_headings() else layout_of
             try:

@@ -7,40 +7,48 @@ from mortflow.config.source import Selection
 from mortflow.errors import MortflowError
 from mortflow.sources.tabular.remedies import setting
 from mortflow.tables.checks import COUNTS, LIFE_TABLE, Locate
+from mortflow.tables.rows import Rows
 from mortflow.tables.schedules import keys_of, label
 
 JANUARY = "january_population"
 MEASURES = (*COUNTS, JANUARY, *LIFE_TABLE)
 
 
-def measures_in(table: pd.DataFrame) -> list[str]:
+def measures_in(table: pd.DataFrame | Rows) -> list[str]:
     return [name for name in MEASURES if name in table]
 
 
-def stacks(tables: list[pd.DataFrame], place: str) -> list[pd.DataFrame]:
-    """Tables that share a measure, one below the other. Each row gets a number of its own."""
-    if len({tuple(keys_of(table)) for table in tables}) > 1:
+def stacks(tables: list[Rows], place: str) -> list[Rows]:
+    """Tables that share a measure, one below the other."""
+    if len({tuple(table.key_names) for table in tables}) > 1:
         raise MortflowError(
             "some blocks have a year or a cohort, and others have not.",
             place=place,
             remedy=f"Give the others theirs: {setting('constants', {'year': 'YEAR'})}.",
         )
-    groups: list[tuple[set[str], list[pd.DataFrame]]] = []
+    groups: list[tuple[set[str], list[Rows]]] = []
     for table in tables:
         own = set(measures_in(table))
         alike = [group for group in groups if group[0] & own]
         groups = [group for group in groups if not group[0] & own]
         members = [member for _, earlier in alike for member in earlier]
         groups.append((own.union(*(names for names, _ in alike)), [*members, table]))
-    return [pd.concat(members, ignore_index=True) for _, members in groups]
+    return [
+        members[0] if len(members) == 1 else Rows.of(_together(members)) for _, members in groups
+    ]
 
 
-def side_by_side(tables: list[pd.DataFrame]) -> pd.DataFrame:
+def _together(tables: list[Rows]) -> pd.DataFrame:
+    return pd.concat([table.frame() for table in tables], ignore_index=True)
+
+
+def side_by_side(tables: list[Rows]) -> Rows:
     """The measures of one life table, each of which came in rows or a block of its own."""
     if len(tables) == 1:
         return tables[0]
-    together = pd.concat(tables, ignore_index=True)
-    return together.groupby([*keys_of(together), "age"], as_index=False, sort=False).first()
+    together = _together(tables)
+    cells = together.groupby([*keys_of(together), "age"], as_index=False, sort=False)
+    return Rows.of(cells.first())
 
 
 def mid_year(january: pd.DataFrame, place: str, notes: list[str]) -> pd.DataFrame:

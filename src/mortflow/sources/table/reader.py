@@ -25,9 +25,17 @@ from mortflow.sources.tabular.roles import note_unused
 from mortflow.sources.tabular.sheet import Sheet
 from mortflow.sources.tabular.stacking import stacked
 from mortflow.sources.tabular.widths import with_absent_ages, with_widths
+from mortflow.tables.by_schedule import (
+    at_next_age,
+    at_previous_age,
+    from_each_age_on,
+    lasts,
+    up_to_each_age,
+)
 from mortflow.tables.checks import COUNTS, LIFE_TABLE, Locate, check_counts, check_life_table
 from mortflow.tables.dataset import About, Dataset
-from mortflow.tables.schedules import keys_of, label
+from mortflow.tables.rows import Rows
+from mortflow.tables.schedules import KEYS, Key, keys_of, label
 from mortflow.tables.selection import select
 from mortflow.wording import listing
 
@@ -41,18 +49,17 @@ class _Reading:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
-    def locator(self, table: pd.DataFrame) -> Locate:
-        origins = table[["part", "line", "position"]]
-
-        def locate(row: Any) -> str:
-            number, line, position = origins.loc[row]
-            part = self.parts[int(number)]
-            wide = len(part.layout.blocks) > 1
-            return part.sheet.column(position).locate(line) if wide else part.sheet.locate(line)
+    def locator(self, table: pd.DataFrame | Rows) -> Locate:
+        def locate(at: Any) -> str:
+            row = table.row(at) if isinstance(table, Rows) else table.loc[at]
+            part, line = self.parts[int(row["part"])], row["line"]
+            if len(part.layout.blocks) > 1:
+                return part.sheet.column(int(row["position"])).locate(line)
+            return part.sheet.locate(line)
 
         return locate
 
-    def row_name(self, row: "pd.Series[Any]") -> str:
+    def row_name(self, row: Key) -> str:
         return self.parts[int(row["part"])].sheet.row_name(row["line"])
 
 
@@ -68,6 +75,11 @@ def read(settings: Settings, seen: list[Sheet] | None = None) -> Dataset:
         return _read(settings, [] if seen is None else seen)
 
 
+def read_held(sheet: Sheet, settings: Settings) -> Dataset:
+    """A sheet in memory, of which the settings' path is only the name."""
+    return _read(settings, [], sheet)
+
+
 def _refuse_published(settings: Settings) -> None:
     """Publishers give some symbols other meanings, and keep the sex or the cohort in the title."""
     if settings.places_table() or office_of(settings.path):
@@ -80,18 +92,17 @@ def _refuse_published(settings: Settings) -> None:
         )
 
 
-def _read(settings: Settings, seen: list[Sheet]) -> Dataset:
+def _read(settings: Settings, seen: list[Sheet], held: Sheet | None = None) -> Dataset:
     reading, tables = _Reading(str(settings.path)), []
-    for number, part in enumerate(blocks_of(settings, seen)):
+    for number, part in enumerate(blocks_of(settings, seen, held)):
         reading.parts.append(part)
         tables += [t.assign(part=number) for t in stacked(part.sheet, part.layout, part.settings)]
     if len(reading.parts) == 1:
         reading.place = reading.parts[0].sheet.place
     table = _closed(_joined(tables, reading, settings), reading.notes)
-    locate = reading.locator(table)
     if settings.exposure_scale != 1:
         table = _scaled(table, reading, settings.exposure_scale)
-    table = _with_alive(table, reading, locate, settings)
+    table = _with_alive(table, reading, settings)
     counted = "deaths" in table and ("alive" in table or "exposure" in table)
     if not counted and not {"mx", "qx", "lx"} & set(table):
         raise MortflowError(
@@ -107,17 +118,17 @@ def _read(settings: Settings, seen: list[Sheet]) -> Dataset:
     published = [name for name in ("ax", "ex") if "exposure" in measures and name in table]
     _note_unused(reading, [*measures, *published])
     check = check_counts if counted else check_life_table
-    kept = [*keys_of(table), "age", "width", *measures, *published, *{"absent"} & set(table)]
-    table = select(check(table[kept], locate), settings, reading.place)
-    return Dataset("counts" if counted else "life_table", table, _about(table, reading, settings))
+    kept = table.only([*KEYS, "age", "width", *measures, *published, "absent"])
+    chosen = select(check(kept, reading.locator(table)), settings, reading.place)
+    return Dataset("counts" if counted else "life_table", chosen, _about(chosen, reading, settings))
 
 
-def _joined(tables: list[pd.DataFrame], reading: _Reading, settings: Settings) -> pd.DataFrame:
-    """One row for each schedule and age, with its width."""
+def _joined(tables: list[Rows], reading: _Reading, settings: Settings) -> Rows:
+    """One row for each schedule and age, in order and with its width."""
 
-    def with_ages(table: pd.DataFrame) -> pd.DataFrame:
-        locate = reading.locator(table)
-        unstated = table["width"].isna()
+    def with_ages(table: Rows) -> Rows:
+        table = table.in_order()
+        locate, unstated = reading.locator(table), np.isnan(table["width"])
         table = with_widths(table, locate, reading.notes, uneven=settings.uneven_ages)
         if not settings.uneven_ages:
             refuse_single_years(table, unstated, locate, by_level=not settings.any_rates)
@@ -125,26 +136,33 @@ def _joined(tables: list[pd.DataFrame], reading: _Reading, settings: Settings) -
 
     stacks = joining.stacks(tables, reading.place)
     if any(part.office and part.office.nests_ages for part in reading.parts):
-        stacks = [joining.finest_groups(stack, OPEN_AGE) for stack in stacks]
+        stacks = [Rows.of(joining.finest_groups(stack.frame(), OPEN_AGE)) for stack in stacks]
         stacks = [stack for stack in stacks if len(stack)] or tables[:1]
-    stacks = [_without_repeats(stack, reading) for stack in stacks]
+    stacks = [
+        Rows.of(_without_repeats(stack.frame(), reading)) if _has_repeats(stack) else stack
+        for stack in stacks
+    ]
     deaths = [stack for stack in stacks if joining.measures_in(stack) == ["deaths"]]
     people = [stack for stack in stacks if {"alive", "exposure", joining.JANUARY} & set(stack)]
     if not (deaths and people):
         return with_ages(joining.side_by_side(stacks))
     counted, at_risk = (
-        _without_empty_ends(with_ages(table), joining.measures_in(table), reading)
+        _without_empty_ends(with_ages(table), joining.measures_in(table), reading).frame()
         for table in (deaths[0], joining.side_by_side(people))
     )
     if joining.JANUARY in at_risk:
         at_risk = joining.mid_year(at_risk, reading.place, reading.notes)
     locate = reading.locator(counted)
-    return joining.with_population(counted, at_risk, settings, locate, reading.notes)
+    joined = joining.with_population(counted, at_risk, settings, locate, reading.notes)
+    return Rows.of(joined).in_order()
+
+
+def _has_repeats(table: Rows) -> bool:
+    ages = table.only([*KEYS, "age"]).in_order()
+    return bool((ages["age"] == at_previous_age(ages["age"], ages.schedule)).any())
 
 
 def _without_repeats(table: pd.DataFrame, reading: _Reading) -> pd.DataFrame:
-    if not repeats.repeated(table).any():
-        return table
     locate, labels = reading.locator(table), []
     for number, rows in table.groupby("part"):
         part = reading.parts[int(str(number))]
@@ -176,7 +194,7 @@ def _without_repeats(table: pd.DataFrame, reading: _Reading) -> pd.DataFrame:
             others_cells.loc[table.index],
             [first.sheet.reference(at) for at in first.layout.population],
             locate,
-            lambda row: reading.row_name(table.loc[[row]].iloc[0]),
+            lambda row: reading.row_name(dict(table.loc[row])),
         )
     return table
 
@@ -216,18 +234,17 @@ def _about(table: pd.DataFrame, reading: _Reading, settings: Settings) -> About:
     return replace(about, title=settings.title or about.title)
 
 
-def _closed(table: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+def _closed(table: Rows, notes: list[str]) -> Rows:
     """Some publishers end a table with a q of 0.999999, where they mean 1."""
     if "qx" not in table:
         return table
-    closing = table["qx"].between(CLOSING_Q, 1, inclusive="left")
-    closing &= ~table.duplicated(keys_of(table), keep="last")
+    closing = (table["qx"] >= CLOSING_Q) & (table["qx"] < 1) & lasts(table.schedule)
     if closing.any():
-        notes.append(f"A last qx of {table['qx'][closing].iloc[0]:.10g} was read as 1.")
-    return table.assign(qx=table["qx"].mask(closing, 1.0))
+        notes.append(f"A last qx of {table['qx'][closing][0]:.10g} was read as 1.")
+    return table.assign(qx=np.where(closing, 1.0, table["qx"]))
 
 
-def _scaled(table: pd.DataFrame, reading: _Reading, scale: float) -> pd.DataFrame:
+def _scaled(table: Rows, reading: _Reading, scale: float) -> Rows:
     at_risk = [name for name in ("alive", "exposure") if name in table]
     if not at_risk:
         raise MortflowError(
@@ -239,20 +256,18 @@ def _scaled(table: pd.DataFrame, reading: _Reading, scale: float) -> pd.DataFram
     return table.assign(**{name: table[name] * scale for name in at_risk})
 
 
-def _with_alive(
-    table: pd.DataFrame, reading: _Reading, locate: Locate, settings: Settings
-) -> pd.DataFrame:
+def _with_alive(table: Rows, reading: _Reading, settings: Settings) -> Rows:
     if "deaths" not in table or "alive" in table:
         return table
     if settings.extinct:
-        _require_extinction(table, reading, locate)
+        _require_extinction(table.frame(), reading, reading.locator(table))
         reading.notes.append(
             "The number alive at each age is the sum of deaths at that age or later."
         )
-        return count_survivors(table)
+        return Rows.of(count_survivors(table.frame()))
     if "lx" in table and "exposure" not in table:
-        fall = table["lx"] - table.groupby(keys_of(table))["lx"].shift(-1)
-        if np.allclose(fall.dropna(), table["deaths"][fall.notna()]):
+        fall = table["lx"] - at_next_age(table["lx"], table.schedule)
+        if np.allclose(fall[~np.isnan(fall)], table["deaths"][~np.isnan(fall)]):
             reading.notes.append("lx falls by the deaths, and was read as the number alive.")
             return table.assign(alive=table["lx"])
     return table
@@ -291,54 +306,52 @@ def _require_extinction(table: pd.DataFrame, reading: _Reading, locate: Locate) 
             reading.warnings.append(cause[0].upper() + cause[1:])
 
 
-def _without_empty_ends(
-    table: pd.DataFrame, measures: list[str], reading: _Reading
-) -> pd.DataFrame:
+def _without_empty_ends(table: Rows, measures: list[str], reading: _Reading) -> Rows:
     """A sheet's ages often run past those that a schedule has."""
     needed = (
         ["deaths"] if "deaths" in measures else [n for n in ("mx", "qx", "lx") if n in measures]
     )
     bases = [name for name in ("alive", "exposure") if name in measures]
     for names in (needed, bases):
-        if names and table[names].isna().to_numpy().all():
+        if names and all(np.isnan(table[name]).all() for name in names):
             raise MortflowError(
                 f"the column of {' or '.join(names)} holds no numbers.",
                 place=reading.place,
                 remedy="If it holds formulas, open the workbook and save it, which stores results.",
             )
-    filled = table[measures].notna().any(axis=1)
-    schedule = table.groupby(keys_of(table)).ngroup()
-    inside = filled.groupby(schedule).cummax() & filled[::-1].groupby(schedule).cummax()[::-1]
+    given = ~np.isnan([table[name] for name in measures]).all(axis=0)
+    inside = up_to_each_age(np.logical_or, given, table.schedule)
+    inside &= from_each_age_on(given.astype(float), table.schedule) > 0
     if not inside.all():
-        first = table[~inside].sort_values("line").iloc[0]
+        ends = table.take(~inside)
         reading.notes.append(
-            f"Left out, for want of any number at the youngest or oldest ages: {(~inside).sum():,} "
-            f"of {len(table):,} ages, first in {reading.row_name(first)}."
+            f"Left out, for want of any number at the youngest or oldest ages: {len(ends):,} "
+            f"of {len(table):,} ages, first in {reading.row_name(ends.row(ends['line'].argmin()))}."
         )
-    return table[inside]
+    return table.take(inside)
 
 
-def _warn_of_gaps(table: pd.DataFrame, measures: list[str], reading: _Reading) -> None:
-    if "absent" in table:
-        table = table[~table["absent"].astype(bool)]
+def _warn_of_gaps(table: Rows, measures: list[str], reading: _Reading) -> None:
+    present = table.numbers("absent") != 1
     for name in measures:
-        gaps = table[table[name].isna()]
+        gaps = np.flatnonzero(present & np.isnan(table[name]))
         if len(gaps) and name in (*COUNTS, "mx", "qx", "lx"):
             more = f" and {len(gaps) - 1:,} more" if len(gaps) > 1 else ""
             reading.warnings.append(
-                f"No number for {name} {_cell_of(gaps.iloc[0], name, reading)}{more}: read as "
-                "missing, not as 0."
+                f"No number for {name} {_cell_of(table.row(gaps[0]), name, reading)}{more}: read "
+                "as missing, not as 0."
             )
     if "exposure" in measures:
-        for _, row in table[(table["exposure"] == 0) & (table["deaths"] > 0)].head(1).iterrows():
+        for at in np.flatnonzero(present & (table["exposure"] == 0) & (table["deaths"] > 0))[:1]:
+            place = reading.row_name(table.row(at))
             reading.warnings.append(
-                f"There are deaths but no exposure in {reading.row_name(row)}, which gives no rate."
+                f"There are deaths but no exposure in {place}, which gives no rate."
             )
 
 
-def _cell_of(row: "pd.Series[Any]", name: str, reading: _Reading) -> str:
+def _cell_of(row: Key, name: str, reading: _Reading) -> str:
     part = reading.parts[row["part"]]
     for block in part.layout.blocks.values():
         if name in block and min(block.values()) == row["position"]:
             return f"in {part.sheet.column(block[name]).cell_name(row['line'])}"
-    return f"at age {row['age']:g} of {label(dict(row))}"
+    return f"at age {row['age']:g} of {label(row)}"

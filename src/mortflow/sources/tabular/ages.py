@@ -6,8 +6,10 @@ import unicodedata
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from mortflow.arrays import Array
 from mortflow.sources.tabular.dates import MONTHS, from_serial
 from mortflow.sources.tabular.remedies import setting
 from mortflow.sources.tabular.sheet import Column
@@ -33,26 +35,34 @@ _FORMS: dict[str, Callable[..., Interval]] = {
 }
 
 
-def age_labels(column: Column, *, restore_bands: bool = False) -> pd.DataFrame:
-    """`age` and `width` of each label. The width is NaN for a bare age, inf for an open group."""
+def age_labels(column: Column, *, restore_bands: bool = False) -> tuple[Array, Array]:
+    """The age and width of each label. The width is NaN for a bare age, inf for an open group."""
+    codes, texts = column.distinct
+    spans = [interval(text) for text in texts]
+    if None in spans:
+        _account_for_dates(column, restore_bands)
+        spans = [span or _band_from_date(text) for span, text in zip(spans, texts, strict=True)]
+    age, width = np.array(spans, dtype=float).reshape(-1, 2).T
+    return age[codes], width[codes]
+
+
+def _account_for_dates(column: Column, restore_bands: bool) -> None:
+    """Refuse the labels that are no ages, unless they are dates that may be read as bands."""
     found = column.each(interval)
-    if found.isna().any():
-        restored = column.each(_band_from_date).where(found.isna())
+    restored = column.each(_band_from_date).where(found.isna())
+    column.refuse(
+        found.isna() & restored.isna(),
+        "is not an age.",
+        _remedy(column.cells[found.isna() & restored.isna()].tolist()[:1], found.dropna()),
+    )
+    if not restore_bands:
         column.refuse(
-            found.isna() & restored.isna(),
-            "is not an age.",
-            _remedy(column.cells[found.isna() & restored.isna()].tolist()[:1], found.dropna()),
+            restored.notna(),
+            "looks like an age band that a spreadsheet has turned into a date.",
+            f"Type the bands again as text, or {setting('restore_bands')}.",
         )
-        if not restore_bands:
-            column.refuse(
-                restored.notna(),
-                "looks like an age band that a spreadsheet has turned into a date.",
-                f"Type the bands again as text, or {setting('restore_bands')}.",
-            )
-        bands = dict.fromkeys(f"{a:g}-{a + width - 1:g}" for a, width in restored.dropna())
-        column.sheet.notes.append(f"Dates were read back as the age bands {', '.join(bands)}.")
-        found = found.where(found.notna(), restored)
-    return pd.DataFrame(found.tolist(), index=found.index, columns=["age", "width"], dtype=float)
+    bands = dict.fromkeys(f"{a:g}-{a + width - 1:g}" for a, width in restored.dropna())
+    column.sheet.notes.append(f"Dates were read back as the age bands {', '.join(bands)}.")
 
 
 def age_in(label: str) -> float | None:
@@ -73,6 +83,8 @@ def _remedy(unknown: list[str], known: "pd.Series[Any]") -> str:
 
 def interval(label: str) -> Interval | None:
     """The first age and the width that a label stands for, if it is an age."""
+    if len(label) <= 3 and label.isascii() and label.isdigit():
+        return float(label), math.nan
     if len(label) > 60 or re.search("[¹²³⁰-⁹]", label):
         return None
     text = unicodedata.normalize("NFKD", label).casefold()

@@ -3,31 +3,38 @@
 import numpy as np
 import pandas as pd
 
+from mortflow.arrays import Array, Mask, filled
 from mortflow.errors import MortflowError
 from mortflow.sources.tabular.remedies import setting
+from mortflow.tables.by_schedule import (
+    at_next_age,
+    at_previous_age,
+    lasts,
+)
 from mortflow.tables.checks import Locate
 from mortflow.tables.plausibility import standard_rate
-from mortflow.tables.schedules import keys_of, label
+from mortflow.tables.rows import Rows
+from mortflow.tables.schedules import label
 
 # Ages, and a multiple of the standard rate that lies well below the longest-lived populations'.
 _AGES, _LOWEST_LEVELS = (60, 80, 90, 95), (0.2, 0.3, 0.4, 0.45)
 _ENOUGH_DEATHS = 10
 
 
-def refuse_single_years(
-    table: pd.DataFrame, unstated: "pd.Series[bool]", locate: Locate, *, by_level: bool
-) -> None:
+def refuse_single_years(table: Rows, unstated: Mask, locate: Locate, *, by_level: bool) -> None:
     """The q of every fifth age is no q of five years. `unstated` marks the inferred widths."""
-    given = table.reindex(columns=["age", "width", "qx", "mx", "lx", "deaths", "alive"])
-    schedule = [table[key] for key in keys_of(table)]
-    qx = given["qx"].fillna(given["deaths"] / given["alive"])
-    wide = unstated.loc[table.index] & given["width"].between(2, 25) & (qx > 0) & (qx < 1)
-    if not wide.any() or "exposure" in table:
-        return
-    rows, hazard = given[wide], -np.log1p(-qx[wide])
-    left = (given["lx"].groupby(schedule).shift(-1) / given["lx"])[wide]
-    beside = (-np.log(left.where(left > 0))).fillna(rows["mx"] * rows["width"])
-    shares = (hazard / beside.where(beside > 0)).dropna()
+    width, lx = table["width"], table.numbers("lx")
+    with np.errstate(all="ignore"):
+        qx = filled(table.numbers("qx"), table.numbers("deaths") / table.numbers("alive"))
+        wide = unstated & (width >= 2) & (width <= 25) & (qx > 0) & (qx < 1)
+        if not wide.any() or "exposure" in table:
+            return
+        rows, hazard = table.frame()[wide], -np.log1p(-qx[wide])
+        left = at_next_age(lx, table.schedule) / lx
+        beside = filled(-np.log(np.where(left > 0, left, np.nan)), table.numbers("mx") * width)[
+            wide
+        ]
+    shares = pd.Series(hazard / np.where(beside > 0, beside, np.nan), rows.index).dropna()
     if len(shares):
         single = (shares * rows["width"]).dropna().between(0.4, 1.5).mean() > 0.5
         single &= shares.median() < 0.6
@@ -57,30 +64,37 @@ def _too_low(rows: pd.DataFrame) -> bool:
     return bool((old["rate"] / lowest).median() < 1)
 
 
-def doubts_of_last_age(table: pd.DataFrame) -> list[str]:
+def doubts_of_last_age(table: Rows) -> list[str]:
     """A warning if a last single year leaps as an open group would."""
-    keys = keys_of(table)
-    given = table.reindex(columns=["width", "deaths", "exposure", "mx"])
-    groups = given.groupby([table[key] for key in keys])
-    before, earlier = groups.shift(1), groups.shift(2)
-    rise, usual = given / before, before / earlier
-    if "deaths" in table:
+    schedule, age, width = table.schedule, table["age"], table["width"]
+
+    def before(values: Array) -> Array:
+        return at_previous_age(values, schedule)
+
+    def rise(name: str) -> Array:
+        with np.errstate(all="ignore"):
+            return table.numbers(name) / before(table.numbers(name))
+
+    def leaps(name: str) -> Mask:
         # A large birth cohort after a small one has never been twice its size.
-        leaps = (rise > 2 * usual.clip(upper=1)) & (rise > 1.3)
-        found = leaps["deaths"] & (leaps["exposure"] | given["exposure"].isna())
-        found &= before["deaths"] >= _ENOUGH_DEATHS
+        now = rise(name)
+        return (now > 2 * np.minimum(before(now), 1)) & (now > 1.3)
+
+    if "deaths" in table:
+        found = leaps("deaths") & (leaps("exposure") | np.isnan(table.numbers("exposure")))
+        found &= before(table["deaths"]) >= _ENOUGH_DEATHS
         name, subject = "deaths", "The deaths are"
     else:
-        steady = usual["mx"].between(1, 1.2) & (earlier / groups.shift(3))["mx"].between(1, 1.2)
-        found = steady & (rise["mx"] > 1.4) & (table["age"] <= 90)
+        usual = before(rise("mx"))
+        steady = (np.minimum(usual, before(usual)) >= 1) & (np.maximum(usual, before(usual)) <= 1.2)
+        found = steady & (rise("mx") > 1.4) & (age <= 90)
         name, subject = "mx", "The death rate is"
-    found &= ~table.duplicated(keys, keep="last") & (table["age"] >= _AGES[0])
-    found &= (given["width"] == 1) & (before["width"] == 1)
+    found &= lasts(schedule) & (age >= _AGES[0]) & (width == 1) & (before(width) == 1)
     if not found.any():
         return []
-    row, leap = table[found].iloc[0], rise[name][found].iloc[0]
+    row, leap = table.row(found.argmax()), rise(name)[found.argmax()]
     return [
         f"{subject} {leap:.1f} times as high at {row['age']:g}, the last age of "
-        f"{label(dict(row[keys]))}, as a year before. It was read as one year of age. If it holds "
+        f"{label(row)}, as a year before. It was read as one year of age. If it holds "
         f'all later ages too, the results are wrong: write it as "{row["age"]:g}+".'
     ]

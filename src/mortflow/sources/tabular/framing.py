@@ -5,8 +5,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
 
+import numpy as np
 import pandas as pd
 
+from mortflow.arrays import Mask
 from mortflow.errors import MortflowError
 from mortflow.sources.tabular.grid import HEADER_WITHIN, Row
 from mortflow.sources.tabular.remedies import quoted
@@ -71,11 +73,9 @@ def repeats_names(names: list[str]) -> bool:
 def trim(sheet: Sheet, *, find_footer: bool = True) -> None:
     """Drop what is not data, saying so, and refuse rows whose cells may have shifted."""
     cells = sheet.cells
-    filled = pd.DataFrame({position: cells[position].fillna("") != "" for position in cells})
-    repeats = pd.DataFrame({at: cells[at] == name for at, name in enumerate(sheet.names) if name})
-    unwanted = ~filled.any(axis=1)
-    if any(sheet.names):
-        unwanted |= repeats.all(axis=1)
+    unwanted = _rows_that_hold(cells, dict.fromkeys(range(cells.shape[1]), ""))
+    if names := {at: name for at, name in enumerate(sheet.names) if name}:
+        unwanted |= _rows_that_hold(cells, names)
     if unwanted.any():
         sheet.cells = cells[~unwanted]
     if sheet.form != "parquet" and len(sheet.cells):
@@ -88,7 +88,19 @@ def trim(sheet: Sheet, *, find_footer: bool = True) -> None:
         raise MortflowError("there are no rows of data below the column names.", place=sheet.place)
     if sheet.form == "text":
         _refuse_ragged(sheet)
-    sheet.cells = sheet.cells.iloc[:, : len(sheet.names)].fillna("")
+    if sheet.form != "parquet":  # whose rows are all as long as the names
+        sheet.cells = sheet.cells.iloc[:, : len(sheet.names)].fillna("")
+
+
+def _rows_that_hold(cells: pd.DataFrame, texts: dict[int, str]) -> Mask:
+    """Each of `texts` in its column. A cell that a row lacks counts as empty."""
+    found = np.ones(len(cells), dtype=bool)
+    for position, text in texts.items():
+        column = cells[position].array
+        found &= np.asarray(column == text) | (not text and column.isna())
+        if not found.any():
+            break
+    return found
 
 
 def _spans_columns(upper: list[str], cells: list[str]) -> bool:

@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from mortflow.errors import MortflowError
+from mortflow.tables.rows import TEXT
 
 MOST_ROWS = 10_000_000
 MOST_COLUMNS = 2_000
@@ -52,5 +53,5 @@ def grid_of(rows: Iterable[Row], place: str) -> pd.DataFrame:
 
 
 def frame_of(columns: Sequence[pa.ChunkedArray], lines: "pd.Index[int]") -> pd.DataFrame:
-    trimmed = (pd.array(pc.utf8_trim_whitespace(column), dtype="str") for column in columns)
-    return pd.DataFrame(dict(enumerate(trimmed)), index=lines)
+    trimmed = (pd.array(pc.utf8_trim_whitespace(column), dtype=TEXT) for column in columns)
+    return pd.DataFrame(dict(enumerate(trimmed)), index=lines, copy=False)

@@ -169,7 +169,8 @@ def _shared(
             place=sheet.place,
             remedy="To stack the tables, give the range of each in `cells`, parted by commas.",
         )
-    if ages_at := [declared["age"]] if "age" in declared else found["age"]:
+    ages_at = [declared["age"]] if "age" in declared else found["age"]
+    if ages_at and found["population"]:
         ages = sheet.cells[ages_at[0]].nunique()
         found["population"] = [at for at in found["population"] if not _counts(sheet, at, ages)]
     return {role: roles.only_one(sheet, role, at) for role, at in found.items() if at} | declared

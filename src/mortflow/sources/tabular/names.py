@@ -3,8 +3,6 @@
 import re
 import unicodedata
 
-import pandas as pd
-
 from mortflow.sources.tabular.remedies import setting
 from mortflow.sources.tabular.sheet import Cells, Column
 
@@ -29,6 +27,8 @@ _COLOUR_CODE = re.compile(r"\x1b\[[0-9;]*m")
 
 def normal(text: str) -> str:
     """Letters and digits alone, without case or accents: "Person-years " is "personyears"."""
+    if text.isascii() and text.isalnum():
+        return text.lower()
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text).casefold()))
 
 
@@ -60,7 +60,3 @@ def labels(column: Column) -> Cells:
 
 def is_total(text: str) -> bool:
     return normal(text) in TOTALS or normal(text.partition(" ")[0]) == "total"
-
-
-def are_totals(column: Column) -> "pd.Series[bool]":
-    return column.each(is_total).astype(bool)

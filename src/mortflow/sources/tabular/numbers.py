@@ -1,7 +1,9 @@
 """Numbers as people write them: either decimal mark, thousands marks, and signs for "missing"."""
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from mortflow.sources.tabular.names import MISSING
 from mortflow.sources.tabular.remedies import setting
@@ -15,6 +17,8 @@ _TO_ASCII = str.maketrans(
     "0123456789.,+--'   ",
 )
 _SAMPLE = 1000
+_PLAIN = r"^(-?[0-9]+(\.[0-9]+)?(e[+-]?[0-9][0-9]?[0-9]?)?)?$"
+_MAY_BE_THOUSANDS = r"^-?[0-9]+\.[0-9][0-9][0-9](e|$)"
 
 
 def _pattern(decimal: str) -> str:
@@ -33,6 +37,29 @@ def numbers(column: Column, *, small: bool = False) -> "pd.Series[float]":
 
     `small` says that values of a thousand or more make no sense, so that 1.234 is not ambiguous.
     """
+    cells = pa.array(column.cells.array)
+    if not _are_plain(cells, column.sheet.decimal):
+        cells = _made_plain(column, small)
+    given = pc.if_else(pc.binary_length(cells).cast(pa.bool_()), cells, pa.scalar(None, cells.type))
+    floats = given.cast(pa.float64()).to_numpy(zero_copy_only=False)
+    values = pd.Series(floats, column.cells.index)
+    if (np.abs(floats) > 1e15).any():
+        column.refuse(values.abs() > 1e15, "is too large.")
+    return values
+
+
+def _are_plain(cells: pa.Array, decimal: str | None) -> bool:
+    """Whether all are empty or as a program writes numbers, and can be read in only one way."""
+    if decimal == "comma" or cells.null_count:
+        return False
+    if not pc.all(pc.match_substring_regex(cells, _PLAIN)).as_py():
+        return False
+    return (
+        decimal == "point" or not pc.any(pc.match_substring_regex(cells, _MAY_BE_THOUSANDS)).as_py()
+    )
+
+
+def _made_plain(column: Column, small: bool) -> pa.Array:
     texts = _in_ascii(column.cells)
     fits = _fitting(texts)
     readable = fits["point"] | fits["comma"]
@@ -50,10 +77,7 @@ def numbers(column: Column, *, small: bool = False) -> "pd.Series[float]":
         remedy,
     )
     digits = texts.where(readable).str.replace(f"[{_MARKS[_OTHER[decimal]]} '+]", "", regex=True)
-    floats = pa.array(digits.mask(stored, texts).str.replace(",", ".")).cast(pa.float64())
-    values = pd.Series(floats.to_numpy(zero_copy_only=False), index=texts.index, dtype="float64")
-    column.refuse(values.abs() > 1e15, "is too large.")
-    return values
+    return pa.array(digits.mask(stored, texts).str.replace(",", "."))
 
 
 def _in_ascii(texts: Cells) -> Cells:

@@ -2,7 +2,6 @@
 
 import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from mortflow.errors import MortflowError
@@ -24,17 +23,25 @@ def parquet_sheet(content: bytes, place: str) -> Sheet:
             raise too_large(place, LARGEST_WHOLE)
         table = pq.ParquetFile(pa.BufferReader(content)).read(use_threads=False)
         table.validate(full=True)
-        plain = [index for index, kind in enumerate(table.schema.types) if _is_plain(kind)]
-        table = table.select(plain)
-        texts = [pc.fill_null(column.cast(pa.large_string()), "") for column in table.columns]
-        names = [name.strip() for name in table.column_names]
+        return arrow_sheet(table, place)
     except (pa.ArrowException, OSError, ValueError) as error:
         raise MortflowError(
             "the Parquet file is damaged or cut short.", place=place, remedy="Write it again."
         ) from error
+
+
+def arrow_sheet(table: pa.Table, place: str) -> Sheet:
+    table = table.select([at for at, kind in enumerate(table.schema.types) if _is_plain(kind)])
+    texts = [column.cast(pa.large_string()) for column in table.columns]
+    texts = [column.fill_null("") if column.null_count else column for column in texts]
     cells = frame_of(texts, pd.RangeIndex(1, table.num_rows + 1))
     typed = any(pa.types.is_floating(kind) for kind in table.schema.types)
-    return Sheet(place, names, cells, "parquet", decimal="point" if typed else None)
+    return Sheet(place, arrow_names(table), cells, "parquet", decimal="point" if typed else None)
+
+
+def arrow_names(table: pa.Table) -> list[str]:
+    """Those of the columns that a sheet can hold."""
+    return [field.name.strip() for field in table.schema if _is_plain(field.type)]
 
 
 def _is_plain(kind: pa.DataType) -> bool:

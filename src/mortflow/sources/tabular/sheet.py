@@ -2,10 +2,13 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, Literal, TypeAlias
 
+import numpy as np
 import pandas as pd
 
+from mortflow.arrays import Indices
 from mortflow.config.cells import letters
 from mortflow.errors import MortflowError
 from mortflow.sources.tabular.remedies import shortened
@@ -98,6 +101,18 @@ class Column:
 
     def each(self, parse: Callable[[str], Any]) -> "pd.Series[Any]":
         """Apply `parse` once to each distinct text, however many rows hold it."""
-        codes, texts = self.cells.factorize()
-        values = pd.Series([parse(str(text)) for text in texts.tolist()], dtype=object)
-        return values.take(codes).set_axis(self.cells.index)
+        codes, texts = self.distinct
+        values = np.fromiter(map(parse, texts), dtype=object, count=len(texts))
+        return pd.Series(values[codes], self.cells.index, dtype=object)
+
+    def lines_with(self, test: Callable[[str], Any]) -> list[int]:
+        """The lines whose cell passes `test`."""
+        codes, texts = self.distinct
+        passes = np.array([bool(test(text)) for text in texts], dtype=bool)
+        return self.cells.index[passes[codes]].tolist() if passes.any() else []
+
+    @cached_property
+    def distinct(self) -> tuple[Indices, list[str]]:
+        """Which of the distinct texts each cell holds, and those texts."""
+        codes, texts = self.cells.array.factorize()
+        return codes, list(map(str, texts.to_numpy()))

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from mortflow.arrays import Array, filled
 from mortflow.errors import MortflowError
 from mortflow.sources.table.settings import Settings
 from mortflow.sources.tabular import advice
@@ -15,11 +16,12 @@ from mortflow.sources.tabular.heading_labels import measure_in
 from mortflow.sources.tabular.headings import Block
 from mortflow.sources.tabular.keys import key_values
 from mortflow.sources.tabular.layout import Layout
-from mortflow.sources.tabular.names import are_totals, is_total, normal
+from mortflow.sources.tabular.names import is_total, normal
 from mortflow.sources.tabular.numbers import numbers
 from mortflow.sources.tabular.remedies import column_setting, quoted, setting
 from mortflow.sources.tabular.sheet import Column, Sheet
 from mortflow.tables.checks import OLDEST_AGE
+from mortflow.tables.rows import Rows
 from mortflow.tables.schedules import KEYS, UNNAMED
 
 _HIGHEST_RATE = 10
@@ -29,7 +31,7 @@ _SCALED = re.compile(
 )
 
 
-def stacked(sheet: Sheet, layout: Layout, settings: Settings) -> list[pd.DataFrame]:
+def stacked(sheet: Sheet, layout: Layout, settings: Settings) -> list[Rows]:
     """Keys, age, width (NaN if unstated) and measures, with each row's `line` and `position`.
 
     There is a table for each block of columns, or for each of its measures if a column names them.
@@ -40,21 +42,21 @@ def stacked(sheet: Sheet, layout: Layout, settings: Settings) -> list[pd.DataFra
     tables = []
     for block, positions in layout.blocks.items():
         rows = _with_keys(shared, block, sheet, layout, settings)
-        groups = {"value": rows} if measures is None else dict(iter(rows.groupby(measures)))
+        groups = {"value": rows} if measures is None else _by_measure(rows, measures)
         for measure, part in groups.items():
             named = {
                 str(measure) if name == "value" else name: at for name, at in positions.items()
             }
-            values: dict[str, Any] = {
+            values = {
                 name: _measure(_at_rows(sheet.column(at), part), name, settings.per, part["age"])
                 for name, at in named.items()
             }
             table = part.assign(**values, position=min(positions.values()))
-            tables.append(_one_time_key(table.rename_axis("line").reset_index(), sheet, layout))
+            tables.append(_one_time_key(table, sheet, layout))
     if settings.per is None and (scale := _SCALED.search(sheet.title)):
         sheet.warnings.append(
             f'The title says "{scale[0]}", but numbers were read as they stand.'
-            + _advice_on_scale(tables[0])
+            + _advice_on_scale(tables[0].frame())
         )
     if any(block.year for block in layout.blocks) and layout.time == "year":
         sheet.notes.append(
@@ -66,10 +68,15 @@ def stacked(sheet: Sheet, layout: Layout, settings: Settings) -> list[pd.DataFra
     return tables
 
 
-def _at_rows(column: Column, rows: pd.DataFrame) -> Column:
+def _by_measure(rows: Rows, measures: "pd.Series[Any]") -> dict[str, Rows]:
+    named = measures.loc[rows["line"]].to_numpy()
+    return {measure: rows.take(named == measure) for measure in sorted(set(named))}
+
+
+def _at_rows(column: Column, rows: Rows) -> Column:
     if len(rows) == len(column.cells):
         return column
-    return Column(column.sheet, column.position, column.cells.loc[rows.index])
+    return Column(column.sheet, column.position, column.cells.loc[rows["line"]])
 
 
 def _apply_codes(sheet: Sheet, layout: Layout, settings: Settings) -> None:
@@ -100,39 +107,39 @@ def _measures_of_rows(sheet: Sheet, layout: Layout) -> "pd.Series[Any]":
     return found
 
 
-def _shared(sheet: Sheet, layout: Layout, settings: Settings) -> pd.DataFrame:
-    """The age, width and keys of each row, as far as its own cells give them."""
-    shared = pd.DataFrame({"age": 0.0, "width": np.nan}, index=sheet.cells.index)
+def _shared(sheet: Sheet, layout: Layout, settings: Settings) -> Rows:
+    """The line, age, width and keys of each row, as far as its own cells give them."""
+    age, width = np.zeros(len(sheet.cells)), np.full(len(sheet.cells), np.nan)
     if "age" in layout.shared:
         _drop_rows_without_age(sheet, layout)
         _drop_unwanted_labels(sheet, layout, settings)
         column = sheet.column(layout.shared["age"])
-        shared = age_labels(column, restore_bands=settings.restore_bands)
+        age, width = age_labels(column, restore_bands=settings.restore_bands)
     if "width" in layout.shared:
-        shared["width"] = _widths(sheet.column(layout.shared["width"])).fillna(shared["width"])
+        width = filled(_widths(sheet.column(layout.shared["width"])).to_numpy(), width)
+    shared: dict[str, Any] = {"line": sheet.cells.index.to_numpy(), "age": age, "width": width}
     for key in (key for key in KEYS if key in layout.shared):
-        shared[key] = key_values(_filled_down(sheet.column(layout.shared[key]), shared["age"]), key)
+        shared[key] = key_values(_filled_down(sheet.column(layout.shared[key]), age), key).values
     names = [
-        key_values(_filled_down(sheet.column(at), shared["age"]), "population")
-        for at in layout.population
+        key_values(_filled_down(sheet.column(at), age), "population") for at in layout.population
     ]
-    if names:
-        shared["population"] = reduce(lambda left, right: left + ", " + right, names)
-        # Offices publish all countries in one file, whose numbers need not all be read.
-        if settings.populations and set(settings.populations) <= set(shared["population"].unique()):
-            shared = shared[shared["population"].isin(settings.populations)]
-    return shared
+    if not names:
+        return Rows(shared)
+    populations = reduce(lambda left, right: left + ", " + right, names)
+    rows = Rows(shared | {"population": populations.values})
+    # Offices publish all countries in one file, whose numbers need not all be read.
+    if settings.populations and set(settings.populations) <= set(populations.unique()):
+        return rows.take(populations.isin(settings.populations).to_numpy())
+    return rows
 
 
-def _with_keys(
-    rows: pd.DataFrame, block: Block, sheet: Sheet, layout: Layout, settings: Settings
-) -> pd.DataFrame:
+def _with_keys(rows: Rows, block: Block, sheet: Sheet, layout: Layout, settings: Settings) -> Rows:
     """The rows with what the headings of a block and the declared constants add."""
     constants = settings.constants
     if span := block.age and interval(block.age):
         rows = rows.assign(age=float(span[0]), width=float(span[1]))
     if constants.width:
-        rows = rows.assign(width=rows["width"].fillna(constants.width))
+        rows = rows.assign(width=filled(rows["width"], constants.width))
     headed = {"population": block.population, "sex": block.sex, layout.time: block.year}
     for source, given in (("headings", headed), ("constants", dict(constants))):
         for key, value in given.items():
@@ -145,30 +152,33 @@ def _with_keys(
                 raise MortflowError(cause, place=sheet.place, remedy="Remove one of the two.")
             else:
                 rows = rows.assign(**{key: value})
-    return rows.assign(population=rows.get("population", UNNAMED), sex=rows.get("sex", "total"))
+    defaults = {"population": UNNAMED, "sex": "total"}
+    return rows.assign(**{key: value for key, value in defaults.items() if key not in rows})
 
 
 def _drop_unwanted_labels(sheet: Sheet, layout: Layout, settings: Settings) -> None:
     """A label above the ages that were asked for need not be understood."""
     if settings.ages is not None and not settings.extinct:
         last = settings.ages.last
-        beyond = sheet.column(layout.shared["age"]).each(
+        beyond = sheet.column(layout.shared["age"]).lines_with(
             lambda text: interval(text) is None and last < (age_in(text) or 0) <= OLDEST_AGE
         )
-        sheet.leave_out(beyond.index[beyond.astype(bool)].tolist(), "as beyond the chosen ages")
+        sheet.leave_out(beyond, "as beyond the chosen ages")
 
 
 def _drop_rows_without_age(sheet: Sheet, layout: Layout) -> None:
     ages = sheet.column(layout.shared["age"])
+    blank = ages.lines_with(lambda text: not text)
     # A spreadsheet's total row may add up the ages too.
-    last = ages.cells.tail(1)
-    summed = last.index[pd.to_numeric(last, errors="coerce") > OLDEST_AGE]
-    blank = sheet.cells[(ages.cells == "") | ages.cells.index.isin(summed)]
-    says_total = [any(map(is_total, row)) for row in blank.to_numpy()]
-    totals = [*ages.cells.index[are_totals(ages)], *blank.index[np.array(says_total, dtype=bool)]]
-    unknown = ages.cells.index[ages.each(lambda text: normal(text) in _UNKNOWN).astype(bool)]
+    if len(ages.cells) and pd.to_numeric(ages.cells.array[-1], errors="coerce") > OLDEST_AGE:
+        blank.append(ages.cells.index[-1])
+    totals = ages.lines_with(is_total)
+    if blank:
+        rows = zip(blank, sheet.cells.loc[blank].to_numpy(), strict=True)
+        totals += [line for line, row in rows if any(map(is_total, row))]
+    unknown = ages.lines_with(lambda text: normal(text) in _UNKNOWN)
     for key in {"year", "cohort"} & set(layout.shared):
-        totals += [*sheet.cells.index[are_totals(sheet.column(layout.shared[key]))]]
+        totals += sheet.column(layout.shared[key]).lines_with(is_total)
     sheet.leave_out(sorted({*totals}), "as a total")
     reason = "because the age is unknown, which lowers rates"
     sheet.leave_out(sorted({*unknown} - {*totals}), reason, warn=True)
@@ -176,10 +186,10 @@ def _drop_rows_without_age(sheet: Sheet, layout: Layout) -> None:
         raise MortflowError("no row has an age.", place=sheet.place)
 
 
-def _filled_down(column: Column, ages: "pd.Series[float]") -> Column:
+def _filled_down(column: Column, ages: Array) -> Column:
     """A label given once for each run of ages, as merged cells leave it, holds for the run."""
-    given = column.cells != ""
-    if given.all() or not given.iloc[0] or (given & (ages.diff() > 0)).any():
+    given = np.asarray(column.cells.array != "")
+    if given.all() or not given[0] or (given[1:] & (np.diff(ages) > 0)).any():
         return column
     column.sheet.notes.append(f'Empty cells of "{column.name}" were filled from above.')
     return Column(column.sheet, column.position, column.cells.where(given).ffill())
@@ -191,17 +201,19 @@ def _widths(column: Column) -> "pd.Series[float]":
     return numbers(finite, small=True).mask(is_open, np.inf)
 
 
-def _measure(
-    column: Column, name: str, per: float | None, ages: "pd.Series[float]"
-) -> "pd.Series[float]":
+def _measure(column: Column, name: str, per: float | None, ages: Array) -> Array:
     if name not in ("mx", "qx"):
-        return numbers(column, small=name in ("ax", "ex"))
-    bare = Column(column.sheet, column.position, column.cells.str.replace(" ?%$", "", regex=True))
+        return numbers(column, small=name in ("ax", "ex")).to_numpy()
+    bare, per_cent = column, column.cells.str.endswith("%").to_numpy()
+    if per_cent.any():
+        texts = column.cells.str.replace(" ?%$", "", regex=True)
+        bare = Column(column.sheet, column.position, texts)
     written = numbers(bare, small=True)
-    values = (written / (per or 1)).where(bare.cells == column.cells, written / 100)
+    values: Array = written.to_numpy() / np.where(per_cent, 100, per or 1)
     if name == "qx" and (values > 1).any():
-        remedy = _remedy_for_high(column, advice.first_schedule(written, ages))
-        column.refuse(values > 1, "is above 1, and so not a probability.", remedy)
+        remedy = _remedy_for_high(column, advice.first_schedule(written, pd.Series(ages)))
+        above = pd.Series(values > 1, written.index)
+        column.refuse(above, "is above 1, and so not a probability.", remedy)
     return values
 
 
@@ -222,11 +234,11 @@ def _advice_on_scale(table: pd.DataFrame) -> str:
     return " Give counts in full."
 
 
-def _one_time_key(table: pd.DataFrame, sheet: Sheet, layout: Layout) -> pd.DataFrame:
+def _one_time_key(table: Rows, sheet: Sheet, layout: Layout) -> Rows:
     """With both a cohort and a year on each row, one of them only restates the age."""
     if "cohort" not in table or "year" not in table:
         return table
-    cohorts, years = table["cohort"].nunique(), table["year"].nunique()
+    cohorts, years = len(np.unique(table["cohort"])), len(np.unique(table["year"]))
 
     def leave_out(key: str) -> str:
         name = sheet.reference(layout.shared[key]) if key in layout.shared else key
@@ -243,4 +255,4 @@ def _one_time_key(table: pd.DataFrame, sheet: Sheet, layout: Layout) -> pd.DataF
     sheet.notes.append(
         f"The rows were arranged by {kept}. To arrange them by {dropped}, {leave_out(kept)}."
     )
-    return table.drop(columns=dropped)
+    return table.only(name for name in table if name != dropped)

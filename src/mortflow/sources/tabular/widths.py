@@ -5,23 +5,24 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from mortflow.arrays import Array
+from mortflow.arrays import Array, Mask
 from mortflow.errors import MortflowError
 from mortflow.sources.tabular.remedies import setting
+from mortflow.tables.by_schedule import (
+    at_previous_age,
+    firsts,
+)
 from mortflow.tables.checks import COUNTS, LIFE_TABLE, Locate
+from mortflow.tables.rows import Rows
 from mortflow.tables.schedules import keys_of, label
 
 
-def with_widths(
-    table: pd.DataFrame, locate: Locate, notes: list[str], *, uneven: bool
-) -> pd.DataFrame:
-    """Rows in order of age within schedules, each with a width. No age may be repeated."""
-    keys = keys_of(table)
-    table = table.sort_values([*keys, "age"], kind="stable")
-    age, width = table["age"].to_numpy(), table["width"].to_numpy(copy=True)
+def with_widths(table: Rows, locate: Locate, notes: list[str], *, uneven: bool) -> Rows:
+    """Sorted rows, each with a width. No age may be repeated."""
+    age, width = table["age"], table["width"].copy()
     closed = _leaves_survivors(table)
     said: dict[str, None] = {}
-    starts = np.flatnonzero(~table.duplicated(keys).to_numpy())
+    starts = np.flatnonzero(firsts(table.schedule))
     for first, end in zip(starts, [*starts[1:], len(table)], strict=True):
         steps: Array = np.diff(age[first:end]).round(9)
         own = width[first:end]
@@ -38,7 +39,7 @@ def with_widths(
                 np.zeros_like(bare),
             )  # single years, of which some are absent
         elif gap is not None:
-            raise _missing_age(table.iloc[first:end], *gap, locate)
+            raise _missing_age(table.frame().iloc[first:end], *gap, locate)
         own[:-1][bare] = steps[bare]
         grouped = bool((steps[bare] > 1).any())
         if grouped:
@@ -52,34 +53,32 @@ def with_widths(
     return table.assign(width=width)
 
 
-def with_absent_ages(table: pd.DataFrame, warnings: list[str]) -> pd.DataFrame:
+def with_absent_ages(given: Rows, warnings: list[str]) -> Rows:
     """Each gap between a schedule's ages as rows with no numbers, which are marked `absent`.
 
     A law can be fitted without them, but a life table cannot be built.
     """
-    keys = keys_of(table)
-    before = table.groupby(keys)[["age", "width"]].shift()
-    start = (before["age"] + before["width"]).round(9)
-    after = table[table["age"].round(9) > start]
-    if after.empty:
-        return table
-    rows = []
-    for row, end in zip(after.index, after["age"], strict=True):
+    before = at_previous_age(given["width"], given.schedule)
+    start = (at_previous_age(given["age"], given.schedule) + before).round(9)
+    after = np.flatnonzero((given["age"].round(9) > start) & (before > 0))
+    if not len(after):
+        return given
+    table, rows = given.frame(), []
+    for row, end in zip(after, given["age"][after], strict=True):
         # A gap is cut into intervals like the one before it, unless those would not fit.
-        steps = (end - start[row]) / before["width"][row]
+        steps = (end - start[row]) / before[row]
         edges = np.linspace(start[row], end, int(steps if steps % 1 == 0 else 1) + 1)
         rows += [(row, age, later - age) for age, later in pairwise(edges)]
     origins, ages, widths = zip(*rows, strict=True)
     absent = table.loc[list(origins)].drop(columns=[*COUNTS, *LIFE_TABLE], errors="ignore")
     absent = absent.assign(age=ages, width=widths, absent=True)
-    absent.index = pd.RangeIndex(len(absent)) + table.index.max() + 1
     others = f", as are {len(absent) - 1:,} more" if len(absent) > 1 else ""
     advice = " Write 0 deaths where there were none." if "deaths" in table else ""
     warnings.append(
-        f"The row of age {ages[0]:g} is missing for {label(dict(after.iloc[0][keys]))}{others}. "
+        f"The row of age {ages[0]:g} is missing for {label(given.row(after[0]))}{others}. "
         f"A law can be fitted, but a life table needs every age.{advice}"
     )
-    return pd.concat([table.assign(absent=False), absent]).sort_values([*keys, "age"])
+    return Rows.of(pd.concat([table.assign(absent=False), absent])).in_order()
 
 
 def _missing_age(rows: pd.DataFrame, before: int, age: float, locate: Locate) -> MortflowError:
@@ -107,9 +106,8 @@ def _may_span_the_gap(rows: pd.DataFrame, at: int) -> bool:
     return not qx[at] / qx[at - 1] < (1 + steps[at] / steps[at - 1]) / 2
 
 
-def _leaves_survivors(table: pd.DataFrame) -> np.ndarray:
-    found = table.reindex(columns=["qx", "deaths", "alive"])
-    return ((found["qx"] < 1) | (found["deaths"] < found["alive"])).to_numpy()
+def _leaves_survivors(table: Rows) -> Mask:
+    return (table.numbers("qx") < 1) | (table.numbers("deaths") < table.numbers("alive"))
 
 
 def _first_gap(ages: Array, steps: Array, bare: np.ndarray) -> tuple[int, float] | None:

@@ -90,7 +90,7 @@ def _prospects(path: Path, settings: Settings) -> pd.DataFrame:
         {
             "population": name.mask(shared, name + " (" + code + ")"),
             "sex": _sex(path, settings),
-            "age": age_labels(column(sheet, "age"))["age"],
+            "age": age_labels(column(sheet, "age"))[0],
         }
     )
     periods = [
@@ -129,7 +129,7 @@ def _models(path: Path, settings: Settings) -> pd.DataFrame:
         {
             "population": labels(column(sheet, "type")) + e0.map(" e0={:g}".format),
             "sex": whole_numbers(column(sheet, "sex"), 1, 2).map({1: "male", 2: "female"}),
-            "age": age_labels(column(sheet, "age"))["age"],
+            "age": age_labels(column(sheet, "age"))[0],
             "mx": numbers(column(sheet, "mx"), small=True),
             "lx": numbers(column(sheet, "lx")),
         }
