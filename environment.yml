@@ -9,6 +9,7 @@ dependencies:
   - pip
   - pip:
       - defusedxml==0.7.1
+      - fonttools==4.69.1
       - hypothesis==6.177.1
       - ipykernel==7.4.0
       - jinja2==3.1.6

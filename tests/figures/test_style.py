@@ -1,3 +1,6 @@
+import io
+import re
+
 import numpy as np
 import pytest
 from matplotlib.colors import to_rgb
@@ -105,3 +108,19 @@ def test_a_title_clears_what_is_above_its_panel(tmp_path, above):
     assert under.get_text()
     assert under.get_window_extent().y1 <= title.get_window_extent().y0 + 0.5
     assert title.get_window_extent().y1 <= figure.bbox.y1
+
+
+@pytest.mark.parametrize("weight", ["normal", "bold"])
+def test_letters_look_as_in_the_whole_font(weight):
+    def outlines(**font):
+        figure, _ = single()
+        figure.clear()
+        figure.text(0, 0, letters, weight=weight, **font)
+        figure.savefig(file := io.StringIO(), format="svg")
+        shapes = dict(re.findall(r'<path id="([^"]+)" d="([^"]+)"', file.getvalue()))
+        return [shapes.get(name) for name in re.findall(r'href="#([^"]+)"', file.getvalue())]
+
+    # The extract numbers its letters anew, so those beyond it could be taken for others.
+    letters = "".join(map(chr, [*range(0xC0, 0x180), *range(0x3B1, 0x3CA), *range(0x410, 0x450)]))
+    assert outlines() == outlines(family="DejaVu Sans")
+    assert len(set(outlines())) > 250

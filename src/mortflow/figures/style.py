@@ -14,8 +14,8 @@ import numpy as np
 from cycler import cycler
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, Normalize, to_hex
-from matplotlib.font_manager import fontManager
 
+from mortflow.figures.fonts import font_families
 from mortflow.laws.aliases import ALIASES
 from mortflow.laws.names import gm_orders
 
@@ -135,20 +135,9 @@ _SERIES = (
 # Viridis, light to dark, without the yellow end that fades on white paper.
 _ORDERED = ListedColormap(mpl.colormaps["viridis"](np.linspace(0.85, 0, 256)))
 
-# Used only for letters that Matplotlib's own font lacks.
-_EAST_ASIAN_FONTS = (
-    "Noto Sans CJK JP",
-    "Hiragino Sans",
-    "Arial Unicode MS",
-    "Microsoft YaHei",
-    "Malgun Gothic",
-    "Droid Sans Fallback",
-)
-_INSTALLED = set(fontManager.get_font_names())
-
 SETTINGS: dict[Any, Any] = {
     **{key: value for key, value in mpl.rcParamsDefault.items() if not key.startswith("backend")},
-    "font.family": ["DejaVu Sans", *(name for name in _EAST_ASIAN_FONTS if name in _INSTALLED)],
+    "font.family": font_families(),
     "font.size": 8,
     "axes.titlesize": 8.5,
     "axes.titlelocation": "left",
