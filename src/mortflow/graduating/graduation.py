@@ -17,13 +17,14 @@ from mortflow.laws.law import Law
 from mortflow.tables.checks import OLDEST_AGE
 from mortflow.tables.plausibility import possible_expectancy, standard_rate
 
-MOST_FREE_CELLS, MOST_FREE_AGES = 2000, 30
-"""A surface with more of both gets splines in age, which make it several times quicker."""
+MOST_FREE_CELLS, MOST_FREE_AGES = 2000, 60
+"""A surface with more of either gets splines in age, which make it several times quicker."""
 STANDARD_UNTIL = 95
 """A standard, if it reaches so far, guides the table to this age before a law takes over."""
 
 _UNGROUPING_ROUNDS, _SETTLED = 8, 2e-3
 _HIGHEST_LOG_RATE = 3
+_FEWEST_FOR_SPLINES = 30
 
 
 @dataclass(frozen=True)
@@ -139,7 +140,8 @@ def _graduated(
     baseline = exposure * experience.spread(experience.used) * np.exp(bend)
     baseline = baseline if offset is None else baseline * np.exp(offset)
     years, points = deaths[:, apart:].shape
-    large = years * points > MOST_FREE_CELLS and points > MOST_FREE_AGES
+    large = years * points > MOST_FREE_CELLS or points > MOST_FREE_AGES
+    large &= years > 1 and points > _FEWEST_FOR_SPLINES
     first = int(experience.age[apart])
     basis = spline_basis(first, points, rules.order) if large else free_basis(points, rules.order)
     begins = experience.begins[:, apart:]

@@ -7,6 +7,7 @@ Each year has its own coefficients, and only the penalty joins it to its neighbo
 equations are banded, and their cost grows in step with the years.
 """
 
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -61,17 +62,20 @@ class Likelihood:
         return np.full(self.deaths.shape, constant) @ self.basis.vectors
 
     def optimum(self, penalties: Penalties, start: Array) -> Optimum:
-        """By Fisher scoring. Raises `LinAlgError` if the deaths do not determine the curve."""
+        """By Newton's method. Raises `LinAlgError` if the deaths do not determine the curve."""
         at, value = start, self._objective(start, penalties)
         for _ in range(_MOST_STEPS):
             expected, design = self._linearised(at)
             residual = (self.deaths - expected)[:, None, :]
             score = (residual @ design)[:, 0] - self._penalty_slope(at, penalties)
-            band = self._band(_information(expected, design), penalties)
-            factor = cholesky_banded(band, overwrite_ab=True, lower=True, check_finite=False)
+            factor = self._factor(_information(expected, design), penalties)
             step = cho_solve_banded((factor, True), score.ravel(), check_finite=False)
             if step @ score.ravel() < _SETTLED * (1 + value * 1e-3):
                 return Optimum(penalties, at, value, factor)
+            if self._starts is not None:
+                with suppress(np.linalg.LinAlgError):
+                    exact = self._factor(self._curvature(at, expected, design), penalties)
+                    step = cho_solve_banded((exact, True), score.ravel(), check_finite=False)
             for halvings in range(_MOST_HALVINGS):
                 trial = at + step.reshape(at.shape) / 2**halvings
                 if (lower := self._objective(trial, penalties)) < value:
@@ -155,7 +159,14 @@ class Likelihood:
             slope += penalties[1] * (-1) ** self.order * np.diff(inner, self.order, axis=0)
         return slope
 
-    def _band(self, information: Array, penalties: Penalties) -> Array:
+    def _curvature(self, coefficients: Array, expected: Array, design: Array) -> Array:
+        """The observed information. With age groups, steps by the expected one would only creep."""
+        excess = (self.deaths - expected) / np.where(expected > 0, expected, 1)
+        of_cell = excess[self.begins][np.cumsum(self.begins) - 1].reshape(excess.shape)
+        within = _information(of_cell * self._by_age(coefficients), self.basis.vectors)
+        return _information(self.deaths, design) - within
+
+    def _factor(self, information: Array, penalties: Penalties) -> Array:
         years, size, _ = information.shape
         band = np.zeros((years, size, self.order * size + 1 if years > 1 else size))
         row, column = self._triangle
@@ -163,7 +174,9 @@ class Likelihood:
         band[:, :, 0] += penalties[0] * self.basis.roughness
         for lag, diagonal in enumerate(self._time_diagonals):
             band[: len(diagonal), :, lag * size] += penalties[1] * diagonal[:, None]
-        return band.reshape(years * size, -1).T
+        lower = band.reshape(years * size, -1).T
+        factor: Array = cholesky_banded(lower, overwrite_ab=True, lower=True, check_finite=False)
+        return factor
 
     @cached_property
     def _triangle(self) -> tuple[Indices, ...]:

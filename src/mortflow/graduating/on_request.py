@@ -16,6 +16,7 @@ from mortflow.graduating.standards import Standard
 from mortflow.graduating.tables import gathered, graduations
 from mortflow.laws.law import Law
 from mortflow.laws.names import title
+from mortflow.tables.artefacts import write_export
 from mortflow.tables.dataset import About, Dataset
 from mortflow.tables.schedules import keys_of
 from mortflow.wording import count, listing, span
@@ -63,8 +64,6 @@ def answer(
     notes = _notes(fits, rules, standard)
     warnings = as_warnings(cautions, len(fits))
     if export:
-        from mortflow.tables.artefacts import write_export
-
         about = About(
             f"Graduation of {dataset.about.title}",
             notes=tuple(notes),
