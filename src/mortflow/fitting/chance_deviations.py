@@ -18,7 +18,11 @@ _HALVINGS = 50
 
 
 def chance_deviations(
-    expected: Array, variance: Array, third_moment: Array, parameters: float
+    expected: Array,
+    variance: Array,
+    third_moment: Array,
+    parameters: float,
+    hat: Array | None = None,
 ) -> Array:
     """(DRAWS, ages): deaths less expected. The stream is fixed, so a verdict can be repeated."""
     # The Poisson count with this mean has the skewness that is asked for.
@@ -26,8 +30,11 @@ def chance_deviations(
     counts = generator(0, "tests of a graduation").poisson(mean, (DRAWS, len(mean)))
     z = (counts - mean) / np.sqrt(mean)
     if parameters > 0:
-        shapes, followed = _followed_shapes(expected**2 / variance, parameters)
-        z -= (z @ shapes) * (1 - np.sqrt(1 - followed)) @ shapes.T
+        if hat is None:
+            shapes, followed = _followed_shapes(expected**2 / variance, parameters)
+        else:
+            followed, shapes = np.linalg.eigh(hat)
+        z -= (z @ shapes) * (1 - np.sqrt(1 - np.minimum(followed, 1))) @ shapes.T
     deviations: Array = z * np.sqrt(variance)
     return deviations
 

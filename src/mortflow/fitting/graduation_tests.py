@@ -92,6 +92,7 @@ def graduation_tests(
     level: float = 0.05,
     dispersion: float = 1.0,
     fewest: float = FEWEST_EXPECTED,
+    hat: Array | None = None,
 ) -> pd.DataFrame:
     """A row for each of the `TITLES`.
 
@@ -99,8 +100,12 @@ def graduation_tests(
     table's `mx`, and for amounts the `variance` and `third_moment` of the deaths. `parameters` are
     the degrees of freedom that were fitted to these deaths. `dispersion` keeps general scatter
     from being called a bias or an outlier. Ages are merged until `fewest` deaths are expected.
+    A fit that also rests on other schedules does not follow this one's level: it gives its `hat`,
+    (cells, cells), by which it follows their z.
     """
-    merged = _with_chance(_usable(cells), parameters, max(dispersion, 1.0), fewest)
+    ages = _usable(cells)
+    hat = None if hat is None else hat[np.ix_(*[ages["row"].astype(np.intp)] * 2)]
+    merged = _with_chance(ages, parameters, max(dispersion, 1.0), fewest, hat)
     rows: dict[str, dict[str, Any]] = {name: {"verdict": "too_few_cells"} for name in TITLES}
     ranks = {}
     for name, (test, needed, to_spare) in _TESTS.items():
@@ -109,7 +114,7 @@ def graduation_tests(
         outcome = test(merged)
         ranks[name] = _ranks(outcome.extremity)
         rows[name] = outcome.columns | _verdict(ranks[name][0], level, outcome.fault)
-    if parameters >= 1:
+    if parameters >= 1 and hat is None:
         ranks.pop("cumulative_deviation", None)
         fixed = {"verdict": "not_applicable", "finding": "the fit itself sets the total"}
         rows["cumulative_deviation"] |= fixed | {"textbook_p_value": np.nan, "p_value": np.nan}
@@ -178,6 +183,7 @@ def _usable(cells: pd.DataFrame) -> dict[str, Array]:
 
     ages = {name: column(name) for name in ("age", "deaths", "expected")}
     ages |= {"width": column("width", 1.0), "variance": column("variance", ages["expected"])}
+    ages["row"] = np.arange(len(cells), dtype=float)
     known = np.isfinite(ages["deaths"] + ages["variance"] + ages["expected"])
     used = known & (ages["expected"] + ages["deaths"] > 0)
     ages |= {name: np.maximum(ages[name], _NEXT_TO_NONE) for name in ("expected", "variance")}
@@ -207,7 +213,7 @@ def _limits(ages: dict[str, Array], starts: Indices) -> tuple[Array, Array]:
 
 
 def _with_chance(
-    ages: dict[str, Array], parameters: float, dispersion: float, fewest: float
+    ages: dict[str, Array], parameters: float, dispersion: float, fewest: float, hat: Array | None
 ) -> _Cells | None:
     """None if the deaths are too few for any test."""
     deaths, expected, variance = (ages[name] for name in ("deaths", "expected", "variance"))
@@ -217,7 +223,7 @@ def _with_chance(
     if expected.sum() < fewest * unit and deaths.sum() < MANY_DEATHS * unit:
         return None
     starts = _starts(ages, fewest)
-    chance = chance_deviations(expected, variance, ages["third_moment"], parameters)
+    chance = chance_deviations(expected, variance, ages["third_moment"], parameters, hat)
     deviations = np.add.reduceat(np.vstack([deaths - expected, chance]), starts, axis=1)
     variance = np.add.reduceat(variance, starts)
     return _Cells(*_limits(ages, starts), deviations, variance, parameters, dispersion)

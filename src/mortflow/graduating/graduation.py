@@ -71,6 +71,15 @@ class Graduation:
         whole[0, 0] = self.infants.covariance[year, 0, 0]
         return whole
 
+    def hat(self, year: int) -> Array:
+        """(ages, ages), by cell: how the fit follows the standardised deaths of one year."""
+        given = self.experience
+        within = (given.cell[year][:, None] == given.cell[year]) & given.used[year][:, None]
+        root = np.sqrt(np.where(given.used[year], self.expected[year], 1) * self.fit.dispersion)
+        loadings = within * (self.exposure * self.rates)[year] / root[:, None]
+        hat: Array = loadings @ self.covariance(year) @ loadings.T
+        return hat
+
 
 @dataclass(frozen=True)
 class Shape:

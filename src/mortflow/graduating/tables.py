@@ -107,8 +107,11 @@ class Graduated:
             }
             cells = pd.DataFrame({name: values[own] for name, values in columns.items()})
             parameters, dispersion = found.leverage[year].sum(), found.fit.dispersion
+            hat = found.hat(year)[np.ix_(own, own)] if len(given.years) > 1 else None
             tests.append(
-                graduation_tests(cells, parameters, level=TEST_LEVEL, dispersion=dispersion)
+                graduation_tests(
+                    cells, parameters, level=TEST_LEVEL, dispersion=dispersion, hat=hat
+                )
             )
         return tests
 
