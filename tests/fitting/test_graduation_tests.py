@@ -1,4 +1,4 @@
-"""The tests of a graduation. benchmarks/graduation_trials.py is the long form of the trials."""
+"""The tests of a graduation. benchmarks/graduation_test_trials.py has the long trials."""
 
 import numpy as np
 import pandas as pd
