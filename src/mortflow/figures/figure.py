@@ -119,7 +119,7 @@ def _pin_labels(axes: Axes) -> None:
             axis.set_label_coords(0.5, 0.5)
     if axes.get_title("left") and not axes.get_title() and _nothing_above(axes):
         pad = axes.title.get_transform().transform((0, 1))[1] - axes.bbox.y1
-        axes.set_title("", y=1, pad=pad)  # all three titles of a panel are placed together
+        axes.set_title("", loc="center", y=1, pad=pad)  # a panel's three titles move together
 
 
 def _nothing_above(axes: Axes) -> bool:
