@@ -12,6 +12,11 @@ from mortflow.arrays import Array, Mask
 FEWEST_YEARS = 8
 """With fewer, the usual step is too uncertain to judge one by."""
 
+PANDEMIC = (2020, 2021, 2022)
+"""Covid-19 is known to have struck then, so a rise into these years needs less evidence."""
+
+_PANDEMIC_LIMIT = 2.5
+"""In standard deviations of a step."""
 _LONGEST_SHOCK = 7
 _NEIGHBOURS = 30
 """Mortality was far more erratic two centuries ago, so a step is judged by those nearest to it."""
@@ -49,7 +54,8 @@ def find_shocks(times: Array, level: Array) -> Mask:
     steps = min(len(times) - 1, _NEIGHBOURS)
     limit = -stdtrit(_MEDIAN_EFFICIENCY * steps + 1, _FALSE_ALARMS / steps) * scale
     flat = level - np.append(0, np.cumsum(drift * np.diff(times)))
-    shocks = _excursions(times, flat, limit)
+    expected = np.isin(times[1:], PANDEMIC)
+    shocks = _excursions(times, flat, np.where(expected, _PANDEMIC_LIMIT * scale, limit))
     # A series that begins in a shock shows only its end, which is a rise when read backwards.
     backwards = _excursions(-times[::-1], flat[::-1], limit[::-1])[::-1]
     opening = np.logical_and.accumulate(backwards)

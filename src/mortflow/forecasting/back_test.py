@@ -11,6 +11,7 @@ from mortflow.config.forecast_rules import ForecastRules
 from mortflow.forecasting.base_period import base_period, shock_years
 from mortflow.forecasting.forecasts import Forecast, forecast, limits
 from mortflow.forecasting.models import refusal
+from mortflow.forecasting.smoothing import weights_of_rates
 from mortflow.forecasting.surfaces import Surface
 from mortflow.forecasting.survival import usual_ax, years_lived
 from mortflow.forecasting.values import PENSION_AGE
@@ -20,6 +21,7 @@ from mortflow.tables.schedules import SERIES
 COLUMNS = [
     *(*SERIES, "model", "origin", "year", "horizon", "shock", "log_mx_rmse", "from_age", "to_age"),
     *("ex", "ex_lower", "ex_upper", "observed_ex", "ex_error", "covered", "crps"),
+    "mx_coverage",
 ]
 
 SHORTEST_BASE = 10
@@ -73,7 +75,8 @@ def score(made: Forecast, surface: Surface) -> pd.DataFrame:
 
     observed = lived(surface.complete_rates()[held][:, counted])
     ex = lived(np.exp(central[:, counted]))
-    paths = lived(np.exp(made.paths(holdout)[:, horizons - 1][..., counted]))
+    rates = np.exp(made.paths(holdout)[:, horizons - 1])
+    paths = lived(rates[..., counted])
     lower, upper = limits(paths, made.rules.level)
     scores = {
         "model": made.model,
@@ -90,8 +93,25 @@ def score(made: Forecast, surface: Surface) -> pd.DataFrame:
         "ex_error": ex - observed,
         "covered": np.where(np.isnan(lower), np.nan, (lower <= observed) & (observed <= upper)),
         "crps": crps(paths if len(paths) else ex[None], observed),
+        "mx_coverage": _share_of_rates_covered(made, rates, surface.in_years(held)),
     }
     return pd.DataFrame(surface.key | scores)
+
+
+def _share_of_rates_covered(made: Forecast, rates: Array, later: Surface) -> Array:
+    """By year. An interval is for the underlying rate, so the chance in deaths is added to it."""
+    if not len(rates):
+        return np.full(len(later.years), np.nan)
+    random = made.random("observation")
+    if later.exposure is None:
+        scatter = weights_of_rates(made.base.surface) ** -0.5
+        drawn, seen = rates * np.exp(scatter * random.standard_normal(rates.shape)), later.mx
+    else:
+        drawn, seen = random.poisson(rates * later.exposure) * 1.0, later.mx * later.exposure
+    lower, upper = limits(drawn, made.rules.level)
+    inside = (lower - 1e-9 <= seen) & (seen <= upper + 1e-9)
+    shares: Array = inside.sum(axis=1) / np.isfinite(seen).sum(axis=1)
+    return shares
 
 
 def crps(paths: Array, outcome: Array) -> Array:
@@ -110,7 +130,7 @@ def scores(rows: pd.DataFrame, by: Sequence[str] = (*SERIES, "model")) -> pd.Dat
     rows = rows[~rows["shock"].astype(bool)]
     rows = rows.assign(square=rows["log_mx_rmse"] ** 2, absolute=rows["ex_error"].abs())
     means = rows.groupby(list(dict.fromkeys([*by, *SERIES, "model", "origin"])), sort=False)[
-        ["square", "ex_error", "absolute", "covered", "crps"]
+        ["square", "ex_error", "absolute", "covered", "crps", "mx_coverage"]
     ].mean()
     groups = means.assign(square=means["square"] ** 0.5).reset_index().groupby(list(by), sort=False)
     return groups.agg(
@@ -120,4 +140,5 @@ def scores(rows: pd.DataFrame, by: Sequence[str] = (*SERIES, "model")) -> pd.Dat
         ex_mean_absolute_error=("absolute", "mean"),
         coverage=("covered", "mean"),
         crps=("crps", "mean"),
+        mx_coverage=("mx_coverage", "mean"),
     ).reset_index()

@@ -7,8 +7,11 @@ import pandas as pd
 
 from mortflow.arrays import Array
 from mortflow.config.forecast_rules import ForecastRules
-from mortflow.fitting.shocks import excess, find_shocks, mortality_levels
+from mortflow.fitting.shocks import PANDEMIC, excess, find_shocks, mortality_levels
 from mortflow.forecasting.surfaces import Surface, base_length
+
+_YOUNG_EXCESS = 0.15
+"""A smaller rise among young adults alone is too little to set a year aside for all ages."""
 
 
 @dataclass(frozen=True)
@@ -18,6 +21,8 @@ class Base:
     """The last year of the data, even if it is a shock. The forecast starts after it."""
     shocks: pd.DataFrame
     """Population, sex, year, and `excess`: mortality above the other years' path, as a share."""
+    last_excess: float | None = None
+    """The same for the origin, if it is a year of the pandemic and was not found to be a shock."""
 
 
 def base_period(surface: Surface, rules: ForecastRules, origin: int | None = None) -> Base:
@@ -27,7 +32,10 @@ def base_period(surface: Surface, rules: ForecastRules, origin: int | None = Non
     shocks = shock_years(known, rules.shock_years)
     first = origin - base_length(rules) + 1
     kept = (known.years >= first) & ~np.isin(known.years, shocks["year"])
-    return Base(known.in_years(kept), origin, shocks[shocks["year"] >= first])
+    last_excess = None
+    if rules.shock_years is None and origin in PANDEMIC and kept[-1]:
+        last_excess = shock_years(known, [*shocks["year"], *PANDEMIC])["excess"].iloc[-1]
+    return Base(known.in_years(kept), origin, shocks[shocks["year"] >= first], last_excess)
 
 
 def shock_years(surface: Surface, named: list[int] | None) -> pd.DataFrame:
@@ -35,7 +43,8 @@ def shock_years(surface: Surface, named: list[int] | None) -> pd.DataFrame:
     times, mx = surface.years.astype(float), surface.complete_rates()
     levels = mortality_levels(surface.age, mx, _standard_population(surface, mx))
     if named is None:
-        shocks = np.any([find_shocks(times, level) for level in levels], axis=0)
+        shocks, of_the_young = (find_shocks(times, level) for level in levels)
+        shocks |= of_the_young & (excess(times, levels[1], of_the_young) > _YOUNG_EXCESS)
     else:
         shocks = np.isin(surface.years, named)
     shares = excess(times, levels[0], shocks)

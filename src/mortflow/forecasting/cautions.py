@@ -11,11 +11,13 @@ from mortflow.forecasting.fitter import Fit
 from mortflow.forecasting.forecasts import Forecast, limits
 from mortflow.forecasting.surfaces import Surface
 from mortflow.forecasting.survival import usual_ax, years_lived
+from mortflow.forecasting.values import Values
 from mortflow.tables.dataset import Dataset
 from mortflow.wording import count, listing, number, percent, plural
 
 _THIN = 10
 """With fewer deaths than this in the median cell, chance dominates the rates."""
+_NOTABLE_EXCESS = 0.025
 _SHORT_BASE = 20
 _FEWEST_ORIGINS = 3
 _YOUNGEST_OLD_AGE = 45
@@ -88,6 +90,17 @@ def about_back_test(origins: int) -> list[Caution]:
     return [Caution("few_origins", None, said)] if origins < _FEWEST_ORIGINS else []
 
 
+def about_values(found: Values) -> list[Caution]:
+    if not found.withheld.any():
+        return []
+    model = found.rows["model"].iloc[0]
+    said = (
+        f"{MODEL_TITLES[model]} leads to life expectancies, or limits of them, that are not "
+        f"humanly possible. They are left blank, in {count(found.withheld.sum(), 'row')}."
+    )
+    return [Caution("impossible", model, said)]
+
+
 def _shocks(base: Base) -> Iterator[tuple[str, str]]:
     years = list(base.shocks["year"])
     if years:
@@ -98,6 +111,13 @@ def _shocks(base: Base) -> Iterator[tuple[str, str]]:
         if base.origin in years and len(base.surface.years):
             said += f" The forecast assumes a return to the path up to {base.surface.years[-1]}."
         yield "shocks", f"{said} The intervals allow for no future shock."
+    if base.last_excess is not None and base.last_excess > _NOTABLE_EXCESS:
+        yield (
+            "shocks",
+            f"mortality in {base.origin} was {percent(base.last_excess)} above the path before the "
+            "pandemic, which chance could explain, so the year is kept. Name it in `shock_years` "
+            "to set it aside.",
+        )
 
 
 def _cells(surface: Surface) -> Iterator[tuple[str, str]]:

@@ -26,8 +26,8 @@ _FEWEST_OLD_YEARS = 15
 _FEWEST_REFITS = 10
 _REACH = 10
 """Changes of trend at ages this many years apart have a correlation of 0.6."""
-_FADING = (85, 110)
-"""Over these ages such changes fade out: the rates of the very oldest have hardly ever moved."""
+_CHANGE_AGES, _CHANGE_SIZES = (40, 60, 85, 110), (2, 1, 1, 0)
+"""Such changes are larger among the young, and the rates of the very oldest have hardly moved."""
 
 
 @dataclass(frozen=True)
@@ -50,8 +50,8 @@ RECIPE = Recipe(
         for years in (10, 20, 30)
     },
     smoothing=Smoothing(response=0.1, period=0.02, cohort=0.04),
-    spread=0.7,
-    trend_change=0.004,
+    spread=0.5,
+    trend_change=0.006,
 )
 
 
@@ -102,9 +102,9 @@ class Combination:
 
 
 def _changes(age: Array, draws: Draws) -> Array:
-    """(paths, 1, ages): smooth random curves with a standard deviation of 1, but in extreme age."""
+    """(paths, 1, ages): smooth random curves, whose standard deviation is 1 from 60 to 85."""
     bumps = np.exp(-(((age - np.arange(-10, 131, _REACH / 2)[:, None]) / _REACH) ** 2))
-    bumps *= np.interp(age, _FADING, (1, 0)) / np.linalg.norm(bumps, axis=0)
+    bumps *= np.interp(age, _CHANGE_AGES, _CHANGE_SIZES) / np.linalg.norm(bumps, axis=0)
     return draws.normal("drift", "change", 1, len(bumps)) @ bumps
 
 

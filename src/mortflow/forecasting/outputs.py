@@ -25,7 +25,6 @@ from mortflow.wording import listing
 
 _OF_FORECASTS: dict[str, Callable[[Forecast, Law], pd.DataFrame]] = {
     "rates": lambda made, _: made.rates(),
-    "expectancy": lambda made, law: values(made, law).table(),
     "life_tables": period_tables,
     "cohort_tables": cohort_tables,
 }
@@ -97,6 +96,11 @@ def _with_models(rules: ForecastRules, table: str) -> ForecastRules:
 def _of_series(
     surface: Surface, base: Base, rules: ForecastRules, table: str, law: Law, random: Random
 ) -> tuple[list[pd.DataFrame], list[cautions.Caution]]:
+    if table == "expectancy":
+        made = [forecast(base, model, rules, random) for model in rules.models]
+        found = [values(each, law) for each in made]
+        doubts = [doubt for each in found for doubt in cautions.about_values(each)]
+        return [each.table() for each in found], cautions.cautions(made) + doubts
     if table in _OF_FORECASTS:
         made = [forecast(base, model, rules, random) for model in rules.models]
         return [_OF_FORECASTS[table](each, law) for each in made], cautions.cautions(made)
@@ -116,7 +120,7 @@ def _what_was_used(base: Base, table: str, law: Law) -> str:
     if table == "back_test":
         return f"each forecast is of {ages}, from the years up to its origin alone."
     said = f"the models are fitted to {ages} in {surface.years[0]}-{surface.years[-1]}."
-    if table in _OF_FORECASTS and table != "rates":
+    if table not in (*_OF_FITS, "rates"):
         said += f' Older ages come from the law "{law.name}".'
     return said
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from mortflow.arrays import Array, Indices
+from mortflow.arrays import Array, Indices, Mask
 from mortflow.config.forecast_rules import ForecastRules
 from mortflow.errors import MortflowError
 from mortflow.forecasting.closing import Closed, close, life_tables
@@ -18,6 +18,7 @@ from mortflow.lifetables.building import RADIX, accumulate
 from mortflow.lifetables.measures import present_values
 from mortflow.lifetables.present_values import annuity_due
 from mortflow.tables.checks import LIFE_TABLE
+from mortflow.tables.plausibility import possible_expectancy
 from mortflow.tables.schedules import label
 
 PENSION_AGE = 65
@@ -33,11 +34,23 @@ class Values:
     level: float
 
     def table(self) -> pd.DataFrame:
-        columns = {}
+        """A value is blank where its life expectancy is impossible, and so are such limits."""
+        columns, (central, either) = {}, self._impossible()
         for name, found in self.measures.items():
-            lower, upper = limits(found[1:], self.level)
-            columns |= {name: found[0], f"{name}_lower": lower, f"{name}_upper": upper}
+            lower, upper = np.where(either, np.nan, limits(found[1:], self.level))
+            columns[name] = np.where(central, np.nan, found[0])
+            columns |= {f"{name}_lower": lower, f"{name}_upper": upper}
         return self.rows.assign(**columns)
+
+    @property
+    def withheld(self) -> Mask:
+        """The rows of `table` in which something is blank for that reason."""
+        return self._impossible()[1]
+
+    def _impossible(self) -> tuple[Mask, Mask]:
+        ex = np.vstack([self.measures["ex"][:1], limits(self.measures["ex"][1:], self.level)])
+        wrong = ~possible_expectancy(self.rows["age"], ex) & ~np.isnan(ex)
+        return wrong[0], np.logical_or.reduce(wrong)
 
     def path_table(self) -> pd.DataFrame:
         paths = len(self.measures["ex"]) - 1
