@@ -7,9 +7,10 @@ from whole_study import paper_text, read, run
 
 from mortflow.config.fields import Bounds
 from mortflow.figures.expectancy import draw_expectancy
+from mortflow.forecasting.surfaces import Surface
 from mortflow.lifetables.gompertz import curtate_expectation_of_line
 from mortflow.replication.christopher2022 import published_mixture
-from mortflow.studies.trends.forecasts import History, lee_carter
+from mortflow.studies.trends.forecasts import History
 from mortflow.studies.trends.tables import brass_steps
 from mortflow.tables.checks import check_life_table
 from mortflow.tables.dataset import About, Dataset
@@ -69,11 +70,10 @@ def test_held_out_years_do_not_reach_their_forecasts(steady, tmp_path):
 def test_lee_carters_interval_covers_a_random_walk():
     random, held = np.random.default_rng(1), []
     for _ in range(400):
-        mx = 0.01 * np.exp(random.normal(-0.02, 0.03, 20).cumsum()[:, None] + [0, 1])
-        history = History(np.arange(10.0), AGE[:2], WIDTH[-2:], mx[:10], None, None)
-        lower, upper = np.quantile(
-            lee_carter(history, np.array([10.0]), random)[:, 0, 0], [0.025, 0.975]
-        )
+        mx = 0.01 * np.exp(random.normal(-0.02, 0.03, 20).cumsum()[:, None] + [0, 1, 2])
+        history = History(Surface({}, np.arange(10), AGE[:3], WIDTH[-3:], mx[:10]), None, None)
+        paths = history.rates("lee_carter", np.array([19]), lambda *key: random)
+        lower, upper = np.quantile(paths[:, 0, 0], [0.025, 0.975])
         held.append(lower < mx[-1, 0] < upper)
     assert np.mean(held) == pytest.approx(0.95, abs=0.03)
 

@@ -1,9 +1,16 @@
 """Project each series, and score the same methods on years held out."""
 
+from dataclasses import replace
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
-from mortflow.arrays import Array
+from mortflow.arrays import Array, Indices
+from mortflow.config.forecast_rules import FEWEST_YEARS
+from mortflow.forecasting.forecasts import limits
+from mortflow.forecasting.surfaces import Surface
+from mortflow.forecasting.survival import probabilities, years_lived
 from mortflow.lifetables.building import RADIX, accumulate
 from mortflow.studies.study import Study
 from mortflow.studies.trends.forecasts import METHODS, History
@@ -12,9 +19,6 @@ from mortflow.studies.trends.series import each_series, on_one_grid
 from mortflow.studies.trends.settings import Settings
 from mortflow.tables.plausibility import possible_expectancy
 from mortflow.tables.schedules import SERIES, Key, time_of
-
-FEWEST_TABLES = 4
-"""Three steps are the fewest that give a drift and a usable variance."""
 
 _WIDEST = 0.25
 """An interval that spans more than this share of the life expectancy says nothing of use."""
@@ -115,48 +119,42 @@ def _history(grid: pd.DataFrame, settings: Settings) -> History | None:
     time = time_of(grid)
     last = grid[grid[time] == grid[time].max()]
     related = last["age"].between(*settings.brass_ages).to_numpy()
-    if grid[time].nunique() < FEWEST_TABLES or related[1:].sum() < 3:
+    if grid[time].nunique() < FEWEST_YEARS or related[1:].sum() < 3:
         return None
     mx = grid.pivot(index=time, columns="age", values="mx")
-    mx = mx.where(mx > 0)
-    # An age with no deaths has no logarithm. It gets half the lowest rate seen at that age.
-    mx = mx.fillna(mx.min().fillna(mx.min().min()) / 2)
     age, width, ax = (last[name].to_numpy(dtype=float) for name in ("age", "width", "ax"))
-    return History(mx.index.to_numpy(dtype=float), age, width, mx.to_numpy(), ax, related)
+    key = {name: last[name].iloc[0] for name in SERIES}
+    years = mx.index.to_numpy(dtype=np.intp)
+    surface = Surface(key, years, age, np.append(width[:-1], np.inf), mx.fillna(0).to_numpy())
+    return History(replace(surface, mx=surface.positive_rates()), ax[:-1], related[1:])
 
 
 def _forecast(
-    study: Study[Settings], key: Key, method: str, history: History, times: Array, time: str
+    study: Study[Settings], key: Key, method: str, history: History, times: Indices, time: str
 ) -> tuple[pd.DataFrame, Array]:
-    first, last = int(history.times[0]), int(history.times[-1])
-    random = study.random(method, *key.values(), last)
-    paths = METHODS[method](history, times - float(last), random)
-    ex = history.expectancy(paths)
-    lower, upper = _limits(ex, study.settings.level)
+    surface = history.surface
+    first, last = int(surface.years[0]), int(surface.years[-1])
+    paths = history.rates(method, times, partial(study.random, method, *key.values(), last))
+    ex = years_lived(paths, surface.width, history.ax)
+    lower, upper = limits(ex[1:], study.settings.level)
     described = key | {time: times, "method": method, "base_first": first, "base_last": last}
-    values = {"age": history.age[0], "ex": ex[0], "ex_lower": lower, "ex_upper": upper}
+    values = {"age": surface.age[0], "ex": ex[0], "ex_lower": lower, "ex_upper": upper}
     return _checked(pd.DataFrame(described | values)), paths
 
 
 def _checked(forecast: pd.DataFrame) -> pd.DataFrame:
     """Withhold what is not humanly possible, and name the gravest check that each row fails."""
-    age, limits = forecast["age"], ["ex_lower", "ex_upper"]
+    age, ends = forecast["age"], ["ex_lower", "ex_upper"]
     impossible = ~possible_expectancy(age, forecast["ex"])
-    beyond = forecast[limits].notna() & ~possible_expectancy(age.iloc[0], forecast[limits])
+    beyond = forecast[ends].notna() & ~possible_expectancy(age.iloc[0], forecast[ends])
     wide = forecast["ex_upper"] - forecast["ex_lower"] > _WIDEST * forecast["ex"]
     checked = forecast.assign(check="ok")
     checked.loc[wide, "check"] = "wide"
     checked.loc[beyond.any(axis=1), "check"] = "impossible_interval"
     checked.loc[impossible, "check"] = "impossible"
-    checked.loc[impossible | beyond.any(axis=1), limits] = np.nan
+    checked.loc[impossible | beyond.any(axis=1), ends] = np.nan
     checked.loc[impossible, "ex"] = np.nan
     return checked
-
-
-def _limits(paths: Array, level: float) -> Array:
-    if len(paths) == 1:
-        return np.full((2, *paths.shape[1:]), np.nan)
-    return np.quantile(paths[1:], [(1 - level) / 2, (1 + level) / 2], axis=0)
 
 
 def _life_tables(
@@ -164,10 +162,10 @@ def _life_tables(
 ) -> pd.DataFrame:
     kept = forecast["ex"].notna().to_numpy()
     forecast, paths = forecast[kept], paths[:, kept]
-    mx = paths[0]
-    qx, ax = history.closed_intervals(mx)
-    lower, upper = np.where(forecast[["ex_lower"]].notna(), _limits(paths, level), np.nan)
-    ages = pd.DataFrame({"age": history.age, "width": history.width})
+    mx, surface = paths[0], history.surface
+    qx, ax = probabilities(mx[:, :-1], surface.width[:-1], history.ax)
+    lower, upper = np.where(forecast[["ex_lower"]].notna(), limits(paths[1:], level), np.nan)
+    ages = pd.DataFrame({"age": surface.age, "width": surface.width})
     rates = forecast[[*SERIES, time_of(forecast)]].merge(ages, how="cross")
     return accumulate(
         rates.assign(
