@@ -1,5 +1,6 @@
 """The part of a life table that a fitted law supplies: its oldest ages, or all of them."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -19,6 +20,7 @@ from mortflow.laws.catalogue.old_age import kannisto
 from mortflow.laws.law import Law
 from mortflow.lifetables.building import LifeTables
 from mortflow.lifetables.closure import LOWEST_LAST_RATE
+from mortflow.lifetables.columns import ratio
 from mortflow.tables.by_schedule import (
     firsts,
     greatest,
@@ -169,17 +171,17 @@ def _from_curves(
     ages = (built.rows["age"][used], built.rows.schedule[used], len(schedules))
     youngest, oldest, parameters = least(*ages), greatest(*ages), curves.parameters
     tails = {}
-    for number, edges in layouts.items():
-        if columns := _columns(kannisto, parameters[number], edges, closing=True):
-            outcome = {
-                "fit_first_age": youngest[number],
-                "fit_last_age": oldest[number],
-                "objective": "poisson" if schedules["counted"][number] else "quasi_poisson",
-                "status": "ok",
-                "takeover": str(schedules[cause][number]),
-                "fit_deaths": curves.deaths[number],
-            }
-            tails[number] = Tail(kannisto, parameters[number], columns, outcome)
+    estimates = {number: parameters[number] for number in layouts}
+    for number, columns in _columns(kannisto, estimates, layouts, closing=True).items():
+        outcome = {
+            "fit_first_age": youngest[number],
+            "fit_last_age": oldest[number],
+            "objective": "poisson" if schedules["counted"][number] else "quasi_poisson",
+            "status": "ok",
+            "takeover": str(schedules[cause][number]),
+            "fit_deaths": curves.deaths[number],
+        }
+        tails[number] = Tail(kannisto, parameters[number], columns, outcome)
     return tails
 
 
@@ -195,48 +197,63 @@ def _from_solver(
         for members, observed in batches(alike):
             fits = fit_law(law, observed, str(objective))
             sound = (fits.status != "failed") & (fits.cells >= law.size)
-            for at in np.flatnonzero(sound):
-                number, estimates = numbers[tuple(members[at].values())], fits.estimates[at]
-                if columns := _columns(law, estimates, layouts[number], closing=closing):
-                    outcome = {
-                        "fit_first_age": observed.age[0],
-                        "fit_last_age": observed.age[-1],
-                        "objective": objective,
-                        "status": fits.status[at],
-                        "takeover": str(planned.schedules["cause"][number])
-                        if closing
-                        else "chosen",
-                        "fit_deaths": deaths[number],
-                    }
-                    yield int(number), Tail(law, estimates, columns, outcome)
+            places = {numbers[tuple(members[at].values())]: at for at in np.flatnonzero(sound)}
+            estimates = dict(zip(places, fits.estimates[sound], strict=True))
+            for number, columns in _columns(law, estimates, layouts, closing=closing).items():
+                outcome = {
+                    "fit_first_age": observed.age[0],
+                    "fit_last_age": observed.age[-1],
+                    "objective": objective,
+                    "status": fits.status[places[number]],
+                    "takeover": str(planned.schedules["cause"][number]) if closing else "chosen",
+                    "fit_deaths": deaths[number],
+                }
+                yield int(number), Tail(law, estimates[number], columns, outcome)
 
 
-def _columns(law: Law, estimates: Array, edges: Array, *, closing: bool) -> dict[str, Array] | None:
-    """Groups that start at `edges`, the last open; None if the law cannot be trusted with them."""
+def _columns(
+    law: Law, estimates: Mapping[int, Array], layouts: Mapping[int, Array], *, closing: bool
+) -> dict[int, dict[str, Array]]:
+    """By schedule, its groups; the schedules that the law cannot be trusted with are left out."""
+    alike = defaultdict(list)
+    for number in estimates:
+        alike[tuple(layouts[number])].append(number)
+    found = {}
+    for edges, numbers in alike.items():
+        points = np.array([estimates[number] for number in numbers])
+        for at, columns in _groups(law, points, np.array(edges), closing=closing):
+            found[numbers[at]] = columns
+    return found
+
+
+def _groups(
+    law: Law, estimates: Array, edges: Array, *, closing: bool
+) -> Iterator[tuple[int, dict[str, Array]]]:
+    """For each row of `estimates` that is sound, groups that start at `edges`, the last open."""
     ages = np.union1d(edges, np.arange(np.ceil(edges[0]), OLDEST_AGE + 1))
     step = np.append(np.diff(ages), 1)
     hazard = integration.cumulative_hazard(law, estimates, ages, step) / step
     firsts = np.searchsorted(ages, edges)
-    shown = hazard[: firsts[-1] + 1]
+    shown = hazard[:, : firsts[-1] + 1]
     # Past the table's end a law may turn down or overflow, so there its rates only rise.
-    hazard[firsts[-1] :] = np.fmax.accumulate(hazard[firsts[-1] :])
-    if not (np.isfinite(shown).all() and shown.min() >= 0 and hazard[-1] >= LOWEST_LAST_RATE):
-        return None
+    hazard[:, firsts[-1] :] = np.fmax.accumulate(hazard[:, firsts[-1] :], axis=1)
+    sound = (np.isfinite(shown) & (shown >= 0)).all(axis=1) & (hazard[:, -1] >= LOWEST_LAST_RATE)
+    hazard = hazard[sound]
     met = np.minimum(hazard * step, 30)
     group = np.searchsorted(edges, ages, side="right") - 1
-    before = np.append(0, np.cumsum(met)[:-1])
-    alive, dying = np.exp(before[firsts][group] - before), -np.expm1(-met)
+    before = np.insert(np.cumsum(met, axis=1)[:, :-1], 0, 0, axis=1)
+    alive, dying = np.exp(before[:, firsts[group]] - before), -np.expm1(-met)
     lived = alive * step * (1 - dying / 2)
-    lived[-1] = alive[-1] / min(hazard[-1], 2)
-    lived, qx = np.add.reduceat(lived, firsts), -np.expm1(-np.add.reduceat(met, firsts))
-    if closing and not possible_expectancy(edges[-1], lived[-1]):
-        return None
+    lived[:, -1] = alive[:, -1] / np.minimum(hazard[:, -1], 2)
+    lived = np.add.reduceat(lived, firsts, axis=1)
+    qx = -np.expm1(-np.add.reduceat(met, firsts, axis=1))
     width = np.append(np.diff(edges), np.inf)
-    wide = np.isfinite(width) & (width > 1) & (qx > 0)
-    ax = np.full(len(edges), np.nan)
-    ax[wide] = (lived[wide] - width[wide] * (1 - qx[wide])) / qx[wide]
+    wide = np.where(np.isfinite(width) & (width > 1), width, np.nan)
+    ax = ratio(lived - wide * (1 - qx), qx)
     mx = np.where(np.isinf(width), 1 / lived, np.nan)
-    return {"age": edges, "width": width, "qx": qx, "ax": ax, "mx": mx}
+    possible = possible_expectancy(edges[-1], lived[:, -1]) | (not closing)
+    for at, row in zip(np.flatnonzero(possible), np.flatnonzero(sound)[possible], strict=True):
+        yield int(row), {"age": edges, "width": width, "qx": qx[at], "ax": ax[at], "mx": mx[at]}
 
 
 def _gathered(built: LifeTables, planned: Plan, tails: Mapping[int, Tail]) -> Extension:

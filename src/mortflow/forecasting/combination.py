@@ -96,8 +96,9 @@ class Combination:
                 own += member.log_mx(age, ahead, its_draws) - centre
                 if "model" in draws.sources:
                     own += spread * (centre - central)
-        horizons = (ahead - self.surface.years[-1])[:, None]
-        values += horizons * (self.recipe.trend_change * _changes(self.surface.middle, draws))
+        changes = self.recipe.trend_change * _changes(self.surface.middle, draws)[:, 0]
+        for at, horizon in enumerate(ahead - self.surface.years[-1]):
+            values[:, at] += horizon * changes
         return values
 
 
