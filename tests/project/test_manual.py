@@ -34,6 +34,18 @@ def test_links_lead_to_a_file_and_a_heading(page):
         assert not anchor or anchor in anchors(target), link
 
 
+def test_the_pages_that_code_and_configs_name_exist():
+    folders = ("src", "scripts", "notebooks", "workflow", "benchmarks")
+    files = [ROOT / "Snakefile", ROOT / "config.yaml", ROOT / "results/README.md"]
+    files += [path for name in folders for path in (ROOT / name).rglob("*") if path.is_file()]
+    texts = (path.read_text(errors="replace") for path in files if path.suffix != ".pyc")
+    named = set(re.findall(r"\b(docs/[\w/-]+\.md)(?:#([\w-]+))?", "\n".join(texts)))
+    assert len(named) > 5
+    for file, anchor in named:
+        assert (ROOT / file).exists(), file
+        assert not anchor or anchor in anchors(ROOT / file), f"{file}#{anchor}"
+
+
 def test_the_page_that_chooses_names_every_study_and_command():
     commands = [found.name for found in pkgutil.iter_modules(cli_commands.__path__)]
     page = (ROOT / "docs/choosing.md").read_text()
