@@ -5,6 +5,7 @@ import numpy as np
 from mortflow.arrays import Array
 from mortflow.fitting.fits import Fits
 from mortflow.fitting.observed import Observed
+from mortflow.laws import integration
 
 _FEWEST_SPARE = 3
 _POOR_RATIO = 0.25
@@ -38,7 +39,11 @@ def cautions(fits: Fits, observed: Observed, schedule: int) -> list[str]:
     if fits.status[schedule] in _STATUS:
         said.append(_STATUS[fits.status[schedule]])
     if fits.status[schedule] != "failed":
-        said += _poor_fit(fits, schedule) + _late_hump(fits, schedule) + _negative(fits, schedule)
+        closed, estimates = fits.problem.observed, fits.estimates[schedule]
+        fitted = integration.mx(law, estimates, closed.age, closed.width, fits.age_origin)
+        said += _poor_fit(fits, schedule, fitted) + _late_hump(fits, schedule)
+        if (fitted < 0).any():
+            said.append(f"the law gives a negative rate at {_ages(closed.age[fitted < 0])}.")
     return said
 
 
@@ -54,14 +59,6 @@ def _late_hump(fits: Fits, schedule: int) -> list[str]:
         "life, and its parameters say nothing about the accidents of young adults. Fewer old ages, "
         "or the objective log_squares, give youth more weight."
     ]
-
-
-def _negative(fits: Fits, schedule: int) -> list[str]:
-    observed = fits.problem.observed
-    below = fits.mx(observed.age, observed.width)[schedule] < 0
-    return (
-        [f"the law gives a negative rate at {_ages(observed.age[below])}."] if below.any() else []
-    )
 
 
 def _left_out(one: Observed, likelihood: bool) -> np.ndarray:
@@ -80,19 +77,18 @@ def _ages(ages: Array) -> str:
     return f"age {shown}" if len(ages) == 1 else f"ages {shown}"
 
 
-def _poor_fit(fits: Fits, schedule: int) -> list[str]:
+def _poor_fit(fits: Fits, schedule: int, fitted: Array) -> list[str]:
     """Poor means far off in the typical age, and for counts also beyond what chance explains."""
     observed = fits.problem.observed.take([schedule])
     used = fits.problem.weight[schedule] > 0
-    seen, fitted = observed.rates()[0], fits.mx(observed.age, observed.width)[schedule]
+    seen, objective = observed.rates()[0], fits.problem.objective
     with np.errstate(all="ignore"):
         miss = np.abs(np.log(seen / fitted))[used & (seen > 0) & np.isfinite(seen)]
-        if fits.problem.objective.likelihood:
-            rate = fitted if fits.problem.objective.name == "poisson" else None
-            chance = _dispersion(fits, schedule, rate)
-        else:
-            chance = np.inf
-    if not len(miss) or np.median(miss) < _POOR_RATIO or chance < _POOR_DEVIANCE:
+        if not len(miss) or np.median(miss) < _POOR_RATIO:
+            return []
+        rate = fitted if objective.name == "poisson" else None
+        chance = _dispersion(fits, schedule, rate) if objective.likelihood else np.inf
+    if chance < _POOR_DEVIANCE:
         return []
     return [
         f"the law fits poorly: at half of the ages it is off by a factor of "

@@ -5,7 +5,7 @@ that can follow any of them, and a law's misfit does not count as noise.
 """
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
@@ -110,8 +110,12 @@ def _polynomial(degree: int, reach: float) -> Law:
     """A log hazard that is a polynomial in z, from 0 to `reach`."""
     names = [f"c{power}" for power in range(degree + 1)]
 
+    @lru_cache(maxsize=2)  # the solver asks for the same ages at every step
+    def basis(z: bytes) -> Array:
+        return _legendre(np.frombuffer(z), degree, reach).T
+
     def hazard(z: Array, *coefficients: Any) -> Any:
-        terms = zip(coefficients, _legendre(z, degree, reach).T, strict=True)
+        terms = zip(coefficients, basis(z.tobytes()), strict=True)
         return np.exp(sum(coefficient * term for coefficient, term in terms))
 
     def starts(sketch: EmpiricalHazard) -> list[Values]:

@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from operator import itemgetter
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from mortflow.errors import MortflowError
 from mortflow.fitting.cautions import cautions
-from mortflow.fitting.count_cautions import count_cautions, count_checks
+from mortflow.fitting.count_cautions import CountCheck, count_cautions, count_checks
 from mortflow.fitting.fits import Fits, fit_law
 from mortflow.fitting.mixtures import fit_mixtures
 from mortflow.fitting.objectives import best_objective
@@ -18,6 +20,7 @@ from mortflow.laws.law import Law
 from mortflow.laws.mixture_formulas import Form
 from mortflow.laws.mixtures import mixture
 from mortflow.seeds import generator
+from mortflow.tables.rows import Rows
 from mortflow.tables.schedules import Key, keys_of
 
 _MOST_GROUPS = 12
@@ -35,35 +38,33 @@ def estimate(
     table: pd.DataFrame, law: Law, objective: str | None = None, age_origin: float = 0
 ) -> LawEstimates:
     """Fit a checked counts table or life table, by default with the best objective it allows."""
-    frames, checks = [], []
+    records: list[dict[str, Any]] = []
+    checks: list[CountCheck] = []
     said: dict[str, list[Key]] = {}
     for keys, observed in observations(table):
         chosen = objective or default_objective(law, observed)
         fits = best_fit(law, observed, chosen, age_origin)
-        size = len(law.parameters)
-        frames.append(
-            pd.DataFrame(keys)
-            .iloc[np.repeat(np.arange(len(keys)), size)]
-            .assign(
-                law=law.name,
-                objective=chosen,
-                age_origin=int(age_origin) if age_origin % 1 == 0 else age_origin,
-                parameter=list(law.parameters) * len(keys),
-                estimate=fits.estimates.ravel(),
-                std_error=standard_errors(fits).ravel(),
-                loss=np.repeat(fits.loss, size),
-                status=np.repeat(fits.status, size),
-            )
-        )
+        estimates, errors = fits.estimates, standard_errors(fits)
         for index, key in enumerate(keys):
+            records += [
+                {
+                    **key,
+                    "law": law.name,
+                    "objective": chosen,
+                    "age_origin": int(age_origin) if age_origin % 1 == 0 else age_origin,
+                    "parameter": name,
+                    "estimate": estimates[index, at],
+                    "std_error": errors[index, at],
+                    "loss": fits.loss[index],
+                    "status": str(fits.status[index]),
+                }
+                for at, name in enumerate(law.parameters)
+            ]
             for sentence in cautions(fits, observed, index):
                 said.setdefault(sentence, []).append(key)
-        if (checked := count_checks(keys, fits)) is not None:
-            checks.append(checked)
-    if checks:
-        said |= count_cautions(pd.concat(checks, ignore_index=True))
-    together = pd.concat(frames).sort_values(keys_of(table), kind="stable", ignore_index=True)
-    return LawEstimates(together, said)
+        checks += count_checks(keys, fits)
+    records.sort(key=itemgetter(*keys_of(table)))
+    return LawEstimates(Rows.of_records(records).frame(), said | count_cautions(checks))
 
 
 def with_groups(law: Law, groups: int | None, place: str) -> Law:
@@ -88,9 +89,10 @@ def with_groups(law: Law, groups: int | None, place: str) -> Law:
 
 def observations(table: pd.DataFrame) -> Iterator[tuple[list[Key], Observed]]:
     """`batches`, with a published table's closing q read as the open group that it is."""
-    if "qx" in table and "deaths" not in table:
-        table = table.assign(width=table["width"].mask(table["qx"] >= CLOSING_Q, np.inf))
-    return batches(table)
+    rows = Rows.of(table)
+    if "qx" in rows and "deaths" not in rows:
+        rows = rows.assign(width=np.where(rows["qx"] >= CLOSING_Q, np.inf, rows["width"]))
+    return batches(rows)
 
 
 def default_objective(law: Law, observed: Observed) -> str:

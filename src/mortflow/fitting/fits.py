@@ -44,6 +44,8 @@ class Fits:
     @property
     def estimates(self) -> Array:
         """(schedules, parameters), in the law's order."""
+        if not self.law.reparametrisation:
+            return self.points.copy()
         with np.errstate(all="ignore"):
             columns = self.problem.parameters(list(self.points.T))
         return np.stack(np.broadcast_arrays(*columns), axis=1)

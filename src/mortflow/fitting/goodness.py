@@ -29,12 +29,13 @@ def goodness_of_fit(
     keys: list[Key], fits: Mapping[str, Fits], scatter: Scatter | None
 ) -> pd.DataFrame:
     """A row per schedule and law. Rates have no `scatter`, and only their runs are tested."""
-    each = [_tests(fit, scatter) for fit in fits.values()]
+    each = [tests_of_fit(fit, scatter) for fit in fits.values()]
     columns = {name: np.stack([tests[name] for tests in each], axis=1) for name in each[0]}
     return by_law(keys, list(fits), columns)
 
 
-def _tests(fits: Fits, scatter: Scatter | None) -> dict[str, np.ndarray]:
+def tests_of_fit(fits: Fits, scatter: Scatter | None) -> dict[str, np.ndarray]:
+    """The columns of `goodness_of_fit` for one law."""
     residuals, unknown = _residuals(fits, scatter), np.full(len(fits.loss), np.nan)
     pearson, spare, p = chi_square(residuals, fits.law.size)
     if scatter is None:

@@ -2,13 +2,19 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from mortflow.arrays import Array
-from mortflow.tables.schedules import Key, keys_of
+from mortflow.tables.by_schedule import (
+    at_next_age,
+    firsts,
+)
+from mortflow.tables.rows import Rows
+from mortflow.tables.schedules import Key
 
 CLOSING_Q = 0.9999
 """A published q this near 1 only closes its table, and says nothing about mortality."""
@@ -75,20 +81,22 @@ class Observed:
             return np.where(self.width <= 1, q / (1 - q / 2), -np.log1p(-q)) / self.width
 
 
-def batches(table: pd.DataFrame, size: int = 256) -> Iterator[tuple[list[Key], Observed]]:
+def batches(table: pd.DataFrame | Rows, size: int = 256) -> Iterator[tuple[list[Key], Observed]]:
     """A checked counts table or life table as batches of schedules that have the same ages."""
-    keys = keys_of(table)
-    table = table.sort_values([*keys, "age"], ignore_index=True)
-    if "lx" in table and not {"qx", "mx", "alive", "exposure"} & set(table):
-        table["qx"] = 1 - table.groupby(keys)["lx"].shift(-1) / table["lx"]
-    layout = table[["age", "width"]].to_numpy()
-    columns = {name: table[name].to_numpy() for name in _COLUMNS if name in table}
-    alike: dict[bytes, list[Any]] = {}
-    for rows in sorted(table.groupby(keys).indices.values(), key=lambda rows: int(rows[0])):
-        alike.setdefault(layout[rows].tobytes(), []).append(rows)
+    rows = Rows.of(table).in_order()
+    if "lx" in rows and not {"qx", "mx", "alive", "exposure"} & set(rows):
+        with np.errstate(all="ignore"):
+            rows = rows.assign(qx=1 - at_next_age(rows["lx"], rows.schedule) / rows["lx"])
+    layout = np.array([rows["age"], rows["width"]])
+    columns = {name: rows.numbers(name) for name in _COLUMNS if name in rows}
+    starts = firsts(rows.schedule).nonzero()[0].tolist()
+    alike: dict[bytes, list[range]] = {}
+    for start, end in pairwise([*starts, len(rows)]):
+        alike.setdefault(layout[:, start:end].tobytes(), []).append(range(start, end))
     for members in alike.values():
         for first in range(0, len(members), size):
             cells = np.array(members[first : first + size])
-            found: Any = table[keys].iloc[cells[:, 0]].to_dict("records")
-            age, width = layout[cells[0]].T
+            keys = {name: rows[name][cells[:, 0]].tolist() for name in rows.key_names}
+            found = [dict(zip(keys, key, strict=True)) for key in zip(*keys.values(), strict=True)]
+            age, width = layout[:, cells[0]]
             yield found, Observed(age, width, **{name: v[cells] for name, v in columns.items()})

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from mortflow.arrays import Array, Indices, Mask
+from mortflow.arrays import Array, Indices, Mask, within
 from mortflow.errors import MortflowError
 from mortflow.fitting.lives.lifetimes import Lifetimes
 from mortflow.fitting.lives.likelihood import LogLikelihood
@@ -48,6 +48,8 @@ class Problem:
             np.array([getattr(domain, name) for domain in self.domains.values()])
             for name in ("lower", "upper", "proportional", "closed")
         )
+        self.open_ended = self.proportional & ~self.closed
+        self.limits = np.array([self.lower, self.upper])[:, None, :]
         self._fitted = getattr(self.intervals, objective.fits)
         self._has_gaps = not self.weight.all()
         self._exact_derivatives = True
@@ -64,10 +66,12 @@ class Problem:
         """(schedules, candidates, coordinates) from parameters by name, moved inside the limits."""
         if self.law.reparametrisation:
             values = self.law.reparametrisation.from_parameters(self.span, **values)
-        one_each = np.empty((len(self.value), 1))
-        columns = np.broadcast_arrays(one_each, *(values[name] for name in self.domains))[1:]
-        points: Array = np.clip(np.stack(columns, axis=-1), self.lower, self.upper)
-        return points
+        columns = [values[name] for name in self.domains]
+        shape = np.broadcast(np.empty((len(self.value), 1)), *columns).shape
+        points = np.empty((*shape, len(columns)))
+        for index, column in enumerate(columns):
+            points[..., index] = column
+        return within(points, self.lower, self.upper)
 
     def scale(self, points: Array) -> Array:
         """The size of a unit step: its own value where a coordinate moves by factors."""

@@ -3,11 +3,12 @@
 Steps are in the units of `Problem.scale`, so 0.1 is ten per cent for a proportional coordinate.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from mortflow.arrays import Array, Indices, Mask
+from mortflow.arrays import Array, Indices, Mask, within
 from mortflow.fitting.problem import Problem
 
 LEAST_DAMPING = 1e-13
@@ -32,6 +33,10 @@ class Local:
         points, gradient, information = (array[which] for array in arrays)
         return Local(self.problem, points, gradient, information, self.held[which])
 
+    @cached_property
+    def scale(self) -> Array:
+        return self.problem.scale(self.points)
+
     def gain(self, step: Array) -> Array:
         """The fall in the loss that the model predicts."""
         curved = (self.information * step[:, None, :]).sum(axis=2)
@@ -41,7 +46,14 @@ class Local:
     def solve(self, damping: Array | float, gradient: Array | None = None) -> Array:
         """The step that ignores the limits."""
         gradient = self.gradient if gradient is None else gradient
-        return self._solve(damping, gradient, self.held)
+        unit, stiffness, scaled = self._scaled
+        matrix, size = scaled.copy(), unit.shape[1]
+        eased = damping[:, None] if isinstance(damping, np.ndarray) else damping
+        matrix.reshape(len(unit), size * size)[:, :: size + 1] = (
+            1 + eased * stiffness + LEAST_DAMPING
+        )
+        step: Array = np.linalg.solve(matrix, (gradient * unit)[:, :, None])[:, :, 0] * unit
+        return np.where(np.isfinite(step), step, 0.0)
 
     def bounded(self, damping: Array | float, straight: bool = False) -> tuple[Array, Array]:
         """The step and where it leads. Coordinates that would cross a limit stop on it.
@@ -49,26 +61,25 @@ class Local:
         With `straight`, a coordinate that may be 0 moves by amounts instead of by factors,
         which is how it reaches 0 or leaves its neighbourhood.
         """
-        problem = self.problem
-        by_factors = problem.proportional & (self.points > 0) & ~(straight & problem.closed)
-        scale = problem.scale(self.points)
-        lowest, highest = (
-            np.where(by_factors, np.log(limit / scale), (limit - self.points) / scale)
-            for limit in (problem.lower, problem.upper)
+        problem, scale = self.problem, self.scale
+        by_factors = (problem.open_ended if straight else problem.proportional) & (self.points > 0)
+        limits = problem.limits
+        lowest, highest = np.where(
+            by_factors, np.log(limits / scale), (limits - self.points) / scale
         )
         step, stopped = self.solve(damping), self.held
         for _ in range(2):
             crossing = (step < lowest) | (step > highest)
-            again = np.flatnonzero(crossing.any(axis=1))
-            if not len(again):
+            if not crossing.any():
                 break
+            again = crossing.any(axis=1).nonzero()[0]
             stopped = stopped | crossing
-            forced = np.where(stopped, np.clip(step, lowest, highest), 0.0)[again]
-            part = self.take(again)
+            forced = np.where(stopped, within(step, lowest, highest), 0.0)[again]
+            part = replace(self.take(again), held=stopped[again])
             rest = part.gradient - (part.information * forced[:, None, :]).sum(axis=2)
             eased = damping[again] if isinstance(damping, np.ndarray) else damping
-            step[again] = forced + part._solve(eased, rest, stopped[again])
-        step = np.clip(step, lowest, highest)
+            step[again] = forced + part.solve(eased, rest)
+        step = within(step, lowest, highest)
         moved = self._move(step, by_factors)
         return step, np.where(
             step <= lowest, problem.lower, np.where(step >= highest, problem.upper, moved)
@@ -79,24 +90,22 @@ class Local:
         return self._move(step, self.problem.proportional & (self.points > 0))
 
     def _move(self, step: Array, by_factors: Mask) -> Array:
-        factor = np.exp(np.clip(step, -_LONGEST_LOG_STEP, _LONGEST_LOG_STEP))
-        straight = self.points + step * self.problem.scale(self.points)
+        factor = np.exp(within(step, -_LONGEST_LOG_STEP, _LONGEST_LOG_STEP))
+        straight = self.points + step * self.scale
         moved = np.where(by_factors, self.points * factor, straight)
-        inside: Array = np.clip(moved, self.problem.lower, self.problem.upper)
+        inside: Array = within(moved, self.problem.lower, self.problem.upper)
         return inside
 
-    def _solve(self, damping: Array | float, gradient: Array, held: Mask) -> Array:
-        diagonal = np.diagonal(self.information, axis1=1, axis2=2)
-        unit = np.where(held | (diagonal <= 1e-290), 0.0, 1 / np.sqrt(diagonal))
+    @cached_property
+    def _scaled(self) -> tuple[Array, Array, Array]:
+        """The units that give the information a diagonal of 1, their stiffness, and that matrix."""
+        diagonal = self.information.diagonal(axis1=1, axis2=2)
+        unit = np.where(self.held | (diagonal <= 1e-290), 0.0, 1 / np.sqrt(diagonal))
         # A positive coordinate that has lost its effect would otherwise take enormous steps.
-        open_ended = self.problem.proportional & ~self.problem.closed
+        open_ended = self.problem.open_ended
         floor = 1e-5 * np.where(open_ended, diagonal, 0).max(axis=1, keepdims=True)
         stiffness = np.where(open_ended, np.maximum(floor * unit**2, 1), 1)
-        matrix = self.information * unit[:, :, None] * unit[:, None, :]
-        index = np.arange(unit.shape[1])
-        matrix[:, index, index] = 1 + np.reshape(damping, (-1, 1)) * stiffness + LEAST_DAMPING
-        step: Array = np.linalg.solve(matrix, (gradient * unit)[:, :, None])[:, :, 0] * unit
-        return np.where(np.isfinite(step), step, 0.0)
+        return unit, stiffness, self.information * unit[:, :, None] * unit[:, None, :]
 
 
 def localise(
@@ -107,7 +116,7 @@ def localise(
     weighted = jacobian * information[:, None, :]
     gradient = np.einsum("fka,fa->fk", jacobian, score)
     matrix = weighted @ jacobian.transpose(0, 2, 1)
-    lost = ~np.isfinite(gradient) | ~np.isfinite(np.diagonal(matrix, axis1=1, axis2=2))
+    lost = ~(np.isfinite(gradient) & np.isfinite(matrix.diagonal(axis1=1, axis2=2)))
     if lost.any():
         gradient[lost] = 0
         matrix[lost[:, :, None] | lost[:, None, :]] = 0

@@ -7,13 +7,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mortflow.arrays import Array, Indices, Mask
+from mortflow.arrays import Array, Indices, Mask, within
 from mortflow.fitting.problem import Problem
 from mortflow.fitting.scoring_step import LEAST_DAMPING, Local, localise
 
 ITERATIONS = 300
 _PATIENCE = 10
 _GOOD_GAIN = 0.6
+# The damping falls further with each of these shares of its promise that a step has exceeded.
+_GAINS, _DAMPING_FACTORS = np.array([0, 0.25, _GOOD_GAIN]), np.array([10.0, 3.0, 1.0, 0.1])
 
 # Near a minimum, a scoring step promises about all the fall that is left, so a start that is
 # further behind than a few such promises will stop short of the leader.
@@ -100,7 +102,7 @@ def _advance(problem: Problem, paths: Paths, active: Indices, fixed: Mask | None
     expected = local.gain(step)
     reached = paths.improve(active, problem, target)
 
-    poor = np.flatnonzero(before - paths.loss[active] < _GOOD_GAIN * expected)
+    poor = (before - paths.loss[active] < _GOOD_GAIN * expected).nonzero()[0]
     if len(poor):
         # In a curved valley the fitted values miss the straight line; aim at the line again.
         straight = fitted[poor] + np.einsum("fka,fk->fa", jacobian[poor], step[poor])
@@ -112,10 +114,10 @@ def _advance(problem: Problem, paths: Paths, active: Indices, fixed: Mask | None
     _try_straight_step(paths, active, local, step, damping)
 
     ratio = (before - paths.loss[active]) / np.maximum(expected, 1e-300)
-    change = np.select([ratio > _GOOD_GAIN, ratio > 0.25, ratio > 0], [0.1, 1.0, 3.0], 10.0)
-    paths.damping[active] = np.clip(damping * change, LEAST_DAMPING, 1e12)
-    failed = ratio <= 0
-    paths.damping[active[failed]] = np.maximum(paths.damping[active[failed]], 1e-9)
+    change = _DAMPING_FACTORS[(ratio[:, None] > _GAINS).sum(axis=1)]
+    paths.damping[active] = within(
+        damping * change, np.where(ratio <= 0, 1e-9, LEAST_DAMPING), 1e12
+    )
     return local.gain(local.solve(0.0))
 
 
@@ -123,8 +125,8 @@ def _try_straight_step(
     paths: Paths, active: Indices, local: Local, step: Array, damping: Array
 ) -> None:
     far = local.problem.closed & (local.points > 0) & (np.abs(step) > 1)
-    which = np.flatnonzero(far.any(axis=1))
-    if len(which):
+    if far.any():
+        which = far.any(axis=1).nonzero()[0]
         _, target = local.take(which).bounded(damping[which], straight=True)
         paths.improve(active[which], local.problem, target)
 

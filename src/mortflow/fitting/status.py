@@ -39,9 +39,8 @@ def judge(problem: Problem, paths: Paths, which: Indices) -> NDArray[np.str_]:
         | (_flattest(local, on_bound) < _SINGULAR)
     )
     failed = ~np.isfinite(paths.loss[which]) | (cells == 0)
-    return np.select(
-        [failed, unidentified, on_bound.any(axis=1)], ["failed", "unidentified", "at_bound"], "ok"
-    )
+    proper = np.where(on_bound.any(axis=1), "at_bound", "ok")
+    return np.where(failed, "failed", np.where(unidentified, "unidentified", proper))
 
 
 def confirmed_or_not(status: NDArray[np.str_], confirmed: Mask) -> NDArray[np.str_]:

@@ -39,6 +39,10 @@ _COMPARISONS = {np.less, np.less_equal, np.greater, np.greater_equal, np.equal, 
 _LINEAR = {np.sum, np.cumsum, np.diff, np.take, np.repeat, np.reshape, np.roll}
 
 
+def _operators(ufunc: np.ufunc) -> tuple[Any, Any]:
+    return lambda a, b: _chain(ufunc, a, b), lambda b, a: _chain(ufunc, a, b)
+
+
 class Dual(NDArrayOperatorsMixin):
     """An array with its partial derivatives, by parameter number. Those not held are 0."""
 
@@ -58,13 +62,17 @@ class Dual(NDArrayOperatorsMixin):
         raise TypeError("the derivatives would be lost")
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
-        values = [value_of(item) for item in inputs]
         if ufunc in _COMPARISONS:
-            return ufunc(*values)
+            return ufunc(*map(value_of, inputs))
         if method != "__call__" or ufunc not in _RULES or set(options) - {"out"}:
             return NotImplemented
-        result = ufunc(*values)
-        return _chain(result, inputs, lambda place: _RULES[ufunc][place](result, *values))
+        return _chain(ufunc, *inputs)
+
+    # The commonest operators go straight to their rules, which halves their cost on short arrays.
+    __add__, __radd__ = _operators(np.add)
+    __sub__, __rsub__ = _operators(np.subtract)
+    __mul__, __rmul__ = _operators(np.multiply)
+    __truediv__, __rtruediv__ = _operators(np.divide)
 
     def __array_function__(self, function: Any, _: Any, arguments: Any, options: Any) -> Any:
         if function in _LINEAR:
@@ -98,11 +106,13 @@ def linear(transform: Callable[[Any], Any], item: Any) -> Any:
     return Dual(transform(item.value), partials)
 
 
-def _chain(result: Any, inputs: tuple[Any, ...], derivative: Callable[[int], Any]) -> Dual:
+def _chain(ufunc: np.ufunc, *inputs: Any) -> Dual:
+    values = [item.value if isinstance(item, Dual) else item for item in inputs]
+    result = ufunc(*values)
     partials: dict[int, Any] = {}
-    for place, item in enumerate(inputs):
+    for rule, item in zip(_RULES[ufunc], inputs, strict=True):
         if isinstance(item, Dual):
-            factor = derivative(place)
+            factor = rule(result, *values)
             for index, slope in item.partials.items():
                 term = slope if factor is _ONE else factor * slope
                 partials[index] = partials[index] + term if index in partials else term

@@ -1,12 +1,13 @@
 """From a law's formula to its cumulative hazard and death rate over age intervals of any width."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mortflow.arrays import Array
+from mortflow.arrays import Array, Indices, Mask
 from mortflow.errors import MortflowError
 from mortflow.laws.dual import linear, value_of
 from mortflow.laws.law import Law
@@ -27,15 +28,10 @@ class Intervals:
         if law.gives == "qx" and (np.any(width % 1) or np.any((age - age_origin) % 1)):
             raise MortflowError(f'the law "{law.name}" is defined at whole ages only.')
         self.law, self.width, self.z = law, width, age - age_origin
-        cuts = [
-            _cuts(start, span, infant=law.gives == "hazard")
-            for start, span in zip(age, width, strict=True)
-        ]
-        self._counts = np.array([len(edges) - 1 for edges in cuts])
-        self._firsts = np.cumsum(self._counts) - self._counts
-        self._whole = bool(np.all(self._counts == 1))
-        self._starts = np.concatenate([edges[:-1] for edges in cuts]) - age_origin
-        self._lengths = np.concatenate([np.diff(edges) for edges in cuts])
+        self._counts, starts, ends = _pieces(age, width, infant=law.gives == "hazard")
+        self._firsts = self._counts.cumsum() - self._counts
+        self._whole = len(starts) == len(age)
+        self._starts, self._lengths = starts - age_origin, ends - starts
         self._nodes = (self._starts + self._lengths * (_NODES[:, None] + 1) / 2).ravel()
         self._weights = self._lengths * _WEIGHTS[:, None] / 2
 
@@ -95,11 +91,30 @@ class Intervals:
 
     def _sum_before(self, pieces: Array) -> Array:
         """For each piece, the sum over the earlier pieces of its own interval."""
+        grid, inside = self._earlier_pieces
         before = np.zeros(pieces.shape)
-        for step in range(1, self._counts.max()):
-            at = self._firsts[self._counts > step] + step
-            before[:, at] = before[:, at - 1] + pieces[:, at - 1]
+        before[:, grid[inside] + 1] = pieces[:, grid].cumsum(axis=2)[:, inside]
         return before
+
+    @cached_property
+    def _earlier_pieces(self) -> tuple[Indices, Mask]:
+        """A row for each interval that is cut: its pieces but the last, padded to one length."""
+        cut, steps = self._counts > 1, np.arange(self._counts.max() - 1)
+        inside = steps < self._counts[cut, None] - 1
+        return self._firsts[cut, None] + steps * inside, inside
+
+
+def _pieces(age: Array, width: Array, infant: bool) -> tuple[Indices, Array, Array]:
+    """How many pieces each interval has, and where every piece starts and ends."""
+    cut = ((width > 1) | (infant & (age < _INFANT_CUTS[-1]))).nonzero()[0]
+    edges = [_cuts(age[at], width[at], infant) for at in cut]
+    counts = np.ones(len(age), dtype=np.intp)
+    counts[cut] = [len(own) - 1 for own in edges]
+    starts, ends = age.repeat(counts).astype(float), (age + width).repeat(counts).astype(float)
+    for end, own in zip(counts.cumsum()[cut], edges, strict=True):
+        pieces = slice(end - len(own) + 1, end)
+        starts[pieces], ends[pieces] = own[:-1], own[1:]
+    return counts, starts, ends
 
 
 def _cuts(age: float, width: float, infant: bool) -> Array:
@@ -145,7 +160,7 @@ def _over_intervals(
     method: str, law: Law, parameters: ArrayLike, age: ArrayLike, width: ArrayLike, origin: float
 ) -> Array:
     ages = np.atleast_1d(np.asarray(age, dtype=float))
-    widths = np.broadcast_to(np.asarray(width, dtype=float), ages.shape)
+    widths = np.full(ages.shape, width, dtype=float)
     if not np.isfinite(widths).all():
         raise MortflowError("a law cannot be integrated over an open age group.")
     shape, columns = _columns(parameters)

@@ -36,15 +36,13 @@ class Rows:
             return table
         return cls({str(name): column.values for name, column in table.items()})
 
+    @classmethod
+    def of_records(cls, records: list[dict[str, Any]]) -> "Rows":
+        return cls({name: np.array([row[name] for row in records]) for name in records[0]})
+
     def frame(self) -> pd.DataFrame:
         index = pd.RangeIndex(len(self))
-        # pandas would take a bare array of objects for text.
-        columns = {
-            name: pd.Series(values, index, object)
-            if values.dtype.kind == "O" and isinstance(values, np.ndarray)
-            else values.copy()
-            for name, values in self.columns.items()
-        }
+        columns = {name: _own_copy(values, index) for name, values in self.columns.items()}
         return pd.DataFrame(columns, index, copy=False)
 
     def __len__(self) -> int:
@@ -121,6 +119,15 @@ class Rows:
         if "schedule" in vars(self):
             rows.schedule = self.schedule
         return rows
+
+
+def _own_copy(values: Any, index: pd.RangeIndex) -> Any:
+    """In a form whose type pandas need not guess: it would take an array of objects for text."""
+    if not isinstance(values, np.ndarray) or values.dtype.kind not in "OU":
+        return values.copy()
+    if values.dtype.kind == "U":
+        return pd.array(pa.array(values.tolist(), pa.large_string()), dtype=TEXT)
+    return pd.Series(values, index, object)
 
 
 def _in_full(values: Any, size: int) -> Any:

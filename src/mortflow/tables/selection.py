@@ -55,7 +55,7 @@ def _named(table: pd.DataFrame, column: str, wanted: list[str], place: str) -> p
 
 
 def _without_totals_of_both_sexes(table: pd.DataFrame) -> pd.DataFrame:
-    if len(table["sex"].array.unique()) < len(SEXES):
+    if len(table["sex"].array.factorize()[1]) < len(SEXES):
         return table
     others = [key for key in keys_of(table) if key != "sex"]
     sexes = table.groupby(others)["sex"].transform("nunique")
