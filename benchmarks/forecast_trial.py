@@ -14,17 +14,18 @@ from dataclasses import replace
 from functools import cache, partial
 from itertools import product
 
-import numpy as np
 import pandas as pd
 
 import mortflow
 from mortflow.config.forecast_rules import FITTED_MODELS, MODELS, OLD_AGE_MODELS, ForecastRules
 from mortflow.forecasting.back_test import score, scores
 from mortflow.forecasting.base_period import base_period, shock_years
+from mortflow.forecasting.cautions import about_values, cautions
 from mortflow.forecasting.combination import RECIPE, Recipe, combine
 from mortflow.forecasting.forecasts import forecast
 from mortflow.forecasting.smoothing import Smoothing
 from mortflow.forecasting.surfaces import Surface, surfaces
+from mortflow.forecasting.values import values
 from mortflow.seeds import generator
 
 CODES = "BEL CHE DEUTW DNK FRATNP GBR_SCO IRL ITA JPN NLD SWE USA"
@@ -81,7 +82,8 @@ def tested(
 def show(title: str, rows: pd.DataFrame, by: Sequence[str] = ("model",)) -> None:
     table = scores(rows, by).set_index(list(by))
     last = scores(rows[rows["horizon"] == rows["horizon"].max()], by).set_index(list(by))
-    table = table.join(last[["ex_mean_absolute_error", "coverage"]], rsuffix="_at_end")
+    for name in ("ex_mean_absolute_error", "coverage"):
+        table[f"{name}_at_end"] = last[name]
     print(f"\n{title}\n{table.round(4).to_string()}", flush=True)
 
 
@@ -123,21 +125,24 @@ def trial(codes: Sequence[str] = TRIAL) -> None:
 
 
 def sweep() -> None:
-    """The status of each fit, and whether its forecast is finite and inside its interval."""
-    rules, outcomes = ForecastRules(paths=100, refits=10), Counter()
+    """On the latest 50 years and those up to 1990: each fit's status, and the cautions given."""
+    rules = ForecastRules(paths=100, refits=10)
     for ages, model in product([(55, 89), (0, 99)], ["combination", *FITTED_MODELS]):
         if ages[0] == 0 and model in OLD_AGE_MODELS:
             continue
+        outcomes = Counter()
         for surface, origin in product(series(CODES.split(), *ages), [None, 1990]):
             made = forecast(base_period(surface, rules, origin), model, rules, random)
             rates = made.rates()
-            sound = rates["mx"].between(rates["mx_lower"], rates["mx_upper"]).all()
-            status = "/".join(sorted({fit.status for fit in made.fits}))
-            outcomes[ages, model, status, "sound" if sound else "UNSOUND"] += 1
-            if status != "ok" or not (sound and np.isfinite(made.central()).all()):
-                print(ages, model, surface.key, origin, status, sound)
-    for outcome, times in outcomes.items():
-        print(*outcome, times)
+            inside = rates["mx"].between(rates["mx_lower"], rates["mx_upper"]).all()
+            found = cautions([made])
+            try:
+                found += about_values(values(made))
+            except mortflow.MortflowError:
+                outcomes["cannot be closed"] += 1
+            outcomes.update({fit.status for fit in made.fits} | {each.check for each in found})
+            outcomes["outside its interval"] += not inside
+        print(ages, model, dict(+outcomes), flush=True)
 
 
 if __name__ == "__main__":

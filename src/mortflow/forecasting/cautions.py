@@ -77,7 +77,7 @@ def about_fit(fit: Fit) -> list[Caution]:
         )
     elif fit.status == "failed":
         found["status"] = f"the fit of {title} did not converge, so it cannot be trusted."
-    if fit.surface.counted and fit.dispersion > _MISFIT:
+    elif fit.surface.counted and fit.dispersion > _MISFIT:
         found["dispersion"] = (
             f"deaths scatter about {title} with {number(fit.dispersion, '.1f')} times the variance "
             "of chance, so the model misses some of their pattern."
@@ -131,14 +131,15 @@ def _cells(surface: Surface) -> Iterator[tuple[str, str]]:
         if zeros:
             yield (
                 "zero_rates",
-                f"{count(zeros, 'rate')} of zero had to be left out, so the forecast is too high "
-                "at those ages. Give deaths and exposure instead.",
+                f"{percent(zeros / surface.mx.size)} of the rates are zero and had to be left out, "
+                "so the forecast is too high at their ages, and far too high where zeros are "
+                "common. Give deaths and exposure instead.",
             )
     elif (usual := np.median(surface.deaths[np.isfinite(surface.mx)])) < _THIN:
-        empty = f", and {percent(zeros / surface.mx.size)} have none" if zeros else ""
+        empty = f", and {percent(zeros / surface.mx.size)} of cells have none" if zeros else ""
         yield (
             "thin",
-            f"deaths are few: half the cells have {number(usual, '.0f')} or fewer{empty}. The "
+            f"deaths are few: the median cell has {count(usual, 'death')}{empty}. The "
             "trend is uncertain, and that of a larger population may be a better guide.",
         )
 

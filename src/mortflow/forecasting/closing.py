@@ -105,4 +105,13 @@ def life_tables(
     start = min(int(np.ceil(surface.end_age)), end_age)
     rules = LifeTableRules(closure=law.name, closure_age=start, end_age=end_age)
     rates = surface.rows(years, mx=np.exp(log_mx))
-    return finish(rates, rules, {law.name: law}, label(surface.key)).table
+    finished = finish(rates, rules, {law.name: law}, label(surface.key))
+    failed = finished.methods["year"][finished.methods["law"] != law.name]
+    if len(failed):
+        raise MortflowError(
+            f'the law "{law.name}" gives no plausible rates above age {start} in {failed.min()}.',
+            place=label(surface.key),
+            remedy="Use another `closure` or model, fit older ages, or look less far ahead with a "
+            "shorter `horizon` or older `at_ages`.",
+        )
+    return finished.table

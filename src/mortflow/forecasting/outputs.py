@@ -122,6 +122,8 @@ def _what_was_used(base: Base, table: str, law: Law) -> str:
     said = f"the models are fitted to {ages} in {surface.years[0]}-{surface.years[-1]}."
     if table not in (*_OF_FITS, "rates"):
         said += f' Older ages come from the law "{law.name}".'
+    if table in ("expectancy", "cohort_tables"):
+        said += " A cohort's values rest on a forecast to the end of its life."
     return said
 
 

@@ -17,7 +17,7 @@ from mortflow.wording import count
 
 FEWEST_AGES = 3
 BASE_YEARS = 50
-_FIRST_OLD_AGE, _END_AGE = 55, 100
+_FIRST_OLD_AGE, _OLD_ENOUGH, _END_AGE = 55, 65, 100
 _FEWEST_DEATHS = 1.0
 """By default the ages end at the oldest that has this many deaths in an average year."""
 
@@ -196,7 +196,7 @@ def _trimmed(surface: Surface, rules: ForecastRules) -> Surface:
 def _default_ages(surface: Surface, rules: ForecastRules) -> Mask:
     age = surface.age
     wanted = [age < _END_AGE]
-    if set(rules.models) & set(OLD_AGE_MODELS):
+    if set(rules.models) & set(OLD_AGE_MODELS) and (age >= _OLD_ENOUGH).any():
         wanted.append(age >= _FIRST_OLD_AGE)
     if surface.deaths is not None:
         recent = surface.years > surface.years[-1] - base_length(rules)
