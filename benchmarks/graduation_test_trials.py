@@ -2,7 +2,7 @@
 
 The figures are in docs/methods/graduation_tests.md.
 
-python benchmarks/graduation_test_trials.py [TRIALS]
+python benchmarks/graduation_test_trials.py [TRIALS [CASE ...]]
 """
 
 import sys
@@ -112,6 +112,6 @@ def rejections(name: str, trials: int) -> pd.Series:
 
 if __name__ == "__main__":
     print(f"| Case | {' | '.join(TITLES.values())} |\n|---|{'--:|' * len(TITLES)}")
-    for case in CASES:
+    for case in sys.argv[2:] or CASES:
         shares = rejections(case, int(sys.argv[1]) if sys.argv[1:] else 500)
         print(f"| {case} | {' | '.join(shares)} |", flush=True)

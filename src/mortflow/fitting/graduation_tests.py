@@ -17,7 +17,7 @@ from mortflow.arrays import Array, Indices
 from mortflow.fitting import residual_tests as textbook
 from mortflow.fitting.chance_deviations import chance_deviations
 from mortflow.fitting.dispersion import FEWEST_EXPECTED, MANY_DEATHS, SMOOTH_FROM
-from mortflow.wording import capital, listing, number, plural, span
+from mortflow.wording import capital, count, listing, number, span
 
 TITLES = {
     "chi_square": "Chi-square",
@@ -165,8 +165,8 @@ def conclusion(tests: pd.DataFrame, subject: str) -> str:
         }[overall(tests)]
     ]
     if overall(tests) == "passes" and len(failed):
-        fail = plural(len(failed), "fails", "fail")
-        sentences.append(f"Taken alone, {names} {fail}, which chance can explain among so many.")
+        fail = count(len(failed), "test fails", "tests fail")
+        sentences.append(f"Taken alone, {fail} ({names}), which chance can explain among so many.")
     if overall(tests) == "passes" and (of_fit["verdict"] == "too_few_cells").any():
         sentences.append("The deaths are too few for some tests, so that says little.")
     if rows["verdict"].get("third_differences") == "fails":

@@ -10,7 +10,7 @@ from mortflow.fitting.graduation_tests import ROUGH, TITLES, VERDICTS
 from mortflow.reports.markup import joined
 from mortflow.reports.paper import Paper
 from mortflow.reports.tabulation import Text
-from mortflow.wording import MISSING, count, number, p_value, span
+from mortflow.wording import MISSING, count, p_value, span
 
 _STATISTICS = {
     "chi_square": "{statistic:.1f} on {expected:.3g} d.f.",
@@ -74,8 +74,8 @@ def _p(p: float) -> str:
 
 
 def _statistic(row: dict[Any, Any]) -> str:
-    if pd.isna(row["statistic"]):
+    if pd.isna(row["statistic"]) or row["verdict"] == "not_applicable":
         return MISSING
     ages = span([row["first_age"], row["last_age"]]).replace(" to ", "–")
     text = _STATISTICS[row["test"]].format(**row, ages=ages)
-    return text.replace("-0.00", number(0, ".2f")).replace("-", "−")
+    return text.replace("-0.00", "0.00").replace("-", "−")
