@@ -20,7 +20,6 @@ from mortflow.fitting.observed import Observed
 from mortflow.graduating.standards import Standard
 from mortflow.graduating.tables import Graduated, graduations
 from mortflow.laws.registry import find_laws
-from mortflow.lifetables.rates import interval_rates
 from mortflow.seeds import generator
 from mortflow.sources.soa import reader as soa
 from mortflow.sources.soa.settings import Settings
@@ -28,15 +27,17 @@ from mortflow.tables.dataset import Dataset
 
 SIZES = (5_000, 50_000, 500_000)
 AGES = np.arange(100.0)
-BANDS = {"0": (0, 0), "1-19": (1, 19), "20-39": (20, 39), "40-64": (40, 64), "65-99": (65, 99)}
+BANDS = [(1, 19), (20, 39), (40, 64), (65, 99), (20, 99)]
+QUOTED = [0, 65]
+"""The ages of the life expectancies."""
 LAWS = find_laws(["kannisto", "siler"])
 METHODS = ("crude", "Siler", "no standard", "standard")
 
 
 def published() -> tuple[pd.DataFrame, Dataset]:
-    """The true `mx` by sex and age, and the standard."""
-    truth = soa.read(Settings(source="soa", ids=[1501, 1502], years=2007)).table
-    return interval_rates(truth), soa.read(Settings(source="soa", ids=[2579, 2580]))
+    """The true life tables, and the standard."""
+    truth = soa.read(Settings(source="soa", ids=[1501, 1502], years=2007))
+    return mortflow.life_table(truth), soa.read(Settings(source="soa", ids=[2579, 2580]))
 
 
 def from_hmd(folder: Path) -> tuple[pd.DataFrame, Dataset]:
@@ -46,14 +47,15 @@ def from_hmd(folder: Path) -> tuple[pd.DataFrame, Dataset]:
         cells = years.table.groupby(["population", "sex", "age", "width"], as_index=False)
         return Dataset("counts", cells[["deaths", "exposure"]].sum(), years.about)
 
-    return interval_rates(pooled("FRATNP").table), pooled("DNK")
+    return mortflow.life_table(pooled("FRATNP")), pooled("DNK")
 
 
 def trial(truth: pd.DataFrame, standard: Dataset, size: int, draws: int) -> pd.DataFrame:
     """A row for each method, draw and age, with the `error` in ln m and whether it is `covered`."""
     guide, found = Standard(standard, LAWS["kannisto"], "standard"), []
     for sex in ("female", "male"):
-        mx = truth.loc[(truth["sex"] == sex) & truth["age"].isin(AGES), "mx"].to_numpy()
+        whole = truth[truth["sex"] == sex]
+        mx, true_ex = whole["mx"].to_numpy()[: len(AGES)], whole["ex"].to_numpy()[QUOTED]
         lived = np.exp(mx / 2 - np.cumsum(mx))
         exposure = np.tile(size * lived / lived.sum(), (draws // 2, 1))
         deaths = generator(1, "graduation_trial", sex, size).poisson(exposure * mx).astype(float)
@@ -75,7 +77,20 @@ def trial(truth: pd.DataFrame, standard: Dataset, size: int, draws: int) -> pd.D
                 covered = (cells["mx_lower"] <= mx) & (mx <= cells["mx_upper"])
                 errors = {"age": AGES, "error": np.log(cells["mx"] / mx), "covered": covered * 1.0}
                 found.append(pd.DataFrame({"method": method, **errors}))
+                found.append(_expectancies(each, true_ex).assign(method=method))
     return pd.concat(found, ignore_index=True)
+
+
+def _expectancies(found: Graduated, true_ex: np.ndarray) -> pd.DataFrame:
+    """A table that could not be closed has no error, and does not cover the truth."""
+    own = found.life_tables.set_index("age").reindex(QUOTED)
+    covered = (own["ex_lower"] <= true_ex) & (true_ex <= own["ex_upper"])
+    return pd.DataFrame({"of": own.index, "error": own["ex"] - true_ex, "covered": covered * 1.0})
+
+
+def _summary(rows: pd.DataFrame) -> str:
+    error, covered = np.sqrt((rows["error"] ** 2).mean()), rows["covered"].mean()
+    return "" if rows.empty else f"{error:.2f}" + ("" if np.isnan(covered) else f" ({covered:.0%})")
 
 
 def main() -> None:
@@ -84,16 +99,15 @@ def main() -> None:
     parser.add_argument("--hmd", type=Path, help="a folder with FRATNP/ and DNK/")
     options = parser.parse_args()
     truth, standard = from_hmd(options.hmd) if options.hmd else published()
-    print("Root mean square error in ln m, and in brackets the coverage of 95% intervals.\n")
-    print(f"| People | Method | {' | '.join(BANDS)} | 20-99 |\n|--:|---|{'--:|' * 6}")
+    print("Root mean square error in ln m, or in years of e, and the coverage of 95% intervals.\n")
+    heads = [*(f"{first}–{last}" for first, last in BANDS), *(f"e({age})" for age in QUOTED)]
+    print(f"| People | Method | {' | '.join(heads)} |\n|--:|---|{'--:|' * len(heads)}")
     for size in SIZES:
         rows = trial(truth, standard, size, options.draws)
         for method in METHODS:
-            cells = []
-            for first, last in (*BANDS.values(), (20, 99)):
-                own = rows[(rows["method"] == method) & rows["age"].between(first, last)]
-                error, covered = np.sqrt((own["error"] ** 2).mean()), own["covered"].mean()
-                cells.append(f"{error:.2f}" + ("" if np.isnan(covered) else f" ({covered:.0%})"))
+            own = rows[rows["method"] == method]
+            cells = [_summary(own[own["age"].between(*ages)]) for ages in BANDS]
+            cells += [_summary(own[own["of"] == age]) for age in QUOTED]
             print(f"| {size:,} | {method} | {' | '.join(cells)} |", flush=True)
 
 

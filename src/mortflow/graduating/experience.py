@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import groupby
 
 import numpy as np
 import pandas as pd
@@ -16,7 +17,7 @@ from mortflow.records.counts import counts_from_records
 from mortflow.records.rates import split
 from mortflow.tables.dataset import Dataset
 from mortflow.tables.records import refuse_truncated
-from mortflow.tables.schedules import SERIES, UNNAMED, Key, keys_of, label, schedules, time_of
+from mortflow.tables.schedules import SERIES, UNNAMED, Key, keys_of, label, time_of
 from mortflow.tables.selection import within
 
 FEWEST_YEARS = 5
@@ -147,9 +148,15 @@ def in_groups(records: pd.DataFrame, by: list[str] | None, place: str) -> pd.Dat
 
 def experiences(counts: pd.DataFrame, each_year: bool) -> Iterator[Experience]:
     """A surface for each long series, and every other schedule alone."""
-    time = time_of(counts)
-    for _, series in counts.groupby(SERIES, sort=True):
-        members = list(schedules(series))
+    names, time = keys_of(counts), time_of(counts)
+    values = np.array([column(counts, name) for name in ("age", "width", "deaths", "exposure")])
+    places: dict[tuple[object, ...], list[int]] = {}
+    for place, key in enumerate(zip(*(counts[name].tolist() for name in names), strict=True)):
+        places.setdefault(key, []).append(place)
+    for _, series in groupby(sorted(places), key=lambda key: key[: len(SERIES)]):
+        members: list[tuple[Key, Array]] = [
+            (dict(zip(names, key, strict=True)), values[:, places[key]]) for key in series
+        ]
         years = np.array([key.get(time, 0) for key, _ in members])
         rows = (years - years[0]) // max(np.gcd.reduce(np.diff(years)), 1)
         if not each_year and len(members) >= max(FEWEST_YEARS, _SPARSEST * (rows[-1] + 1)):
@@ -198,12 +205,9 @@ def _exposure(table: pd.DataFrame) -> Array:
     return np.where(np.isnan(given), np.where(alive == 0, 0, lived), given)
 
 
-def _on_a_grid(members: list[tuple[Key, pd.DataFrame]], years: Indices) -> Experience:
-    year = np.repeat(years, [len(rows) for _, rows in members])
-    age, width, deaths, exposure = (
-        np.concatenate([rows[name].to_numpy(dtype=float) for _, rows in members])
-        for name in ("age", "width", "deaths", "exposure")
-    )
+def _on_a_grid(members: list[tuple[Key, Array]], years: Indices) -> Experience:
+    year = np.repeat(years, [rows.shape[1] for _, rows in members])
+    age, width, deaths, exposure = np.hstack([rows for _, rows in members])
     seen = (exposure > 0) & np.isfinite(deaths)
     first = age[seen].min(initial=age.max())
     ends = np.where(np.isfinite(width), age + width - 1, np.maximum(age, OPEN_GROUP_END))

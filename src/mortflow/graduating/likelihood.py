@@ -98,12 +98,15 @@ class Likelihood:
         Takahashi's recursion finds these from the last year back, without the whole inverse.
         """
         years, size = optimum.coefficients.shape
+        if years == 1:
+            whole: Array = cho_solve_banded((optimum.factor, True), np.eye(size))
+            return whole[None]
         band = optimum.factor.T.reshape(years, size, -1)
         reach = self.order * size
         column, below = np.indices(band.shape[1:])
         later, blocks = np.zeros((reach, reach)), np.empty((years, size, size))
         for year in reversed(range(years)):
-            factor = np.zeros((size + max(reach, size), size))
+            factor = np.zeros((size + reach, size))
             factor[column + below, column] = band[year]
             inverse = solve_triangular(factor[:size], np.eye(size), lower=True, check_finite=False)
             link = factor[size : size + reach] @ inverse

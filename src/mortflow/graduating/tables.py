@@ -163,5 +163,7 @@ def gathered(
 
 def stacked(tables: list[pd.DataFrame]) -> pd.DataFrame:
     """As one, in the order of the keys. Empty tables do not blur the types of the columns."""
+    if len(tables) == 1:
+        return tables[0]
     table = pd.concat([each for each in tables if len(each)] or tables[:1], ignore_index=True)
     return table.sort_values(keys_of(table), kind="stable", ignore_index=True)
