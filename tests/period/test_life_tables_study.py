@@ -71,3 +71,14 @@ def test_unusable_data_are_refused_before_any_fit(tmp_path, settings, message):
     with pytest.raises(MortflowError, match=message) as refusal:
         run(tmp_path, "life_tables", dataset, **settings)
     assert any(entry.path.name == "suitability.py" for entry in refusal.traceback)
+
+
+@needs_data
+def test_the_study_and_the_command_give_the_ssas_annuities_and_insurances(tmp_path, mortflow):
+    path = DATA / "ssa" / "PerLifeTables_M_Hist_TR2020.csv.gz"
+    theirs = pd.read_csv(path, skiprows=4).query("Year == 2017 and x <= 90")
+    study = run(tmp_path, "life_tables", read("ssa", path=path, years=2017), interest=0.023)
+    command = mortflow("lifetable", path, "--years", 2017, "--interest", 0.023)
+    for table in (study.table("life_tables")[:91], command.table[:91]):
+        assert table["annuity_due"].tolist() == pytest.approx(theirs["a(x)"].tolist(), abs=1e-4)
+        assert table["insurance"].tolist() == pytest.approx(theirs["A(x)"].tolist(), abs=1e-4)

@@ -1,0 +1,176 @@
+"""The forecast study, on populations whose future is known."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from quick_paper import quick_paper
+from sound_paper import faults
+from whole_study import run, stored
+
+from mortflow.errors import MortflowError
+from mortflow.sources.study.reader import as_dataset
+from mortflow.sources.study.settings import Settings as FromStudy
+from mortflow.studies.forecast.annuity import one_life_variance
+from mortflow.studies.forecast.findings import verdicts
+from mortflow.studies.forecast.settings import Settings
+from mortflow.studies.forecast.standings import standings
+from mortflow.tables.dataset import About, Dataset
+
+CHEAP = {"paths": 100, "refits": 10, "horizon": 10, "holdout": 3, "origins": 2, "origin_step": 2}
+CHEAP |= {"models": ["lee_carter", "no_change"], "other_closures": [], "kept_paths": 3}
+
+
+def true_rate(age, year, fall=0.02):
+    odds = 0.012 * np.exp(0.105 * (age - 65) - fall * (year - 2000))
+    return odds / (1 + odds)
+
+
+def population(years=range(2000, 2020), ages=range(60, 95), people=2e5, sexes=("male",), **about):
+    cells = pd.MultiIndex.from_product(
+        [["Utopia"], sexes, years, np.array(ages, float)], names=["population", "sex", "year", "age"]
+    ).to_frame(index=False)
+    expected = people * true_rate(cells["age"], cells["year"])
+    deaths = np.random.default_rng(1).poisson(expected).astype(float)
+    rows = cells.assign(width=1.0, deaths=deaths, exposure=people)
+    return Dataset("counts", rows, About("Utopia", **about))
+
+
+def true_values(year, cohort, interest=0.03):
+    """Life expectancy and the annuity-due at 65, summed directly."""
+    k = np.arange(60)
+    mx = true_rate(65 + k, year + k * cohort)
+    alive = np.append(1, np.cumprod(1 - mx / (1 + mx / 2)))
+    return alive.sum() - 0.5, alive @ (1 + interest) ** -np.arange(61.0)
+
+
+def forecast(folder, data, **settings):
+    return run(folder, "forecast", data, **CHEAP | settings)
+
+
+def paper_of(results):
+    paper = quick_paper(results)
+    assert not faults(paper)
+    return paper
+
+
+@pytest.fixture(scope="module")
+def steady(tmp_path_factory):
+    return forecast(tmp_path_factory.mktemp("steady"), population(), other_closures="gompertz")
+
+
+def test_a_steady_fall_is_forecast_by_period_and_by_cohort(steady):
+    found = steady.table("summary").iloc[0]
+    assert found["latest_ex"] == pytest.approx(true_values(2019, False)[0], abs=0.03)
+    assert found["ex"] == pytest.approx(true_values(2029, False)[0], abs=0.06)
+    cohort, period = true_values(2020, True), true_values(2020, False)
+    assert found[["cohort_ex", "annuity_due"]].tolist() == pytest.approx(cohort, abs=0.08)
+    assert found["period_shortfall"] == pytest.approx(1 - period[1] / cohort[1], abs=0.003)
+
+
+def test_the_exported_tables_give_the_quoted_values_and_say_that_they_are_projected(steady):
+    found, file = steady.table("summary").iloc[0], steady.folder / "tables/cohort_life_tables.csv"
+    alive = steady.table("cohort_life_tables").query("cohort == 1955")["lx"].to_numpy()
+    annuity = alive @ 1.03 ** -np.arange(len(alive)) / alive[0]
+    assert annuity == pytest.approx(found["annuity_due"], abs=1e-3)
+    last = steady.table("life_tables").query("year == 2029 and age >= 65")
+    assert last["Lx"].sum() / last["lx"].iloc[0] == pytest.approx(found["ex"])
+    assert np.isinf(last["width"].iloc[-1])
+    source = FromStudy(source="study", study="study")
+    assert as_dataset(source, file, steady.settings.rates_are, None).about.projected
+
+
+def test_the_stored_paths_give_the_intervals(steady):
+    paths = steady.table("paths").query("basis == 'cohort' and year == 2020 and age == 65")
+    limits = paths["annuity_due"].quantile([0.025, 0.975]).tolist()
+    found = steady.table("summary").iloc[0]
+    assert limits == pytest.approx([found["annuity_due_lower"], found["annuity_due_upper"]])
+    whole = steady.table("annuity_sources").set_index("source").loc["all"]
+    assert limits == pytest.approx([whole["low"], whole["high"]], abs=1e-3)
+    rates = steady.table("rate_paths")
+    assert rates.groupby("path").size().to_dict() == dict.fromkeys([1, 2, 3], 10 * 35)
+    assert rates["mx"].to_numpy() == pytest.approx(true_rate(rates["age"], rates["year"]), rel=0.1)
+
+
+def test_a_law_that_does_not_level_off_makes_the_annuity_cheaper(steady):
+    laws = steady.table("annuity_variants").query("source == 'closure'").set_index("variant")
+    kannisto, gompertz = laws.loc[["kannisto", "gompertz"], "annuity_due"]
+    spread = steady.table("annuity_sources").set_index("source")["share"]
+    assert spread["closure"] == pytest.approx((kannisto - gompertz) / kannisto)
+    assert spread["closure"] > 0
+    assert "model" not in spread  # "no change" is no rival view of the future
+
+
+def test_one_lifes_variance_is_the_textbooks():
+    dx, v = np.array([0.1, 0.2, 0.3, 0.4]), 1 / 1.05
+    first, second = (dx @ v ** (moment * np.arange(1, 5)) for moment in (1, 2))
+    assert one_life_variance(dx, 0.05) == pytest.approx((second - first**2) / (1 - v) ** 2)
+
+
+def test_a_model_is_judged_on_the_origins_that_it_shares_with_the_first():
+    errors = [("lee_carter", 1990, 0.30), ("lee_carter", 2000, 0.10), ("apc", 2000, 0.12)]
+    rows = pd.DataFrame(errors, columns=["model", "origin", "log_mx_rmse"]).assign(
+        population="A", sex="male", shock=False, ex_error=-0.1, covered=0.8, crps=0.1, mx_coverage=1
+    )
+    settings = Settings(kind="forecast", dataset="any", models=["lee_carter", "apc"])
+    apc = verdicts(standings(rows, "lee_carter", []), settings).set_index("model").loc["apc"]
+    assert apc["log_mx_ratio"] == pytest.approx(1.2)
+    assert (apc["wins"], apc["log_mx_verdict"], apc["short_coverage"]) == (0, "worse", True)
+
+
+def test_models_of_old_age_are_left_out_of_young_ages_unless_asked_for():
+    def models(**given):
+        return set(Settings(kind="forecast", dataset="any", **given).models)
+
+    assert models() - models(ages="0-99") == models() - models(at_ages=0) == {"cbd", "m7", "plat"}
+    assert models(ages="0-99", models="cbd") == {"cbd"}
+
+
+@pytest.mark.parametrize(
+    ("data", "settings", "message"),
+    [
+        ({"years": range(2000, 2003)}, {}, "three years"),
+        ({"years": range(2000, 2006)}, {"models": "apc"}, "cohort term needs"),
+        ({}, {"shock_years": 1918}, "no such year"),
+        ({}, {"at_ages": 40}, "taken from age 60"),
+    ],
+)
+def test_what_cannot_be_forecast_is_refused_before_any_work(tmp_path, data, settings, message):
+    with pytest.raises(MortflowError, match=message) as refusal:
+        forecast(tmp_path, population(**data), **settings)
+    assert any(entry.path.name == "suitability.py" for entry in refusal.traceback)
+
+
+@pytest.mark.slow
+def test_results_do_not_depend_on_the_sharding(tmp_path):
+    data, settings = population(sexes=("female", "male")), {"models": "lee_carter", "interest": None}
+    one, three = (forecast(tmp_path / str(n), data, schedules=n, **settings) for n in (1, 600))
+    assert len(list((three.folder / "parts").iterdir())) == 3
+    assert stored(one) == stored(three)
+
+
+@pytest.mark.slow
+def test_the_paper_says_when_another_model_did_better(tmp_path):
+    results = forecast(tmp_path, population(projected=True), models=["no_change", "lee_carter"])
+    paper = quick_paper(results, figures=False)
+    assert "Lee-Carter forecast the death rates better than “no change”" in paper.abstract
+    assert "has a worse record than Lee-Carter" in paper.text
+    assert "themselves a projection" in paper.findings[0]
+
+
+@pytest.mark.slow
+def test_a_final_shock_is_named_and_does_not_set_the_forecast(tmp_path, steady):
+    data = population(years=range(2000, 2021))
+    data.table.loc[data.table["year"] == 2020, "deaths"] *= 1.25
+    results = forecast(tmp_path, data, horizon=9)
+    paper = quick_paper(results, figures=False)
+    assert "end in a shock (2020)" in paper.abstract
+    assert "with the shock years kept" in paper.text
+    assert paper.headlines["life_expectancy"] == pytest.approx(steady.table("summary")["ex"][0])
+
+
+@pytest.mark.slow
+def test_a_short_series_of_the_young_gets_rates_alone_and_is_called_untested(tmp_path):
+    paper = paper_of(forecast(tmp_path, population(years=range(2000, 2008), ages=range(30, 60))))
+    assert "We give no life expectancy" in paper.abstract
+    assert "The forecast is untested" in paper.abstract
+    assert "annuity" not in paper.abstract
