@@ -29,6 +29,7 @@ studies:
 
   # Change over time.
   us_trends: {kind: trends, dataset: united_states}
+  us_forecast: {kind: forecast, dataset: united_states, horizon: 20, interest: 0.023, paths: 400}
 
   # One row per life.
   portfolio_rates: {kind: rate_estimation, dataset: portfolio, by: [sex, pension], standard: ireland, amount: amount}

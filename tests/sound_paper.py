@@ -21,6 +21,7 @@ CHEAP_SETTINGS = {
     "bootstrap": {"histories": SMALL_BLOCK},
     "deceleration": {"repeats": 10, "simulations": 19, "overstatement_years": 10},
     "estimator_simulation": {"populations": ["c=1.1"], "small_samples": 10, "replicates": 20},
+    "forecast": {"models": ["combination", "cbd"], "paths": 100, "refits": 10, "holdout": 3},
     "heterogeneous_gompertz": {"groups": 2, "starts": 6},
     "life_table_simulation": {"histories": SMALL_BLOCK},
     "life_tables": {"lives": 500},
@@ -28,7 +29,7 @@ CHEAP_SETTINGS = {
     "trends": {"groups": 2, "holdout": 4},
 }
 """Less work than the defaults ask for. A kind that is not named here runs at its defaults."""
-MOST_YEARS = dict.fromkeys(set(CHEAP_SETTINGS) - {"trends", "life_tables"}, 3)
+MOST_YEARS = dict.fromkeys(set(CHEAP_SETTINGS) - {"trends", "forecast", "life_tables"}, 3)
 """For the kinds that take schedules one by one, a few are as telling as many."""
 
 _LONGEST_EXPECTANCY = 105

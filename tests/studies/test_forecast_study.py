@@ -8,7 +8,7 @@ from sound_paper import faults
 from whole_study import run, stored
 
 from mortflow.errors import MortflowError
-from mortflow.sources.study.reader import as_dataset
+from mortflow.sources.study.life_tables import as_dataset
 from mortflow.sources.study.settings import Settings as FromStudy
 from mortflow.studies.forecast.annuity import one_life_variance
 from mortflow.studies.forecast.findings import verdicts

@@ -7,6 +7,7 @@ from sound_paper import judge, takes_data
 from mortflow.studies.kinds import BUILT_IN
 
 USABLE = {"rate_estimation": "small-records-one-0", "trends": "small-rates-many-0"}
+USABLE["forecast"] = USABLE["trends"]
 ORDINARY = "small-survivors-one-0"
 
 

@@ -25,6 +25,7 @@ _QUESTIONS = {
     "How far can a fitted law be trusted?": ["life_table_simulation", "bootstrap"],
     "Do hidden groups shape the curve?": ["heterogeneous_gompertz"],
     "How is mortality changing?": ["trends"],
+    "Where is mortality heading, and what does that mean for an annuity?": ["forecast"],
     "What are the rates in individual records?": ["rate_estimation", "estimator_simulation"],
 }
 _OTHER_QUESTIONS = "Your own studies"
