@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from quick_paper import quick_paper
+from scipy.special import expit, logit
 from sound_paper import faults
 from whole_study import run, stored
 
@@ -36,9 +37,18 @@ def population(years=range(2000, 2020), ages=range(60, 95), people=2e5, sexes=("
 
 
 def true_values(year, cohort, interest=0.03):
-    """Life expectancy and the annuity-due at 65, summed directly."""
-    k = np.arange(60)
-    mx = true_rate(65 + k, year + k * cohort)
+    """Life expectancy and the annuity-due at 65, summed directly.
+
+    The true logits fall in a straight line. What is asked of Lee-Carter is that the logarithms go
+    on as they did from 2000 to 2019, with a line through the logits of ages 80 to 94 beyond them.
+    """
+    ages, mx = np.arange(65, 125), []
+    for age, when in zip(ages, year + (ages - 65) * cohort, strict=True):
+        first, last = true_rate(ages, 2000), true_rate(ages, 2019)
+        rates = last * (last / first) ** ((when - 2019) / 19)
+        line = np.polyfit(ages[15:30], logit(rates[15:30]), 1)
+        mx.append(rates[age - 65] if age < 95 else expit(np.polyval(line, min(age, 110))))
+    mx = np.array(mx)
     alive = np.append(1, np.cumprod(1 - mx / (1 + mx / 2)))
     return alive.sum() - 0.5, alive @ (1 + interest) ** -np.arange(61.0)
 
@@ -69,7 +79,9 @@ def test_a_steady_fall_is_forecast_by_period_and_by_cohort(steady):
 
 def test_the_exported_tables_give_the_quoted_values_and_say_that_they_are_projected(steady):
     found, file = steady.table("summary").iloc[0], steady.folder / "tables/cohort_life_tables.csv"
-    alive = steady.table("cohort_life_tables").query("cohort == 1955")["lx"].to_numpy()
+    rows = steady.table("cohort_life_tables").query("cohort == 1955")
+    open_group = rows["lx"].iloc[-1] * np.exp(-rows["mx"].iloc[-1] * np.arange(1, 100))
+    alive = np.append(rows["lx"], open_group)
     annuity = alive @ 1.03 ** -np.arange(len(alive)) / alive[0]
     assert annuity == pytest.approx(found["annuity_due"], abs=1e-3)
     last = steady.table("life_tables").query("year == 2029 and age >= 65")
