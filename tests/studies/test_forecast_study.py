@@ -28,7 +28,8 @@ def true_rate(age, year, fall=0.02):
 
 def population(years=range(2000, 2020), ages=range(60, 95), people=2e5, sexes=("male",), **about):
     cells = pd.MultiIndex.from_product(
-        [["Utopia"], sexes, years, np.array(ages, float)], names=["population", "sex", "year", "age"]
+        [["Utopia"], sexes, years, np.array(ages, float)],
+        names=["population", "sex", "year", "age"],
     ).to_frame(index=False)
     expected = people * true_rate(cells["age"], cells["year"])
     deaths = np.random.default_rng(1).poisson(expected).astype(float)
@@ -154,7 +155,10 @@ def test_what_cannot_be_forecast_is_refused_before_any_work(tmp_path, data, sett
 
 @pytest.mark.slow
 def test_results_do_not_depend_on_the_sharding(tmp_path):
-    data, settings = population(sexes=("female", "male")), {"models": "lee_carter", "interest": None}
+    data, settings = (
+        population(sexes=("female", "male")),
+        {"models": "lee_carter", "interest": None},
+    )
     one, three = (forecast(tmp_path / str(n), data, schedules=n, **settings) for n in (1, 600))
     assert len(list((three.folder / "parts").iterdir())) == 3
     assert stored(one) == stored(three)

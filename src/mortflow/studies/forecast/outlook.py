@@ -36,7 +36,10 @@ def outlook(study: Study[Settings], surface: Surface) -> Rows:
     yield "shocks", base.shocks
     yield "summary", _extent(made[0])
     said = [(each.check, each.model or "", each.sentence) for each in cautions(made)]
-    yield "cautions", pd.DataFrame(said, columns=["check", "model", "caution"]).assign(**surface.key)
+    yield (
+        "cautions",
+        pd.DataFrame(said, columns=["check", "model", "caution"]).assign(**surface.key),
+    )
     yield "rate_paths", _rate_paths(made[0], settings.kept_paths)
     for each in made:
         yield from _rates_and_fits(each)
@@ -79,7 +82,9 @@ def _lives_by_the_lead(
     years = impossible.loc[impossible["basis"] == "period", "year"]
     yield "life_tables", period[~period["year"].isin(years)]
     cohort = cohort_tables(made, law).drop(columns="model")
-    lost = impossible[(impossible["basis"] == "cohort") & (impossible["age"] == cohort["age"].min())]
+    lost = impossible[
+        (impossible["basis"] == "cohort") & (impossible["age"] == cohort["age"].min())
+    ]
     yield "cohort_life_tables", cohort[~cohort["cohort"].isin(lost["year"] - lost["age"])]
     if study.settings.interest is not None:
         yield "annuity_variants", annuity.under_each_closure(study, made)

@@ -16,7 +16,7 @@ SOURCE_TITLES = {
 
 
 def shown_series(summary: pd.DataFrame) -> pd.DataFrame:
-    """Their rows of the summary: the longest series, and of those the ones with a sound forecast."""
+    """Their rows of the summary: those with a sound forecast first, and then the longest."""
     ranked = summary.assign(sound=summary["check"] == "ok", valued=summary["ex"].notna())
     order = ranked.sort_values(["sound", "valued", "base_years"], ascending=False, kind="stable")
     return summary.loc[order.index[:MOST_SHOWN]].sort_index()

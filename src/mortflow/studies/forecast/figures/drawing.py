@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from mortflow.figures.figure import Drawn
+from mortflow.figures.shown_schedules import of_series
 from mortflow.studies.forecast.figures import annuity, fans, fits, record
 from mortflow.studies.forecast.settings import Settings
 from mortflow.studies.forecast.shown import MOST_SHOWN, shown_series
@@ -30,6 +31,7 @@ def draw(results: Results[Settings]) -> Iterator[Drawn]:
     sources = table("annuity_sources")
     if len(sources) and len(priced := shown.merge(sources[SERIES].drop_duplicates())):
         yield annuity.sources(priced, sources, table("annuity_variants"), settings.level)
-    if len(residuals := table("residuals")) and len(residuals := residuals.merge(shown[SERIES][:1])):
+    first = dict(shown.iloc[0])
+    if len(residuals := of_series(table("residuals"), first)):
         yield fits.heat_maps(residuals)
-        yield fits.mean_residuals(table("mean_residuals").merge(shown[SERIES][:1]))
+        yield fits.mean_residuals(of_series(table("mean_residuals"), first))
