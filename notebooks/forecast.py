@@ -97,7 +97,11 @@ def forecast_of(row: pd.Series) -> str:
     if pd.isna(row["latest_ex"]):
         return f"{what} is forecast to be {ahead}."
     said = f"{what} is forecast to go from {row['latest_ex']:.1f} in {row['latest_year']:.0f} to {ahead}"
-    return f"{said}, so a rise and a fall are both possible." if len(failed("clear_change", row)) else f"{said}."
+    return (
+        f"{said}, so a rise and a fall are both possible."
+        if len(failed("clear_change", row))
+        else f"{said}."
+    )
 
 
 def across_series() -> str:
@@ -110,7 +114,11 @@ def across_series() -> str:
         unclear = len(failed("clear_change").merge(usable[SERIES]))
         said.append(
             f"Over {count(len(usable), 'series', 'series')}, the forecast change is {span(usable['gain_per_decade'], '+.1f')} years a decade"
-            + (f"; in {count(unclear, 'series', 'series')} the interval allows for no change." if unclear else ".")
+            + (
+                f"; in {count(unclear, 'series', 'series')} the interval allows for no change."
+                if unclear
+                else "."
+            )
         )
     if len(others := summary.drop(valued.index)):
         said.append(f"There is no usable forecast of life expectancy for {names(others)}.")
@@ -127,7 +135,11 @@ def depends(row: pd.Series, always: bool) -> str:
     said = []
     for which in ("recent_years", "shocks_kept"):
         for _, other in alternative(row, which).iterrows():
-            how = f"from the years since {other['base_first']} alone" if which == "recent_years" else "with the shock years kept"
+            how = (
+                f"from the years since {other['base_first']} alone"
+                if which == "recent_years"
+                else "with the shock years kept"
+            )
             if row["check"] == "ok" and (always or len(failed(which, row))):
                 said.append(f"{other['ex']:.1f} {how}")
     return f"The forecast for {name(row)} would be {listing(said)}." if said else ""
@@ -159,7 +171,11 @@ def cohort_of(row: pd.Series) -> str:
     year, age = row["origin"] + 1, row["cohort_age"]
     who = f"Those born in {year}" if age == 0 else f"Those who reach {age:g} in {year}"
     gain = number(abs(row["cohort_gain"]), ".1f")
-    against = f"{gain} {'more' if row['cohort_gain'] > 0 else 'less'} than" if gain != "0.0" else "the same as"
+    against = (
+        f"{gain} {'more' if row['cohort_gain'] > 0 else 'less'} than"
+        if gain != "0.0"
+        else "the same as"
+    )
     return f"{who} can expect {row['cohort_ex']:.1f} years{interval(row, 'cohort_ex')}, {against} that year’s period table gives."
 
 
@@ -188,7 +204,9 @@ def accuracy_in_years() -> str:
         return f"{own}, and no model did clearly better." if len(rivals) else f"{own}."
     best = better.iloc[0]
     if len(better) == 1:
-        return f"{own}, and that of {NAMES[best['model']]} was {percent(1 - best['ex_ratio'])} less."
+        return (
+            f"{own}, and that of {NAMES[best['model']]} was {percent(1 - best['ex_ratio'])} less."
+        )
     return f"{own}; {count(len(better), 'model')} did better, {NAMES[best['model']]} by {percent(1 - best['ex_ratio'])}."
 
 
@@ -202,7 +220,9 @@ def beaten() -> str:
     said = []
     for _, row in lost.iterrows():
         best = of_series(scores, row).iloc[0]
-        said.append(f"for {name(row)} alone, {NAMES[best['model']]} had {percent(1 - best['log_mx_ratio'])} less error in the rates")
+        said.append(
+            f"for {name(row)} alone, {NAMES[best['model']]} had {percent(1 - best['log_mx_ratio'])} less error in the rates"
+        )
     return f"{capital('; '.join(said))}."
 
 
@@ -250,8 +270,16 @@ def annuity_of(row: pd.Series) -> str:
 
 def annuity_doubts(row: pd.Series) -> str:
     found = doubts(row)
-    said = [f"{percent(found[source]['share'], 1)} with {words}" for source, words in DOUBTS.items() if source in found]
-    return f"From lowest to highest, that value varies by {listing(said)}." if said and row["cohort_check"] == "ok" else ""
+    said = [
+        f"{percent(found[source]['share'], 1)} with {words}"
+        for source, words in DOUBTS.items()
+        if source in found
+    ]
+    return (
+        f"From lowest to highest, that value varies by {listing(said)}."
+        if said and row["cohort_check"] == "ok"
+        else ""
+    )
 
 
 def nature() -> str:
@@ -262,13 +290,24 @@ def nature() -> str:
         "graduated": "The rates were smoothed by their publisher, which may narrow the intervals and flatter the back-test.",
     }
     kinds = [kind for kind in said if getattr(about, kind)]
-    return sentences(*(said[kind] for kind in kinds if kind != "graduated" or "projected" not in kinds))
+    return sentences(
+        *(said[kind] for kind in kinds if kind != "graduated" or "projected" not in kinds)
+    )
 
 
 def fragile() -> str:
     """Cautions on the data that are grave enough for the abstract."""
-    said = {"thin": "Deaths are few for {}, so the trend is uncertain.", "short_base": "For {}, the trend rests on under 20 years."}
-    return sentences(*(words.format(names(rows, 3)) for check, words in said.items() if len(rows := cautions[cautions["check"] == check])))
+    said = {
+        "thin": "Deaths are few for {}, so the trend is uncertain.",
+        "short_base": "For {}, the trend rests on under 20 years.",
+    }
+    return sentences(
+        *(
+            words.format(names(rows, 3))
+            for check, words in said.items()
+            if len(rows := cautions[cautions["check"] == check])
+        )
+    )
 
 
 # %%
@@ -277,17 +316,28 @@ if subject["check"] == "ok":
     meaning = f"period life expectancy {at(subject['age'])} of {label(subject[SERIES])} in {subject['year']}"
     paper.headline("life_expectancy", subject["ex"], capital(meaning), ".1f")
     for end in ("lower", "upper") if pd.notna(subject["ex_lower"]) else ():
-        paper.headline(f"life_expectancy_{end}", subject[f"ex_{end}"], f"The {end} {level} limit of {meaning}", ".1f")
+        paper.headline(
+            f"life_expectancy_{end}",
+            subject[f"ex_{end}"],
+            f"The {end} {level} limit of {meaning}",
+            ".1f",
+        )
 if subject["cohort_check"] == "ok":
     cohort = f"{at(subject['cohort_age'])} of {label(subject[SERIES])} in {subject['origin'] + 1}"
-    paper.headline("cohort_life_expectancy", subject["cohort_ex"], f"Cohort life expectancy {cohort}", ".1f")
+    paper.headline(
+        "cohort_life_expectancy", subject["cohort_ex"], f"Cohort life expectancy {cohort}", ".1f"
+    )
     if settings.interest is not None:
         paper.headline("annuity_due", subject["annuity_due"], f"An annuity-due {cohort}", ".2f")
 paper.headline("last_year", subject["year"], f"The last year forecast for {name(subject)}", "d")
 for _, own in record.iterrows():
-    paper.headline("backtest_error", own["log_mx_rmse"], f"Error in ln m of {lead}, over all series", ".3f")
+    paper.headline(
+        "backtest_error", own["log_mx_rmse"], f"Error in ln m of {lead}, over all series", ".3f"
+    )
     if pd.notna(own["coverage"]):
-        paper.headline("coverage", own["coverage"], f"Outcomes inside the {level} intervals of {lead}", ".0%")
+        paper.headline(
+            "coverage", own["coverage"], f"Outcomes inside the {level} intervals of {lead}", ".0%"
+        )
 
 verdict = []
 if len(record):
@@ -296,16 +346,29 @@ if len(record):
     in_years = accuracy_in_years() if (rivals["ex_verdict"] == "better").any() else ""
     verdict = [accuracy(), *((beaten(), in_years) if unbeaten else ()), coverage()]
 findings = [
-    sentences(*map(forecast_of, shown), across_series(), final_shocks(), *(depends(row, False) for row in shown), fragile(), nature()),
+    sentences(
+        *map(forecast_of, shown),
+        across_series(),
+        final_shocks(),
+        *(depends(row, False) for row in shown),
+        fragile(),
+        nature(),
+    ),
     sentences(*verdict, weak_record()),
     sentences(annuity_of(subject), annuity_doubts(subject)),
 ]
 paper.abstract(
     "We forecast the death rates of {series} for {horizon} ahead by {lead}, from data up to {origin}. {findings}",
-    series=listing([label(summary[SERIES].iloc[0]), "males"]) if BY_SEX else names(summary) if len(summary) == 1 else count(len(summary), "series", "series"),
+    series=listing([label(summary[SERIES].iloc[0]), "males"])
+    if BY_SEX
+    else names(summary)
+    if len(summary) == 1
+    else count(len(summary), "series", "series"),
     horizon=count(settings.horizon, "year"),
     lead="a combination of models" if settings.lead == "combination" else lead,
-    origin=listing(sorted(set(summary["origin"])), joiner="or") if summary["origin"].nunique() < 3 else f"years between {summary['origin'].min()} and {summary['origin'].max()}",
+    origin=listing(sorted(set(summary["origin"])), joiner="or")
+    if summary["origin"].nunique() < 3
+    else f"years between {summary['origin'].min()} and {summary['origin'].max()}",
     findings=" ".join(paper.finding(finding) for finding in findings if finding),
 )
 
@@ -328,7 +391,11 @@ for row in shown:
         pace = f"That is {number(row['gain_per_decade'], '+.1f')} years a decade, against a trend of {number(row['past_gain_per_decade'], '+.1f')} in the data since {row['base_first']}."
     paper.say("{said}", said=sentences(forecast_of(row), pace, cohort_of(row)))
 if said := across_series():
-    paper.say("{said}{figure}", said=said, figure=md(" See @fig:every_series.") if "every_series" in paper.figures else "")
+    paper.say(
+        "{said}{figure}",
+        said=said,
+        figure=md(" See @fig:every_series.") if "every_series" in paper.figures else "",
+    )
 if said := sentences(final_shocks(), fragile(), nature()):
     paper.warn(said)
 
@@ -347,9 +414,15 @@ if "fan" in paper.figures:
     lines = []
     for row in shown:
         rows = of_series(values, row)
-        years = {row["origin"] + 1, *range(row["year"], row["origin"] + 3, -10 if settings.horizon <= 40 else -20), row["year"]}
+        years = {
+            row["origin"] + 1,
+            *range(row["year"], row["origin"] + 3, -10 if settings.horizon <= 40 else -20),
+            row["year"],
+        }
         ages = list(dict.fromkeys([row["age"], row["cohort_age"]]))
-        for (age, year), pair in rows[rows["year"].isin(years) & rows["age"].isin(ages)].groupby(["age", "year"]):
+        for (age, year), pair in rows[rows["year"].isin(years) & rows["age"].isin(ages)].groupby(
+            ["age", "year"]
+        ):
             both = {each["basis"]: cell(each, "ex") for _, each in pair.iterrows()}
             lines.append({"series": capital(name(row)), "age": age, "year": year, **both})
     paper.table(
@@ -361,7 +434,10 @@ if "fan" in paper.figures:
         full="life_expectancy",
     )
 else:
-    paper.say("@fig:rates shows the forecast death rates; {link} has every age and model.", link=paper.link("forecasts"))
+    paper.say(
+        "@fig:rates shows the forecast death rates; {link} has every age and model.",
+        link=paper.link("forecasts"),
+    )
 if "every_series" in paper.figures:
     paper.figure("every_series")
 paper.figure("rates")
@@ -376,7 +452,9 @@ if any(said):
         {said} {figure}
         """,
         said=sentences(*said),
-        figure=md("@fig:models sets the models side by side. The ranges leave out “no change”, and any model whose fit was not sound.")
+        figure=md(
+            "@fig:models sets the models side by side. The ranges leave out “no change”, and any model whose fit was not sound."
+        )
         if "models" in paper.figures
         else "",
     )
@@ -386,9 +464,17 @@ if any(said):
             "recent_years": "learning from the last 15 years alone moves the forecast by over a quarter of the interval’s width",
             "shocks_kept": "keeping the shock years moves it by over a quarter of that width",
         }
-        tallies = [f"in {count(len(failed(check)), 'series', 'series')} {words}" for check, words in moved.items() if len(failed(check))]
+        tallies = [
+            f"in {count(len(failed(check)), 'series', 'series')} {words}"
+            for check, words in moved.items()
+            if len(failed(check))
+        ]
         if tallies:
-            paper.say("Over all series: {tallies} ({link}).", tallies="; ".join(tallies), link=paper.link("checks"))
+            paper.say(
+                "Over all series: {tallies} ({link}).",
+                tallies="; ".join(tallies),
+                link=paper.link("checks"),
+            )
     if "models" in paper.figures:
         paper.figure("models")
 
@@ -424,11 +510,20 @@ if len(record):
             + (f"; {low} of the {made} were too low." if made > 1 else "."),
             coverage(),
         ),
-        figure=md("; @fig:backtest shows the forecasts themselves") if "backtest" in paper.figures else "",
+        figure=md("; @fig:backtest shows the forecasts themselves")
+        if "backtest" in paper.figures
+        else "",
     )
     paper.table(
         "backtest",
-        overall.assign(won=[f"{row['wins']:.0f} of {row['forecasts']}" if row["model"] != settings.lead and pd.notna(row["wins"]) else "" for _, row in overall.iterrows()]),
+        overall.assign(
+            won=[
+                f"{row['wins']:.0f} of {row['forecasts']}"
+                if row["model"] != settings.lead and pd.notna(row["wins"])
+                else ""
+                for _, row in overall.iterrows()
+            ]
+        ),
         {
             "model": ("Model", MODEL_TITLES.get),
             "log_mx_rmse": (md(r"Error in $\ln m$"), ".3f"),
@@ -495,12 +590,18 @@ if priced and subject["cohort_check"] == "ok" and (found := doubts(subject)):
         said.append(f"The closing laws are {laws}, each taking over at age {subject['end_age']:g}.")
     if "model" in found:
         ends = tried[tried["source"] == "model"].sort_values("annuity_due").iloc[[0, -1]]
-        low, high = (f"{each['annuity_due']:.2f} by {NAMES[each['variant']]}" for _, each in ends.iterrows())
+        low, high = (
+            f"{each['annuity_due']:.2f} by {NAMES[each['variant']]}" for _, each in ends.iterrows()
+        )
         said.append(f"For {name(subject)}, the models run from {low} to {high}.")
     if "chance" in found:
-        said.append(f"Chance is the width of the {level} interval from the error of the parameters, of the drift and of the years to come.")
+        said.append(
+            f"Chance is the width of the {level} interval from the error of the parameters, of the drift and of the years to come."
+        )
         if "model" in found:
-            said.append("A range over models is no interval: it has no probability, and grows with the number tried.")
+            said.append(
+                "A range over models is no interval: it has no probability, and grows with the number tried."
+            )
     if "all" in found and pd.notna(lives := found["all"]["lives"]):
         said.append(
             f"For one annuitant, the luck of a single lifetime matters far more than any of these. That luck averages out, and an error in the "
@@ -526,7 +627,12 @@ paper.say(
 )
 if len(shocks := table("shocks")):
     each = [
-        f"{listing(rows['year'], 6)} for {names(rows)}" + (f", with mortality up to {percent(rows['excess'].max())} above the trend" if rows["excess"].max() > 0 else "")
+        f"{listing(rows['year'], 6)} for {names(rows)}"
+        + (
+            f", with mortality up to {percent(rows['excess'].max())} above the trend"
+            if rows["excess"].max() > 0
+            else ""
+        )
         for _, rows in shocks.groupby(SERIES)
     ]
     paper.say(
@@ -537,7 +643,9 @@ if len(shocks := table("shocks")):
         found="A shock is a leap in mortality far beyond the usual yearly step, which soon passes or ends the series."
         if settings.shock_years is None
         else "Here they were named in the settings.",
-        years="; ".join(each) if len(each) <= 2 else f"{listing(sorted(set(shocks['year'])), 8)}, in one or more of {count(len(each), 'series', 'series')}",
+        years="; ".join(each)
+        if len(each) <= 2
+        else f"{listing(sorted(set(shocks['year'])), 8)}, in one or more of {count(len(each), 'series', 'series')}",
         link=paper.link("shocks"),
     )
 elif settings.shock_years is None:
@@ -546,15 +654,31 @@ elif settings.shock_years is None:
 
 def warn_of(rows: pd.DataFrame, column: str, link: str) -> None:
     """One box for some remarks, each given once with the series that it holds for."""
-    said = [f"For {names(group, 3)}, {text.removesuffix('.')}." for text, group in rows.groupby(column, sort=False)]
+    said = [
+        f"For {names(group, 3)}, {text.removesuffix('.')}."
+        for text, group in rows.groupby(column, sort=False)
+    ]
     if said:
-        more = [md("{link} has {more}.", link=paper.link(link), more=count(len(said) - 4, "more", "more"))] if len(said) > 4 else []
+        more = (
+            [
+                md(
+                    "{link} has {more}.",
+                    link=paper.link(link),
+                    more=count(len(said) - 4, "more", "more"),
+                )
+            ]
+            if len(said) > 4
+            else []
+        )
         paper.warn(joined([text.replace("`", "") for text in said[:4]] + more))
 
 
 whole = left_out[left_out["model"].isna()]
 if len(whole):
-    said = [f"{capital(label(row[SERIES]))} could not be forecast: {row['reason']}." for _, row in whole.head(3).iterrows()]
+    said = [
+        f"{capital(label(row[SERIES]))} could not be forecast: {row['reason']}."
+        for _, row in whole.head(3).iterrows()
+    ]
     paper.warn(joined([*said, md("See {link}.", link=paper.link("left_out"))]))
 warn_of(cautions[cautions["check"].isin(["thin", "zero_rates", "gaps"])], "caution", "cautions")
 
@@ -579,13 +703,20 @@ if used := [model for model in FORMULAS if model in set(members["member"])]:
         The period terms $k$ go on as a random walk with drift, and any cohort term $g$ as an autoregression.
         """,
         fitting=sentences(
-            "Deaths are taken as Poisson, and the terms are estimated by maximum likelihood." if counted.any() else "",
-            "" if counted.all() else "Without counts of deaths, the terms are fitted to the log rates by least squares.",
+            "Deaths are taken as Poisson, and the terms are estimated by maximum likelihood."
+            if counted.any()
+            else "",
+            ""
+            if counted.all()
+            else "Without counts of deaths, the terms are fitted to the log rates by least squares.",
         ),
     )
     paper.table(
         "models",
-        pd.DataFrame([(model, maths(FORMULAS[model][0]), FORMULAS[model][1]) for model in used], columns=["model", "terms", "source"]),
+        pd.DataFrame(
+            [(model, maths(FORMULAS[model][0]), FORMULAS[model][1]) for model in used],
+            columns=["model", "terms", "source"],
+        ),
         {"model": ("Model", MODEL_TITLES.get), "terms": md(r"$\ln m(x, t)$"), "source": "After"},
         caption=md("The models. $y$ is age less the mean age, and $s^2$ the mean of $y^2$."),
     )
@@ -603,7 +734,9 @@ if len(mixed := of_series(members[members["model"] == "combination"], subject)):
             """,
             name=name(subject),
             shares=listing(shares),
-            young="Below age 50 it uses Lee-Carter alone." if subject["first_age"] < 50 and set(mixed["member"]) != {"lee_carter"} else "",
+            young="Below age 50 it uses Lee-Carter alone."
+            if subject["first_age"] < 50 and set(mixed["member"]) != {"lee_carter"}
+            else "",
         )
     )
 if "brass" in settings.models:
@@ -624,7 +757,9 @@ paper.say(
     if len(values)
     else "",
 )
-refused = left_out[left_out["model"].notna() & ((left_out["model"] != settings.lead) | (len(values) > 0))]
+refused = left_out[
+    left_out["model"].notna() & ((left_out["model"] != settings.lead) | (len(values) > 0))
+]
 for (lacks, reason), rows in list(refused.groupby(["lacks", "reason"], sort=False))[:3]:
     paper.say(
         "For {series} there is no {lacks} by {models}: {reason}.",
@@ -650,9 +785,13 @@ if len(own_fits := of_series(fits, subject)):
                 else "It also forecast the rates best of these models in this series’ back-test."
             )
     if subject["counted"] and len(sound):
-        said.append(f"Dispersion, which is 1 when deaths scatter by chance alone, is {span(sound['dispersion'], '.1f')}.")
+        said.append(
+            f"Dispersion, which is 1 when deaths scatter by chance alone, is {span(sound['dispersion'], '.1f')}."
+        )
     if about.graduated or about.projected:
-        said.append("Smoothed rates have no independent errors, so we give no BIC, and some pattern in the residuals is the publisher’s.")
+        said.append(
+            "Smoothed rates have no independent errors, so we give no BIC, and some pattern in the residuals is the publisher’s."
+        )
     paper.say(
         """
         # How the models fit the past
@@ -681,12 +820,18 @@ if len(own_fits := of_series(fits, subject)):
         own_fits,
         columns,
         caption=f"The fits to {name(subject)}. The cohort pattern is the correlation of a residual with that of the same people a year later. "
-        + ("Models with a cohort term leave out the corner cells, so totals compare only between fits to the same cells." if own_fits["cells"].nunique() > 1 else ""),
+        + (
+            "Models with a cohort term leave out the corner cells, so totals compare only between fits to the same cells."
+            if own_fits["cells"].nunique() > 1
+            else ""
+        ),
         full="fits",
     )
     paper.figure("residuals")
     paper.figure("mean_residuals")
-warn_of(cautions[cautions["check"].isin(["status", "young_ages", "implausible"])], "caution", "cautions")
+warn_of(
+    cautions[cautions["check"].isin(["status", "young_ages", "implausible"])], "caution", "cautions"
+)
 
 # %% [markdown]
 # # Discussion
@@ -711,7 +856,9 @@ if len(record):
         related series move together. {choice} {beyond} It compares an interval for the underlying rate with an observed one, which
         chance in the deaths also moves.
         """,
-        choice="With many rivals, one will often come first by luck, so a win here is a weak reason to change the model." if len(rivals) > 2 else "",
+        choice="With many rivals, one will often come first by luck, so a win here is a weak reason to change the model."
+        if len(rivals) > 2
+        else "",
         beyond=f"It reaches {count(tests['horizon'].max(), 'year')} ahead, and says nothing of the {settings.horizon}-year horizon."
         if tests["horizon"].max() < settings.horizon
         else "",
@@ -732,7 +879,9 @@ for verb, rows in (("rise", clear[clear["gain"] > 0]), ("fall", clear[clear["gai
             f"the central forecast is of {span(rows['gain'].abs(), '.1f')} years by {listing(sorted(set(rows['year'])), 2, 'or') if rows['year'].nunique() < 3 else 'the end of the horizon'}."
         )
 if len(unclear):
-    conclusion.append(f"For {names(unclear)}, the data cannot say whether life expectancy will rise or fall.")
+    conclusion.append(
+        f"For {names(unclear)}, the data cannot say whether life expectancy will rise or fall."
+    )
 if judged.empty:
     conclusion += map(forecast_of, shown)
 elif len(others := summary.drop(valued.index)):
@@ -741,19 +890,33 @@ conclusion.append(final_shocks())
 if len(record):
     own, better = record.iloc[0], rivals[rivals["log_mx_verdict"] == "better"]
     if len(better):
-        conclusion.append(f"On these data {lead} has a worse record than {listing(better['model'].map(NAMES), 4)}, so read the models together.")
+        conclusion.append(
+            f"On these data {lead} has a worse record than {listing(better['model'].map(NAMES), 4)}, so read the models together."
+        )
     elif len(rivals):
-        in_years = rivals[rivals["ex_verdict"] == "better"].sort_values("ex_ratio")["model"].map(NAMES)
+        in_years = (
+            rivals[rivals["ex_verdict"] == "better"].sort_values("ex_ratio")["model"].map(NAMES)
+        )
         conclusion.append(
             f"Over the whole back-test, no model forecast the death rates clearly better than {lead}"
-            + (f", though {listing(in_years, 4)} came closer in years lived." if len(in_years) else ".")
+            + (
+                f", though {listing(in_years, 4)} came closer in years lived."
+                if len(in_years)
+                else "."
+            )
         )
     if own["short_coverage"]:
-        conclusion.append(f"Past intervals held only {percent(own['coverage'])} of outcomes, so take the present ones as too narrow.")
+        conclusion.append(
+            f"Past intervals held only {percent(own['coverage'])} of outcomes, so take the present ones as too narrow."
+        )
     else:
         conclusion.append(coverage())
 conclusion.append(weak_record())
-if subject["cohort_check"] == "ok" and len(found := of_series(spreads, subject).query("source in ('closure', 'model', 'chance')")) > 1:
+if (
+    subject["cohort_check"] == "ok"
+    and len(found := of_series(spreads, subject).query("source in ('closure', 'model', 'chance')"))
+    > 1
+):
     most, least = (found.sort_values("share").iloc[place] for place in (-1, 0))
     conclusion.append(
         f"For {name(subject)}, an annuity {at(subject['cohort_age'])} varies most with {DOUBTS[most['source']]} ({percent(most['share'], 1)}), "
