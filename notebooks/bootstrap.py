@@ -5,16 +5,16 @@ from mortflow.laws.names import latex_symbol, title
 from mortflow.reports.markup import Markup, maths, md
 from mortflow.reports.paper import open_paper
 from mortflow.reports.source_claims import say_source_claims
-from mortflow.studies.bootstrap.figures.example import MEASURES, Example, short_labels
+from mortflow.studies.bootstrap.figures.shown import MEASURES, Example, short_labels
 from mortflow.studies.bootstrap.settings import EXTRAPOLATED, NEGLIGIBLE_BIAS, PRECISE_CV, Settings
 from mortflow.tables.schedules import keys_of, label
 from mortflow.wording import capital, count, listing, number, p_value, percent, span
 
 paper = open_paper(Settings)
 settings, results = paper.settings, paper.results
-example = Example.of(results)
+example = Example(results)
 given, law, level = example.given, title(settings.law), percent(settings.level)
-subject = example.label if example.label != "all lives" else "the given table"
+subject = example.name
 
 every_fit, estimates = results.table("fits"), results.table("estimates")
 fits = every_fit[every_fit["status"] != "failed"]

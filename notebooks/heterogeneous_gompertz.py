@@ -9,7 +9,7 @@ from mortflow.reports.markup import md
 from mortflow.reports.paper import open_paper
 from mortflow.reports.source_claims import say_source_claims
 from mortflow.studies.heterogeneous_gompertz.checks import CLEAR_MARGIN, DOUBTS
-from mortflow.studies.heterogeneous_gompertz.figures.preferred_fits import (
+from mortflow.studies.heterogeneous_gompertz.figures.shown import (
     MODELS,
     OBJECTIVES,
     leading,

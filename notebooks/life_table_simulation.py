@@ -5,8 +5,8 @@ from mortflow.laws.names import latex_symbol, symbol, title
 from mortflow.replication.ssdi1893 import BONGAARTS_US, OTHER_ERRORS
 from mortflow.reports.markup import joined, maths, md
 from mortflow.reports.paper import open_paper
-from mortflow.studies.life_table_simulation.figures.example import METHODS, Example
-from mortflow.studies.life_table_simulation.figures.overall import largest_radix
+from mortflow.studies.life_table_simulation.figures.across import largest_radix
+from mortflow.studies.life_table_simulation.figures.shown import METHODS, Example
 from mortflow.studies.life_table_simulation.settings import RAW, SIGNIFICANCE, Settings
 from mortflow.tables.schedules import age_group, keys_of, label, rows_of
 from mortflow.wording import capital, count, listing, number, p_value, percent, plural, span
@@ -15,12 +15,12 @@ MOST_AGES = 35
 
 paper = open_paper(Settings)
 settings, results = paper.settings, paper.results
-example = Example.of(results)
+example = Example(results)
 name_of, models = example.title, example.models
 largest, smallest = example.radixes[0], example.radixes[-1]
 every_status = results.table("statuses")
 schedules = every_status.groupby(keys_of(every_status)).ngroups
-subject = example.label if example.label != "all lives" else "the given table"
+subject = example.name
 
 averages, statuses = example.table("averages"), example.table("statuses")
 ages = averages.groupby("band")["ages"].first().str.replace("-", "–")

@@ -56,8 +56,18 @@ def plural(amount: float, one: str, many: str | None = None) -> str:
 def count(amount: float, one: str, many: str | None = None) -> str:
     """An amount with its noun: "no cohorts", "one cohort", "1,200 lives"."""
     whole = round(amount)
-    words = _SMALL_COUNTS[whole] if 0 <= whole < len(_SMALL_COUNTS) else number(whole, ",d")
-    return f"{words} {plural(whole, one, many)}"
+    return f"{_in_words(whole)} {plural(whole, one, many)}"
+
+
+def out_of(part: int, whole: int, one: str, many: str | None = None) -> str:
+    """Some of several: "both tables", "none of the five tables", "six of the 18 tables"."""
+    if whole == 1:
+        return f"the one {one}" if part else f"no {one}"
+    if whole == 2 and part != 1:
+        return f"both {plural(2, one, many)}" if part else f"neither {one}"
+    if part == whole:
+        return f"all {count(whole, one, many)}"
+    return f"{_in_words(part) if part else 'none'} of the {count(whole, one, many)}"
 
 
 def listing(items: Iterable[object], most: int = 12, joiner: str = "and") -> str:
@@ -82,6 +92,10 @@ def span(values: Iterable[float], spec: str = "") -> str:
 def capital(text: str) -> str:
     """The text with its first letter in upper case and the rest as it was."""
     return text[:1].upper() + text[1:]
+
+
+def _in_words(whole: int) -> str:
+    return _SMALL_COUNTS[whole] if 0 <= whole < len(_SMALL_COUNTS) else number(whole, ",d")
 
 
 def _significant(value: float, digits: int) -> str:

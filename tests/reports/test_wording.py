@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from mortflow.reports import pandoc
 from mortflow.reports.markup import markdown, md
 from mortflow.reports.tabulation import tabulate
-from mortflow.wording import count, listing, number, p_value, percent, span
+from mortflow.wording import count, listing, number, out_of, p_value, percent, span
 
 
 @pytest.mark.parametrize(
@@ -51,6 +51,18 @@ def test_counts_and_lists_read_well_for_none_one_and_many():
         "A, B and three others",
     ]
     assert (span([1895, math.nan, 1881]), span([1.01, 1.02], ".1f")) == ("1881 to 1895", "1.0")
+
+
+def test_a_part_of_a_whole_reads_well_at_either_end():
+    cases = {
+        (0, 2): "neither table",
+        (1, 2): "one of the two tables",
+        (2, 2): "both tables",
+        (0, 5): "none of the five tables",
+        (12, 18): "12 of the 18 tables",
+        (18, 18): "all 18 tables",
+    }
+    assert {case: out_of(*case, "table") for case in cases} == cases
 
 
 def test_braces_in_maths_are_not_fields():

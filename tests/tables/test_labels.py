@@ -1,6 +1,6 @@
 import pytest
 
-from mortflow.tables.schedules import in_prose, label
+from mortflow.tables.schedules import as_cohort, in_prose, label
 
 
 @pytest.mark.parametrize(
@@ -21,4 +21,10 @@ def test_a_schedule_is_named_in_words_and_never_by_a_code(key, words):
 
 
 def test_a_cohort_in_a_sentence_has_its_name_too():
-    assert in_prose({"population": "DEUTW", "cohort": 1895}) == "the West Germany cohort of 1895"
+    assert as_cohort({"population": "DEUTW", "cohort": 1895}) == "the West Germany cohort of 1895"
+
+
+def test_a_cohort_takes_an_article_in_a_sentence_and_people_do_not():
+    key = {"population": "SSDI", "sex": "total", "cohort": 1893}
+    assert in_prose(key) == "the SSDI cohort of 1893"
+    assert in_prose(key | {"sex": "male"}) == "SSDI males born 1893"

@@ -1,11 +1,35 @@
 """Which few of many schedules a figure or a paper shows."""
 
-from typing import Any
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Generic
 
 import numpy as np
 import pandas as pd
 
-from mortflow.tables.schedules import SERIES, Key, keys_of
+from mortflow.tables.results import Results, S_co
+from mortflow.tables.schedules import SERIES, UNNAMED, Key, in_prose, keys_of, rows_of
+
+
+@dataclass(frozen=True)
+class SampledSchedule(Generic[S_co]):
+    """The example of a study that draws tables: the schedule whose draws are in `sample`."""
+
+    results: Results[S_co]
+
+    @cached_property
+    def key(self) -> Key:
+        sample = self.results.table("sample")
+        return {name: sample[name].iloc[0] for name in keys_of(sample)}
+
+    @property
+    def name(self) -> str:
+        """For use in a sentence."""
+        nameless = self.key == {"population": UNNAMED, "sex": "total"}
+        return "the given table" if nameless else in_prose(self.key)
+
+    def table(self, name: str) -> pd.DataFrame:
+        return rows_of(self.results.table(name), self.key)
 
 
 def featured(table: pd.DataFrame, most: int) -> list[Key]:

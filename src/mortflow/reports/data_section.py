@@ -5,7 +5,7 @@ from mortflow.reports.markup import Markup, cite, joined, md
 from mortflow.tables.dataset import Dataset
 from mortflow.tables.populations import population_name
 from mortflow.tables.results import Results
-from mortflow.tables.schedules import UNNAMED, keys_of, label, schedules
+from mortflow.tables.schedules import UNNAMED, in_prose, keys_of, schedules
 from mortflow.wording import count, listing, span
 
 _MOST_REMARKS = 8
@@ -69,7 +69,7 @@ def abridged(remarks: tuple[str, ...], noun: str) -> list[str]:
 def _schedules(dataset: Dataset) -> str:
     keys = dataset.table[keys_of(dataset.table)].drop_duplicates()
     if len(keys) <= 3:
-        return listing(label(key) for key, _ in schedules(keys))
+        return listing(in_prose(key) for key, _ in schedules(keys))
     populations = sorted(map(population_name, keys["population"].unique()))
     details = [] if populations == [UNNAMED] else [listing(populations)]
     details.append(listing(sorted(keys["sex"].unique())).replace("total", "both sexes together"))

@@ -1,4 +1,4 @@
-"""The words in which a comparison of laws speaks of its data: cohorts or years, lives or deaths."""
+"""The words that studies share: for their data (cohorts or years, lives or deaths) and fits."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -7,8 +7,16 @@ from typing import Any
 import pandas as pd
 
 from mortflow.fitting.data_kinds import KINDS, SURVIVORS, Counts, DataKind
-from mortflow.tables.schedules import SERIES, in_prose, label
-from mortflow.wording import count, p_value, span
+from mortflow.tables.schedules import SERIES, as_cohort, label
+from mortflow.wording import count, listing, p_value, span
+
+TROUBLES = {
+    "at_bound": "ended with a parameter at zero",
+    "unidentified": "gave a curve but no definite parameters",
+    "unconfirmed": "could not be confirmed as the best fit",
+    "failed": "failed",
+}
+"""What a fit did, for every status but `ok`."""
 
 
 @dataclass(frozen=True)
@@ -48,7 +56,7 @@ class Terms:
     def name(self, key: Mapping[Any, Any]) -> str:
         """One schedule, for use in a sentence."""
         if self.noun == "cohort":
-            return in_prose(key)
+            return as_cohort(key)
         return "the population" if label(key) == label({}) else label(key)
 
     def size(self, amount: float) -> str:
@@ -77,6 +85,14 @@ def too_smooth(schedules: float, terms: Terms) -> str:
         f"In {terms.count(schedules)} the deaths scatter far less than chance would, as if they "
         "were graduated or derived, so no test applies there."
     )
+
+
+def how_fits_ended(fits: str, statuses: "pd.Series[int]") -> str:
+    """A sentence on `fits`, such as "3,000 fits", from the number with each status."""
+    met = [f"{statuses[name]:,} {what}" for name, what in TROUBLES.items() if statuses.get(name)]
+    if not met:
+        return "Every fit converged."
+    return f"Of the {fits}, {listing(met)}."
 
 
 def p_is(p: float) -> str:

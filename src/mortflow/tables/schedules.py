@@ -66,6 +66,12 @@ def label(key: Mapping[str, Any]) -> str:
 
 def in_prose(key: Mapping[str, Any]) -> str:
     """`label` for use in a sentence, where a cohort of both sexes is "the SSDI cohort of 1893"."""
+    words = label(key)
+    return f"the {words}" if words.endswith(f" cohort of {key.get('cohort')}") else words
+
+
+def as_cohort(key: Mapping[str, Any]) -> str:
+    """`in_prose` for lives that were followed as one cohort, even if the key names none."""
     if key.get("sex") in _PEOPLE or "year" in key:
         return label(key)
     born = [f"of {key['cohort']}"] if "cohort" in key else []

@@ -22,8 +22,8 @@ from mortflow.studies.blocks import (
     table_at,
 )
 from mortflow.studies.bootstrap import measures
+from mortflow.studies.bootstrap.checks import goodness
 from mortflow.studies.bootstrap.design import Case, cases
-from mortflow.studies.bootstrap.goodness import goodness
 from mortflow.studies.bootstrap.settings import Settings
 from mortflow.studies.study import PartTables, Study, Tables
 from mortflow.studies.tallies import Moments, Percentiles

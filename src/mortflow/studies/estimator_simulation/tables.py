@@ -4,21 +4,21 @@ import pandas as pd
 
 from mortflow.config.estimators import NO_ASSUMPTION
 from mortflow.records.estimators import is_nelson_aalen
-from mortflow.studies.estimator_simulation import verdicts
+from mortflow.studies.estimator_simulation import checks
 from mortflow.studies.estimator_simulation.settings import Settings
 from mortflow.studies.study import PartTables, Study, Tables, gather
 
 
 def summarise(study: Study[Settings], parts: PartTables) -> Tables:
     performance, limits = gather(parts, "performance"), gather(parts, "limits")
-    right_law = verdicts.with_checks(_right_law(performance, limits), study.settings)
+    right_law = checks.with_checks(_right_law(performance, limits), study.settings)
     return {
         "performance": performance,
         "differences": gather(parts, "differences"),
         "limits": limits,
         "right_law": right_law,
-        "overview": verdicts.overview(right_law, study.settings),
-        "analogues": verdicts.analogues(parts),
+        "overview": checks.overview(right_law, study.settings),
+        "analogues": checks.analogues(parts),
         "robustness": _robustness(limits),
         "estimates": (part["estimates"] for part in parts),
     }

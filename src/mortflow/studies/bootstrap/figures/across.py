@@ -8,7 +8,7 @@ from mortflow.figures.axes import log_axis, percent_axis
 from mortflow.figures.expectancy import time_axis
 from mortflow.figures.figure import Drawn, legend, panels
 from mortflow.figures.style import REFERENCE, Options, law_look, series_look
-from mortflow.studies.bootstrap.figures.example import MEASURES, Example, short_labels
+from mortflow.studies.bootstrap.figures.shown import MEASURES, Example, short_labels
 from mortflow.studies.bootstrap.settings import NEGLIGIBLE_BIAS, PRECISE_CV
 from mortflow.tables.schedules import SERIES, keys_of
 from mortflow.wording import percent

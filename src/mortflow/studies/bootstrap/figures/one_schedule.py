@@ -7,7 +7,7 @@ from mortflow.figures.axes import log_axis, percent_axis, whole_axis
 from mortflow.figures.figure import Drawn, legend, panels
 from mortflow.figures.style import INK, OBSERVED, REFERENCE, Look, law_look, series_look
 from mortflow.laws.names import title
-from mortflow.studies.bootstrap.figures.example import Example
+from mortflow.studies.bootstrap.figures.shown import Example
 from mortflow.wording import number, percent
 
 _COMPONENTS = {
@@ -40,7 +40,7 @@ def fit(example: Example) -> Drawn:
         whole_axis(axes)
     legend(figure)
     caption = (
-        f"The fit to {example.label}, with its {percent(settings.level)} interval. The right "
+        f"The fit to {example.name}, with its {percent(settings.level)} interval. The right "
         "panel shows the same as differences from the fit: a run of circles on one side is a "
         "feature of the data that the law does not follow."
     )
@@ -74,7 +74,7 @@ def draws(example: Example) -> Drawn:
         axes.xaxis.set_major_locator(MaxNLocator(2, steps=[1, 2, 5, 10], min_n_ticks=2))
         axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: _short(value)))
     caption = (
-        f"Estimates from the first {sample['history'].max():,} tables drawn for {example.label}, "
+        f"Estimates from the first {sample['history'].max():,} tables drawn for {example.name}, "
         "without any far outliers. The solid line is the value that they were drawn from, and the "
         f"dashed lines enclose the {percent(settings.level)} interval."
     )
@@ -103,7 +103,7 @@ def curves(example: Example) -> Drawn:
     for axes in (hazard, survival):
         axes.set_xlabel("Age (years)")
         whole_axis(axes)
-    caption = f"Hazard and survival for {example.label}, with {percent(settings.level)} bands."
+    caption = f"Hazard and survival for {example.name}, with {percent(settings.level)} bands."
     if several:
         legend(figure)
         caption += (

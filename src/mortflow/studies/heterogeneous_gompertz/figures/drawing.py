@@ -14,7 +14,7 @@ from mortflow.laws import integration
 from mortflow.laws.mixture_formulas import Form
 from mortflow.laws.mixtures import mixture
 from mortflow.studies.heterogeneous_gompertz.figures.illustration import two_subpopulations
-from mortflow.studies.heterogeneous_gompertz.figures.preferred_fits import (
+from mortflow.studies.heterogeneous_gompertz.figures.shown import (
     MODELS,
     OBJECTIVES,
     leading,

@@ -8,7 +8,7 @@ from mortflow.config.fields import Bounds
 from mortflow.figures.axes import log_axis, percent_axis, whole_axis
 from mortflow.figures.figure import Drawn, legend, panels, single
 from mortflow.figures.style import OBSERVED, REFERENCE, law_look
-from mortflow.studies.life_table_simulation.figures.example import Example
+from mortflow.studies.life_table_simulation.figures.shown import Example
 from mortflow.studies.life_table_simulation.settings import RAW
 
 _MOST_PANELS = 12
@@ -29,7 +29,7 @@ def rates(example: Example) -> Drawn:
     whole_axis(axes)
     legend(figure)
     caption = (
-        f"The true probabilities of dying for {example.label}, and each model’s mean prediction "
+        f"The true probabilities of dying for {example.name}, and each model’s mean prediction "
         f"from cohorts of {radix:,}. Ages on a grey ground take no part in the fit."
     )
     return Drawn("rates", figure, caption)

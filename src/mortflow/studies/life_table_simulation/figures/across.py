@@ -10,7 +10,7 @@ from mortflow.figures.figure import Drawn, legend, panels
 from mortflow.figures.style import INK, OBSERVED, Options, law_look, series_look
 from mortflow.fitting.status import DETERMINED
 from mortflow.laws.names import symbol
-from mortflow.studies.life_table_simulation.figures.example import Example
+from mortflow.studies.life_table_simulation.figures.shown import Example
 from mortflow.studies.life_table_simulation.settings import RAW
 from mortflow.tables.schedules import keys_of
 

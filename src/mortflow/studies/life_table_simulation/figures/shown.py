@@ -1,14 +1,14 @@
 """The schedule that the figures and the paper show in full, and what they call each model."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import cached_property
 
 import pandas as pd
 
+from mortflow.figures.shown_schedules import SampledSchedule
 from mortflow.figures.style import Look, law_look, series_look
 from mortflow.laws.names import title
 from mortflow.studies.life_table_simulation.settings import RAW, Fitted, Settings
-from mortflow.tables.results import Results
-from mortflow.tables.schedules import Key, keys_of, label, rows_of
 
 METHODS = {
     "binomial": "binomial likelihood",
@@ -21,22 +21,11 @@ METHODS = {
 _MOST_SHOWN = 6
 
 
-@dataclass(frozen=True)
-class Example:
-    results: Results[Settings]
-    key: Key
-    radixes: list[int]
-    """Largest first."""
-
-    @classmethod
-    def of(cls, results: Results[Settings]) -> "Example":
-        sample = results.table("sample")
-        key = {name: sample[name].iloc[0] for name in keys_of(sample)}
-        return cls(results, key, sorted(map(int, sample["radix"].unique()), reverse=True))
-
-    @property
-    def label(self) -> str:
-        return label(self.key)
+class Example(SampledSchedule[Settings]):
+    @cached_property
+    def radixes(self) -> list[int]:
+        """Largest first."""
+        return sorted(map(int, self.table("sample")["radix"].unique()), reverse=True)
 
     @property
     def models(self) -> list[Fitted]:
@@ -69,7 +58,7 @@ class Example:
         return replace(others[variant - 1], colour=own.colour) if variant else own
 
     def table(self, name: str, radix: int | None = None) -> pd.DataFrame:
-        rows = rows_of(self.results.table(name), self.key)
+        rows = super().table(name)
         return rows if radix is None else rows[rows["radix"] == radix]
 
     def title(self, name: str) -> str:

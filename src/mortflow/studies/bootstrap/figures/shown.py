@@ -1,13 +1,11 @@
 """The schedule that the figures and the paper show in full, and what they call each quantity."""
 
-from dataclasses import dataclass
-
 import pandas as pd
 
+from mortflow.figures.shown_schedules import SampledSchedule
 from mortflow.laws.names import symbol
 from mortflow.studies.bootstrap.settings import Settings
-from mortflow.tables.results import Results
-from mortflow.tables.schedules import Key, keys_of, label, rows_of
+from mortflow.tables.schedules import keys_of
 
 MEASURES = ("life_expectancy", "surviving_immaturity")
 """The quantities that are not parameters."""
@@ -15,23 +13,7 @@ MEASURES = ("life_expectancy", "surviving_immaturity")
 _EXACT = 1e-6
 
 
-@dataclass(frozen=True)
-class Example:
-    results: Results[Settings]
-    key: Key
-
-    @classmethod
-    def of(cls, results: Results[Settings]) -> "Example":
-        sample = results.table("sample")
-        return cls(results, {name: sample[name].iloc[0] for name in keys_of(sample)})
-
-    @property
-    def label(self) -> str:
-        return label(self.key)
-
-    def table(self, name: str) -> pd.DataFrame:
-        return rows_of(self.results.table(name), self.key)
-
+class Example(SampledSchedule[Settings]):
     @property
     def given(self) -> bool:
         """Whether the data are the law itself, as when its parameters were given."""
