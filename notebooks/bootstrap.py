@@ -1,14 +1,16 @@
 # %%
 import pandas as pd
 
-from mortflow.laws.names import latex_symbol, title
+from mortflow.fitting.status import STATUSES
+from mortflow.laws.names import latex_symbol, parameter_in_words, title
 from mortflow.reports.markup import Markup, maths, md
 from mortflow.reports.paper import open_paper
 from mortflow.reports.source_claims import say_source_claims
 from mortflow.studies.bootstrap.figures.shown import MEASURES, Example, short_labels
-from mortflow.studies.bootstrap.settings import EXTRAPOLATED, NEGLIGIBLE_BIAS, PRECISE_CV, Settings
+from mortflow.studies.bootstrap.settings import NEGLIGIBLE_BIAS, PRECISE_CV, Settings
+from mortflow.studies.terms import how_fits_ended
 from mortflow.tables.schedules import keys_of, label
-from mortflow.wording import capital, count, listing, number, p_value, percent, span
+from mortflow.wording import capital, count, listing, number, out_of, p_value, percent, span
 
 paper = open_paper(Settings)
 settings, results = paper.settings, paper.results
@@ -20,10 +22,10 @@ every_fit, estimates = results.table("fits"), results.table("estimates")
 fits = every_fit[every_fit["status"] != "failed"]
 many = len(fits) > 1
 parameters = estimates[~estimates["quantity"].isin(MEASURES)]
-own, own_fit = (
-    example.table("estimates").set_index("quantity", drop=False),
-    example.table("fits").iloc[0],
-)
+overview = results.table("overview").set_index("quantity")
+by_parameter = overview[~overview.index.isin(MEASURES) & (overview["schedules"] > 0)]
+own = example.table("estimates").set_index("quantity", drop=False)
+own_fit = example.table("fits").iloc[0]
 expectancy = example.title("life_expectancy")
 rates = example.table("rates")
 ages = f"{rates['age'].min():g} to {(rates['age'] + rates['width']).max() - 1:g}"
@@ -33,12 +35,13 @@ def heading(quantity: str) -> object:
     return example.title(quantity) if quantity in MEASURES else maths(latex_symbol(quantity))
 
 
-def which(flagged: pd.DataFrame) -> str:
-    """The flagged parameters, with the number of schedules in which each is."""
-    times = flagged.groupby("quantity", sort=False).size()
-    return listing(
-        example.title(name) + (f" (in {count(n, 'table')})" if many else "")
-        for name, n in times.items()
+def which(flag: str) -> str:
+    """The parameters that are `biased` or `imprecise`, and in how many schedules."""
+    times = by_parameter.loc[by_parameter[flag] > 0, flag]
+    return ", and for ".join(
+        listing(parameter_in_words(settings.law, name) for name in names.index)
+        + (f" in {out_of(n, len(fits), 'table')}" if many else "")
+        for n, names in reversed(list(times.groupby(times)))
     )
 
 
@@ -49,8 +52,7 @@ size = {
     "exposure": "with the observed exposures",
 }[own_fit["scheme"]]
 measured = parameters[parameters["determined"]].dropna(subset="cv")
-biased = measured[measured["relative_bias"].abs() > NEGLIGIBLE_BIAS]
-loose = measured[measured["cv"] > PRECISE_CV]
+biased, loose = measured[measured["biased"]], measured[measured["imprecise"]]
 unsettled = parameters[~parameters["determined"]].drop_duplicates(keys_of(parameters))
 misfits = fits[~fits["law_fits"]]
 paper.headline("tables", len(fits), "Tables bootstrapped")
@@ -60,11 +62,9 @@ paper.headline("imprecise", len(loose), "Estimates with a coefficient of variati
 def some_tables(rows: pd.DataFrame) -> str:
     if not many:
         return subject
-    if len(rows) == len(fits):
-        return f"each of the {count(len(fits), 'table')}"
     if len(rows) == 1:
         return f"the table of {label(rows.iloc[0])}"
-    return f"{count(len(rows), 'table')} of the {len(fits):,}"
+    return out_of(len(rows), len(fits), "table")
 
 
 findings = []
@@ -73,10 +73,10 @@ if measured["relative_bias"].notna().any():
         "largest_bias", measured["relative_bias"].abs().max(), "The largest relative bias", ".1%"
     )
     findings += [
-        f"In tables {size}, the bias of the {law} fit exceeds {percent(NEGLIGIBLE_BIAS)} for {which(biased)}."
+        f"In tables {size}, the bias of the {law} fit exceeds {percent(NEGLIGIBLE_BIAS)} for {which('biased')}."
         if len(biased)
         else f"In tables {size}, no {law} parameter is biased by more than {worst}.",
-        f"The coefficient of variation of the {law} fit exceeds {PRECISE_CV:.2f} for {which(loose)}."
+        f"The coefficient of variation of the {law} fit exceeds {PRECISE_CV:.2f} for {which('imprecise')}."
         if len(loose)
         else f"No {law} parameter has a coefficient of variation above {number(measured['cv'].max(), '.2g')}.",
     ]
@@ -87,6 +87,10 @@ if len(unsettled):
 if len(misfits):
     findings.append(
         f"The {law} curve misses {some_tables(misfits)} systematically, so its parameters describe the curve and not the people."
+    )
+if len(unconfirmed := fits[fits["status"] == "unconfirmed"]):
+    findings.append(
+        f"For {some_tables(unconfirmed)}, the search could not confirm the {law} fit as the best, so a better one may have other parameters."
     )
 
 life = own.loc["life_expectancy"]
@@ -101,7 +105,7 @@ if life["possible"]:
         sentence = f"{expectancy} for {subject} is {years} years under the law ({level} interval {limits}, widened for a dispersion of {own_fit['dispersion']:.1f})."
     else:
         sentence = f"{expectancy} for {subject} is {years} years under the law ({level} interval {limits})."
-    if own_fit["years_extrapolated"] > EXTRAPOLATED * life["estimate"]:
+    if own_fit["much_extrapolated"]:
         sentence += f" Of the {years} years, {own_fit['years_extrapolated']:.1f} lie beyond the fitted ages and rest on the law alone."
 else:
     sentence = f"{expectancy} for {subject} is withheld: under the law, it or its interval is not humanly possible. Look at the fitted ages, {ages}, and at how few deaths they hold."
@@ -186,16 +190,7 @@ paper.say(
     Like @octavo2016, we call a bias within {bias} negligible, and a coefficient of variation (CV) above
     {cv:.2f} imprecise. Intervals run between percentiles of the refits. Life expectancy is the
     area under the law's survival curve up to age 130.
-
-    The law is said to miss a table when its residuals run in too few stretches of one sign, or when
-    Pearson's statistic shows more scatter than the counts allow, each at the 1% level.
-    {dispersion}
     """,
-    dispersion=md(
-        "In the second case intervals are widened by the square root of the *dispersion*, that statistic per degree of freedom."
-        if example.counted
-        else "The data have no counts, so we take those that their rates give in a cohort of the drawn size. The *dispersion* is that statistic per degree of freedom."
-    ),
     source=md(" of @siler1979") if settings.law == "siler" else "",
     formula=Markup(f"$$ {results.formulas[settings.law]} $$"),
     origin=f" minus {number(settings.age_origin)}" if settings.age_origin else "",
@@ -205,6 +200,19 @@ paper.say(
     bias=percent(NEGLIGIBLE_BIAS),
     cv=PRECISE_CV,
 )
+if not given:
+    paper.say(
+        """
+        The law is said to miss a table when its residuals run in too few stretches of one sign, or when
+        Pearson's statistic shows more scatter than the counts allow, each at the 1% level.
+        {dispersion}
+        """,
+        dispersion=md(
+            "In the second case intervals are widened by the square root of the *dispersion*, that statistic per degree of freedom."
+            if example.counted
+            else "The data have no counts, so we take those that their rates give in a cohort of the drawn size. The *dispersion* is that statistic per degree of freedom."
+        ),
+    )
 
 # %% [markdown]
 # # Results
@@ -260,27 +268,23 @@ for caution, rows in list(fits.groupby("cautions"))[:4]:
 # ## Bias and precision
 
 # %%
-ends = fits[["draws_at_bound", "draws_unidentified", "draws_failed", "draws_short"]].sum()
-outcomes = [
-    f"{ends[column]:,} {words}"
-    for column, words in {
-        "draws_at_bound": "ended with a parameter at zero",
-        "draws_unidentified": "did not determine the parameters",
-        "draws_failed": "failed",
-        "draws_short": "lost an age group for want of deaths or survivors",
-    }.items()
-    if ends[column]
+ends = fits[[f"draws_{end}" for end in (*STATUSES, "short")]].sum()
+ends.index = ends.index.str.removeprefix("draws_")
+notes = [
+    how_fits_ended(f"{len(fits) * settings.histories:,} refits" + (" in all" if many else ""), ends)
 ]
-refits = f"{len(fits) * settings.histories:,} refits" + (
-    f" for the {len(fits):,} tables" if many else ""
-)
+if ends["unidentified"]:
+    notes.append(
+        "Undetermined parameters count in the intervals, but not in the bias or standard error."
+    )
+if ends["short"]:
+    notes.append(
+        f"{capital(count(ends['short'], 'drawn table'))} lost an age group for want of deaths or survivors."
+    )
 paper.say(
-    "@tbl:example and @fig:draws describe the refits for {subject}. {outcomes}{note} Every refit is in {link}.",
+    "@tbl:example and @fig:draws describe the refits for {subject}. {notes} The refits are in {link}.",
     subject=subject,
-    outcomes=f"Of all {refits}, {listing(outcomes)}." if outcomes else f"All {refits} converged.",
-    note=" Undetermined parameters count in the intervals, but not in the bias or standard error."
-    if ends["draws_unidentified"]
-    else "",
+    notes=" ".join(notes),
     link=paper.link("draws"),
 )
 paper.table(
@@ -301,7 +305,7 @@ paper.table(
 paper.figure("draws")
 
 if many and len(measured):
-    typical = measured.groupby("quantity", sort=False)["cv"].median().sort_values()
+    typical = by_parameter["median_cv"].sort_values()
     extreme = measured.loc[measured["cv"].idxmax()]
     paper.say(
         """
@@ -368,7 +372,7 @@ if many:
                 f"{what} runs from {number(low['estimate'], spec)} for {label(low)} to {number(high['estimate'], spec)} for {label(high)}."
             )
             if not fits["size_chosen"].any():
-                apart = low["widened_upper"] < high["widened_lower"]
+                apart = overview["extremes_apart"][name]
                 ranges.append("Their intervals are apart." if apart else "Their intervals overlap.")
     paper.say("@fig:measures compares the tables. {ranges}", ranges=" ".join(ranges))
     paper.figure("measures")
@@ -406,20 +410,21 @@ say_source_claims(paper)
 # ## Conclusion
 
 # %%
-doubtful = set(biased["quantity"]) | set(loose["quantity"])
-names = list(measured["quantity"].unique())
-sound = [example.title(name) for name in names if name not in doubtful]
-conclusion = []
-if sound:
-    conclusion.append(f"Tables {size} fix {listing(sound)} precisely and with negligible bias.")
+sound = by_parameter.query("biased == 0 and imprecise == 0").index
+conclusion = [
+    f"We refitted the {law} law to simulated life tables {size}.".replace("-model law", "-model")
+]
+if len(sound):
+    words = listing(parameter_in_words(settings.law, name) for name in sound)
+    conclusion.append(f"They fix {words} precisely and with negligible bias.")
 if len(loose):
     conclusion.append(
-        f"In tables {size}, the estimate is imprecise for {which(loose)}, so a small difference between populations may be chance."
+        f"The standard error is over {percent(PRECISE_CV)} of the estimate for {which('imprecise')}. A small difference in such a parameter between populations may be chance."
     )
 if len(biased):
-    conclusion.append(
-        f"In tables {size}, the estimate is biased by over {percent(NEGLIGIBLE_BIAS)} for {which(biased)}."
-    )
+    conclusion.append(f"The bias is over {percent(NEGLIGIBLE_BIAS)} for {which('biased')}.")
+if len(unconfirmed):
+    conclusion.append(f"A better fit than ours may exist for {some_tables(unconfirmed)}.")
 if len(unsettled):
     conclusion.append(
         f"For {some_tables(unsettled)} the curve can be used at ages {ages} but its parameters cannot; a law with fewer of them would suit those ages better."
@@ -428,7 +433,7 @@ if len(misfits):
     conclusion.append(
         f"Since the law misses {some_tables(misfits)} systematically, even a precise parameter is only a summary of the curve there."
     )
-untested = fits[fits["law_fits"] & fits[["dispersion", "drawn_dispersion"]].isna().all(axis=1)]
+untested = fits[fits["law_fits"] & ~fits["scatter_tested"]]
 if len(untested) and not given:
     conclusion.append(
         f"For {some_tables(untested)}, too few deaths are expected for Pearson’s test, so a misfit could have gone unseen."
@@ -437,6 +442,6 @@ elif misfits.empty and not given:
     conclusion.append(
         "Pearson’s test finds no misfit of the law."
         if example.counted
-        else f"Pearson’s test finds no misfit of the law that would show in tables {size}."
+        else "Pearson’s test finds no misfit of the law that would show at that size."
     )
 paper.say("{conclusion}", conclusion=" ".join(conclusion))

@@ -64,7 +64,7 @@ if not isnan((yardstick := example.power.loc["kannisto"])["power"]):
     meaning = f"{capital(unit)} for {wanted} power, with no dispersion"
     paper.headline(f"{unit}_needed", yardstick[f"{unit}_needed"], meaning, ",.0f")
 if many:
-    slowing, significant = overview[["slows", "significant"]] / len(tests)
+    slowing, significant = overview[["share_slows", "share_significant"]]
     paper.headline("share_slowing", slowing, "The share in which a slowdown is shown", ".0%")
     meaning = f"The share significant at {alpha} before any adjustment"
     paper.headline("share_significant", significant, meaning, ".0%")
@@ -77,7 +77,7 @@ if winner:
     extrapolate = best_predictor(ranking, held_out)
 
 cautions = [PERIOD] if terms.period and across.shown else []
-if young := tests["first_age"].min() < SMOOTH_FROM:
+if young := overview["start_too_young"]:
     cautions.append(
         f"None of the tested laws describes mortality before about age {SMOOTH_FROM}, and these data start at {tests['first_age'].min():g}, so the tests say little about old age."
     )
@@ -85,7 +85,7 @@ subject = terms.count(len(tests)) if many else example.name
 paper.title(f"Does mortality slow down at old ages? Evidence from {subject}")
 paper.abstract(
     """
-    We test whether the rise in death rates slows at ages {ages} in {subject}, ask what the data
+    We test in two ways whether the rise in death rates slows at ages {ages} in {subject}, ask what the data
     could have shown, and look for errors that would fake it. {findings} {doubt}
     """,
     ages=ages_present(tests),
@@ -203,7 +203,7 @@ paper.table(
 )
 if own["verdict"] == "slows_late":
     paper.say("""
-    The tests do not contradict each other, for they ask different things. The first finds no sign
+    The tests can disagree because they ask different things. The first finds no sign
     that the curve as a whole bends downwards; the second finds an S, steepest in the middle
     (@fig:shape). So the claim that the data support is a narrow one: the rise slows *from its own
     peak*. It does not follow that the oldest die at lower rates than a Gompertz line through all
@@ -236,7 +236,9 @@ if many:
     )
     paper.table(
         "populations",
-        table("populations"),
+        table("populations").sort_values(
+            "population", key=lambda codes: codes.map(population_name), kind="stable"
+        ),
         {
             "population": ("Population", population_name),
             "sex": ("Sex", lambda sex: sex.replace("total", "both")),
@@ -369,21 +371,16 @@ paper.table(
     full="power",
 )
 if "power" in paper.figures:
-    curves = table("example_power")
     paper.say(
         "@fig:power checks the calculation of @tbl:power by simulation; the two differ by {gap} percentage points on average.",
-        gap=number(
-            100 * (curves["simulated_power"] - curves["calculated_power"]).abs().mean(), ".1f"
-        ),
+        gap=number(100 * overview["example_power_gap"], ".1f"),
     )
     paper.figure("power")
 if "recovery" in paper.figures:
-    recovery = table("example_recovery")
-    right = recovery[recovery["truth"] == recovery["law"]].groupby("criterion")["share"].mean()
     paper.say(
         "Naming the law is another matter than finding a bend. In samples of this size simulated from each fitted law in turn, AIC picks the true law {aic} of the time and BIC {bic} (@fig:recovery). A law whose fit is that of a simpler one is rightly passed over for it.",
-        aic=percent(right["aic"]),
-        bic=percent(right["bic"]),
+        aic=percent(overview["example_right_by_aic"]),
+        bic=percent(overview["example_right_by_bic"]),
     )
     paper.figure("recovery")
 
@@ -457,7 +454,7 @@ paper.say(
 )
 if "overstatement" in paper.figures:
     simulated = table("example_overstatement")
-    fooled = simulated[simulated["rejected"] >= 0.5].sort_values("share", kind="stable").head(1)
+    fooled = simulated[simulated["fools_test"]].sort_values("share", kind="stable").head(1)
     paper.say(
         "In simulation (@fig:overstatement), {outcome} The simulated deaths have no dispersion and the test allows for none, whereas a verdict divides by any that it finds, and so may be fooled less often in scattered data.",
         outcome=next(
@@ -524,10 +521,10 @@ if winner:
         paper.warn(
             f"The winner never slows down, although {example.name} does. The back-test reaches only a few years ahead; by age {CLOSING_AGE} the winner may overstate mortality badly."
         )
-    closing = qx.query("width == 1").set_index("age")["winner_qx"].dropna()
-    if len(closing) and closing.iloc[-1] < 0.99 * closing.max():
+    closing = qx.query("width == 1").dropna(subset="winner_qx").set_index("age")
+    if closing["winner_has_fallen"].tail(1).any():
         paper.warn(
-            f"For {example.name}, the winner's probability of dying falls after age {closing.idxmax():g}. A table closed with it may overstate survival badly; a law that levels off is safer."
+            f"For {example.name}, the winner's probability of dying falls after age {closing['winner_qx'].idxmax():g}. A table closed with it may overstate survival badly; a law that levels off is safer."
         )
 else:
     paper.say(
@@ -538,7 +535,7 @@ weights = rows_of(table("weights"), key).sort_values("weight", ascending=False, 
 paper.say(
     r"""
     Rather than choose, one can average. Each law's $q$ gets its Akaike weight, in proportion to
-    $\exp(-\Delta\text{AIC}/2)$ [@burnham2002], and a family written in two ways counts once. The
+    $\exp(-\Delta/2)$ for an AIC that is $\Delta$ above the lowest [@burnham2002], and a family written in two ways counts once. The
     interval covers both each law's own error and the differences between laws [@turek2012]. For
     {name} the weight goes to {weights}; @tbl:qx and @fig:qx give the result. {dispersed}
     """,

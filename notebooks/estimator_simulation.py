@@ -5,12 +5,12 @@ import pandas as pd
 
 from mortflow.config.estimators import NO_ASSUMPTION
 from mortflow.records.names import ROUGH, assumption_title, estimator_title, method_title
-from mortflow.replication.know_nothing import discriminating
-from mortflow.replication.puzey1993 import compared
+from mortflow.replication.puzey1993 import agreement
 from mortflow.reports.markup import md
 from mortflow.reports.paper import open_paper
+from mortflow.reports.source_claims import say_source_claims
 from mortflow.studies.estimator_simulation.settings import Settings
-from mortflow.wording import capital, count, listing, number, percent, plural, span
+from mortflow.wording import capital, count, listing, number, out_of, percent, plural, span
 
 paper = open_paper(Settings)
 settings = paper.settings
@@ -23,7 +23,7 @@ ESTIMATOR = ("Estimator", lambda name: capital(estimator_title(name)))
 FEW_REPLICATES = 200
 overview = {row["lives"]: row for row in paper.results.table("overview").to_dict("records")}
 simulated = f"In simulated years with q = {settings.q:g}"
-findings, claims, conclusion = [], [], []
+findings, conclusion = [], []
 
 
 def per_thousand(value: float, sign: str = "+") -> str:
@@ -142,28 +142,13 @@ if len(large):
             f"The root mean square error (RMSE) of the least precise of these, {worst}, is {excess} above that of the most precise."
         )
         conclusion.append(
-            f"With the right law, {count(len(sound), 'estimator')} are all but unbiased, and their errors differ by at most {excess}."
+            f"With the right law, {out_of(len(sound), len(large), 'estimator')} are all but unbiased, and their errors differ by at most {excess}."
         )
     if len(biased):
         sentences.append(f"A bias, per thousand, stays with {biases(biased)}.")
         sentences += [
             APPROXIMATIONS[name] for name in biased["estimator"] if name in APPROXIMATIONS
         ]
-    unbiased = large.set_index("estimator")["unbiased"]
-    if "conventional" in unbiased:
-        claims.append(
-            "That the conventional estimator is sound when its law is right "
-            + ("holds here." if unbiased["conventional"] else "does not hold here.")
-        )
-    if "hoem" in unbiased:
-        claims.append(
-            "That Hoem’s version is unsatisfactory "
-            + (
-                "does not show in this design."
-                if unbiased["hoem"]
-                else "holds here: it is biased even with the right law."
-            )
-        )
     paper.say("{text} @tbl:right has the details.", text=" ".join(sentences))
     paper.table(
         "right",
@@ -200,30 +185,32 @@ fixed = tried[tried["needs_law"]]
 free = tried[(tried["assumption"] == NO_ASSUMPTION) & ~tried["estimator"].isin(ROUGH)]
 lawless = tried[(tried["assumption"] != NO_ASSUMPTION) & ~tried["needs_law"]]
 sentences = []
-NO_DIFFERENCE = 0.1  # standard errors
 if len(fixed):
     least = abs(fixed["bias"].iloc[0])
     paper.headline("least_worst_bias", least, "The least worst-case bias with a fixed law", ".5f")
-    tied = fixed[fixed["bias"].abs() < least + 1e-7]
+    tied, near = fixed[fixed["safest"]], fixed["nearly_safest"].sum()
     safest = listing(map(method_title, tied["estimator"], tied["assumption"]), most=3)
     sentences.append(
         f"Over {count(len(settings.populations), 'simulated law')} with q = {settings.q:g}, the estimator with a fixed law whose largest bias is least, "
         f"at {per_thousand(least, '')} per thousand, is {safest}."
     )
-    if len(settings.populations) > 1:  # with one, any estimator that assumes its law wins
-        findings.append(paper.finding(f"{sentences[0]} Other true laws could favour another."))
-        near = fixed[fixed["bias_in_errors"] < fixed["bias_in_errors"].iloc[0] + NO_DIFFERENCE]
-        conclusion.append(
-            f"If a law must be fixed without knowing the truth, the least worst-case bias among those tried is that of {safest}."
+    if near:
+        sentences.append(
+            f"With {lives:,} lives it leads {count(near, 'other')} by under a tenth of a standard error, which is no practical difference."
         )
-        if len(near) > len(tied):
-            conclusion.append(
-                f"With {lives:,} lives, that leads {count(len(near) - len(tied), 'other')} by under a tenth of a standard error, which is no practical difference."
-            )
+    if len(settings.populations) > 1:  # with one, any estimator that assumes its law wins
+        findings.append(
+            paper.finding(" ".join([*sentences, "Other true laws could favour another."]))
+        )
         if len(sized := fixed.dropna(subset="bias_in_errors")) > 1:
             conclusion.append(
-                f"With {lives:,} lives, the worst bias of a fixed law is {span(sized['bias_in_errors'], '.1f')} standard errors, according to the choice."
+                f"If the law may be wrong, the worst bias in a study of {lives:,} lives is {span(sized['bias_in_errors'], '.1f')} standard errors, according to the estimator and the law chosen."
             )
+        conclusion.append(
+            f"No one choice is the safest: {near + len(tied)} of the {len(fixed)} tried are practically tied."
+            if near + len(tied) > 1
+            else f"The safest choice tried is the estimator called “{estimator_title(tied['estimator'].iloc[0])}”, with the law “{assumption_title(tied['assumption'].iloc[0])}”."
+        )
 KNOWN = {
     ("time_count", "c=1.1"): "the Gompertz time count, which Puzey recommends",
     (
@@ -232,7 +219,8 @@ KNOWN = {
     ): "the traditional actuarial estimator, which is the conventional one under Balducci",
 }
 for row in fixed.itertuples():
-    if words := KNOWN.get((row.estimator, row.assumption)):
+    words = KNOWN.get((row.estimator, row.assumption))
+    if words and not row.safest:
         sentences.append(f"The largest bias is {per_thousand(abs(row.bias), '')} for {words}.")
 if len(free):
     sentences.append(
@@ -240,7 +228,7 @@ if len(free):
         f"the bias is at most {per_thousand(free['bias'].abs().max(), '')} per thousand."
     )
     conclusion.append(
-        f"Without a fixed law ({listing(map(estimator_title, free['estimator']))}), the bias in large samples is at most {per_thousand(free['bias'].abs().max(), '')} per thousand."
+        f"{capital(count(len(free), 'estimator'))} that {plural(len(free), 'needs', 'need')} no fixed law {plural(len(free), 'misses', 'miss')} a true q of {1000 * settings.q:g} per thousand by at most {per_thousand(free['bias'].abs().max(), '')} in large samples."
     )
 if len(lawless):
     sentences.append(
@@ -281,19 +269,16 @@ if smallest < lives and len(small):
     ]
     findings.append(paper.finding(sentences[0]))
     conclusion.append(
-        f"With {smallest:,} lives, the typical interval falls no further below its level than chance allows."
+        f"Even with {smallest:,} lives, a typical {level} interval holds the true q at least as often as it claims, within chance."
         if whole["keeps_level"]
-        else f"With {smallest:,} lives, the typical interval covers the truth less often than it claims."
+        else f"In samples of {smallest:,} lives, a typical {level} interval holds the true q less often than it claims."
     )
     pairs = paper.results.table("analogues").query("lives == @smallest")
     if len(pairs):
-        low = f"{pairs['runs_low'].sum()} of {len(pairs)} {plural(len(pairs), 'pair')}"
+        low = out_of(pairs["runs_low"].sum(), len(pairs), "pair")
         sentences.append(
             f"On the same replicates, an analogue differs from its original by {span(1000 * pairs['gap'], '+.1f')} per thousand on average, "
             f"and is lower by more than chance in {low}."
-        )
-        claims.append(
-            f"The expectation that the analogues run low in small samples is borne out in {low}."
         )
     if len(small) > 1:
         sentences.append(
@@ -336,52 +321,32 @@ if len(shapes):
     )
 
 # %%
-KINDS = {"mean_q": "Mean of q", "mean_diff": "Paired difference"}
-entries = list(compared(paper.results))
-could_fail = discriminating(entries)
-checks = pd.DataFrame(
-    {
-        "kind": "Standard deviation"
-        if entry.printed.column == "sd"
-        else KINDS.get(entry.printed.row["quantity"], "Mean of b or c"),
-        "matches": entry.verdict == "matches",
-        "telling": entry.printed in could_fail,
-        "gap": abs(entry.ours - entry.printed.value) / entry.tolerance,
-    }
-    for entry in entries
-)
-if len(checks):
-    telling = checks[checks["telling"]]
-    agreement = f"Of {len(checks):,} published figures, {checks['matches'].sum():,} are matched within tolerance, but many could hardly fail."
-    if len(telling):
+if len(checks := agreement(paper.results)):
+    totals = checks[["figures", "matched", "telling", "telling_matched"]].sum()
+    matched = f"We match {out_of(totals['matched'], totals['figures'], 'published figure')} within tolerance, but many could hardly fail."
+    if totals["telling"]:
         findings.append(
             paper.finding(
-                f"Of the {len(telling):,} figures from Puzey’s simulations that a guess, such as zero or the true value, would not match, ours match {telling['matches'].sum():,}."
+                f"We match {out_of(totals['telling_matched'], totals['telling'], 'figure')} from Puzey’s simulations that a guess, such as zero or the true value, would not match."
             )
         )
-        agreement += f" {findings[-1]}"
+        matched += f" Of those that could, we match {out_of(totals['telling_matched'], totals['telling'], 'figure')}."
     paper.say(
         """
         ## Against the thesis
 
-        The design is that of @puzey1993, so the results should differ from the published ones by chance alone. {agreement} A mean may differ by
+        The design is that of @puzey1993, so the results should differ from the published ones by chance alone. {matched} A mean may differ by
         four standard errors of the gap between two simulations, and a standard deviation by 15% (@tbl:thesis). The means of $q$
         share their random error and cannot tell estimators apart. The differences between two estimators on the same replicates
         can. They are allowed a further 0.000005, because the thesis interpolated its two-parameter estimates near a constant force.
         """,
-        agreement=agreement,
-    )
-    summary = checks.groupby("kind").agg(
-        figures=("gap", "size"),
-        matched=("matches", "sum"),
-        median=("gap", "median"),
-        largest=("gap", "max"),
+        matched=matched,
     )
     paper.table(
         "thesis",
-        summary.reset_index(),
+        checks,
         {"kind": "Figure", "figures": "Compared", "matched": "Matched"}
-        | {"median": ("Median gap", ".0%"), "largest": ("Largest gap", ".0%")},
+        | {"median_gap": ("Median gap", ".0%"), "largest_gap": ("Largest gap", ".0%")},
         caption="Our results against the published ones. Gaps are shares of the tolerance.",
     )
 
@@ -397,15 +362,17 @@ if len(checks):
 # of health here, and no estimator is safe when it is not. Means and coverages are taken over the replicates in which an estimate exists.
 
 # %%
-if claims:
-    paper.say("The study bears on what @puzey1993 argued. {claims}", claims=" ".join(claims))
+say_source_claims(paper)
 
 # %% [markdown]
 # ## Conclusion
 
 # %%
 paper.say(
-    "{conclusion}",
+    """
+    When lives join and leave in the middle of a year of age, there are many ways to estimate q, the
+    probability of dying in that year. Most assume a law for how the risk changes within it. {conclusion}
+    """,
     conclusion=" ".join(conclusion)
     or "This design compares too few estimators and laws to recommend one.",
 )

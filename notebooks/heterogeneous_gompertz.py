@@ -8,7 +8,7 @@ from mortflow.fitting.mixtures import NEARLY_AS_GOOD
 from mortflow.reports.markup import md
 from mortflow.reports.paper import open_paper
 from mortflow.reports.source_claims import say_source_claims
-from mortflow.studies.heterogeneous_gompertz.checks import CLEAR_MARGIN, DOUBTS
+from mortflow.studies.heterogeneous_gompertz.checks import CLEAR_MARGIN, DOUBTS, NOTABLE_SHARE
 from mortflow.studies.heterogeneous_gompertz.figures.shown import (
     MODELS,
     OBJECTIVES,
@@ -16,8 +16,8 @@ from mortflow.studies.heterogeneous_gompertz.figures.shown import (
     leading_objective,
 )
 from mortflow.studies.heterogeneous_gompertz.settings import Settings
-from mortflow.tables.schedules import keys_of, label, rows_of
-from mortflow.wording import capital, count, listing, number, p_value, percent, plural, span
+from mortflow.tables.schedules import label, rows_of
+from mortflow.wording import capital, count, listing, number, out_of, p_value, percent, plural, span
 
 paper = open_paper(Settings)
 settings, form = paper.settings, paper.settings.forms[0]
@@ -36,7 +36,6 @@ variances = frailty[frailty["parameter"] == "sigma2"]
 objectives = set(every_fit["objective"])
 lives = "births" if best["age_origin"] == 0 else f"those alive at {best['age_origin']:g}"
 so_many = count(best["groups"], "subpopulation")
-NOTABLE_SHARE = 0.01
 DOUBT_WORDS = {
     "at_edge": "edge",
     "graduated": "graduated",
@@ -77,7 +76,7 @@ def on_the_number() -> str:
 
 def on_the_largest() -> str:
     share, low, high = (percent(check[f"largest_share{end}"], 1) for end in ("", "_low", "_high"))
-    if check["largest_share_high"] - check["largest_share_low"] >= NOTABLE_SHARE:
+    if check["largest_share_varies"]:
         return f"In the {form} mixtures of that size that we found to fit nearly as well, the largest subpopulation holds from {low} to {high} of {lives}."
     if check["determined"]:
         return f"The largest subpopulation holds {share} of {lives}."
@@ -88,9 +87,11 @@ def on_the_other_form() -> Iterator[str]:
     others = rows_of(leading(every_check, settings, every_model=True), key).query("model != @form")
     for other in others.to_dict("records"):
         has = f"{count(other['groups'], 'subpopulation')}, the largest with {percent(other['largest_share'], 1)}"
-        if check["behind_best_form"] >= CLEAR_MARGIN:
+        if not (check["bic_applies"] and other["bic_applies"]):
+            yield f"In the {other['model']} form the lowest BIC comes with {has}."
+        elif check["worse_form"]:
             yield f"The {other['model']} form fits better, by {number(check['behind_best_form'], ',.1f')} in BIC, with {has}."
-        elif other["behind_best_form"] >= CLEAR_MARGIN:
+        elif other["worse_form"]:
             yield f"The {other['model']} form fits worse, by {number(other['behind_best_form'], ',.1f')} in BIC."
         else:
             yield f"The {other['model']} form fits about as well, with {has}."
@@ -98,35 +99,34 @@ def on_the_other_form() -> Iterator[str]:
 
 def on_other_schedules() -> str:
     settled = checks[checks["determined"]]
+    where = out_of(len(settled), len(checks), "schedule")
     if settled.empty:
-        return (
-            f"Of the {count(len(checks), 'schedule')}, none has a number that the data determine."
-        )
-    return f"The number is determined for {len(settled)} of the {len(checks)} schedules, and there it is {span(settled['groups'])}."
+        return f"The number of subpopulations is determined in {where}."
+    return f"The number of subpopulations is determined in {where}, where it is {span(settled['groups'])}."
 
 
 def on_the_undying() -> Iterator[str]:
-    fading = checks[checks["fading_share"] >= NOTABLE_SHARE]
+    fading = checks[checks["many_fading"]]
     if fading.empty:
         return
     most = fading.loc[fading["fading_share"].idxmax()]
     yield (
-        f"For {label(most)}, {percent(most['fading_share'])} of the living at {most['last_age']:g} have a "
-        "risk that falls with age, so the fit is no evidence on why old-age mortality slows."
+        f"In the mixture fitted to {label(most)}, {percent(most['fading_share'])} of the living at {most['last_age']:g} have a "
+        "risk that falls with age, so it is no evidence on why old-age mortality slows."
     )
     if len(fading) > 1:
-        yield f"That share is {percent(NOTABLE_SHARE)} or more in {count(len(fading), 'schedule')}."
+        yield f"That share is {percent(NOTABLE_SHARE)} or more in {out_of(len(fading), len(checks), 'schedule')}."
 
 
 def on_frailty() -> Iterator[str]:
     """BIC is quoted only where it applies, and where frailty is more than a Gompertz line."""
-    fitted = checks.dropna(subset="frailty_behind").merge(variances[[*keys_of(checks), "estimate"]])
-    collapsed = fitted["estimate"] == 0
+    fitted = checks.dropna(subset="frailty_behind")
+    collapsed = fitted["frailty_collapses"]
     if len(checks) == 1 and collapsed.any():
         yield "Gamma frailty collapses to a single Gompertz line."
     elif collapsed.any():
-        yield f"Gamma frailty collapses to a single Gompertz line in {collapsed.sum()} of {len(checks)} schedules."
-    behind = fitted["frailty_behind"][~(collapsed | fitted["graduated"] | fitted["in_waves"])]
+        yield f"Gamma frailty collapses to a single Gompertz line in {out_of(collapsed.sum(), len(checks), 'schedule')}."
+    behind = fitted["frailty_behind"][fitted["bic_applies"] & ~collapsed]
     wins = (behind < 0).sum()
     if len(checks) > 1 and len(behind):
         yield f"BIC can compare gamma frailty with the best {form} mixture in {count(len(behind), 'schedule')}, and prefers frailty in {wins or 'none'}."
@@ -189,7 +189,7 @@ paper.abstract(
 paper.data()
 paper.say(
     "We fit the closed age groups within ages {ages}: {used} of them per schedule. {left_out}",
-    ages=str(settings.ages),
+    ages=str(settings.ages).replace("-", "–"),
     used=span(chosen["ages"]),
     left_out=f"In all, {count(chosen['ages_left_out'].sum(), 'other')} had no usable rate and took no part."
     if chosen["ages_left_out"].any()
@@ -333,7 +333,8 @@ paper.table(
     caption=f"The {form} mixtures with the lowest BIC. The number is determined only where there is no doubt. "
     "“Largest” is the largest subpopulation’s share at the first age, over the fits found that are nearly as good. "
     "“Never die” is the share at that age whom the model lets live for ever, and “falling risk” the share of the "
-    f"living at the last age whose risk falls with age. It shows {len(listed)} of {len(in_form)} rows.",
+    "living at the last age whose risk falls with age."
+    + (f" It shows {len(listed)} of {len(in_form)} rows." if len(listed) < len(in_form) else ""),
     full="checks",
 )
 if "choices" in paper.figures:
@@ -419,9 +420,9 @@ if len(own := rows_of(fits, key).query("model == 'gamma_frailty'").dropna(subset
         """,
         bic=own["bic"].iloc[0],
         mixture=best["bic"],
-        caution="As BIC does not apply here, that is a description and no test."
-        if check["graduated"] or check["in_waves"]
-        else "",
+        caution=""
+        if check["bic_applies"]
+        else "As BIC does not apply here, that is a description and no test.",
         variance="0, which makes it a single Gompertz line"
         if variance == 0
         else number(variance, ".3g"),
@@ -451,9 +452,10 @@ say_source_claims(paper)
 # ## Conclusion
 
 # %%
+mixture = f"We described the death rates of {label(key)} as a mixture of hidden subpopulations, each with a rate that changes by a steady factor with age."
 if check["determined"]:
-    verdict = f"For {label(key)}, a mixture with {so_many} has a clearly lower BIC than one of any other size tried. That is a fact about the curve, and no proof that such groups exist."
+    verdict = f"A mixture with {so_many} does clearly better than one of any other size tried, with parameters charged for. That is a fact about the curve, and no proof that such groups exist."
 else:
-    verdict = f"For {label(key)}, the data do not say how many subpopulations there are. The mixture can serve as a curve, but its shares and slopes should not be quoted as facts about people."
+    verdict = "The data do not say how many there are. The mixture can serve as a curve, but its shares and slopes should not be quoted as facts about people."
 others = [on_other_schedules()] if len(checks) > 1 else []
-paper.say("{conclusion}", conclusion=" ".join([verdict, *others, *on_the_undying()]))
+paper.say("{conclusion}", conclusion=" ".join([mixture, verdict, *others, *on_the_undying()]))

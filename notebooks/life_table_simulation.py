@@ -1,13 +1,15 @@
 # %%
 import pandas as pd
 
-from mortflow.laws.names import latex_symbol, symbol, title
+from mortflow.laws.names import explanation, latex_symbol, symbol, title
 from mortflow.replication.ssdi1893 import BONGAARTS_US, OTHER_ERRORS
 from mortflow.reports.markup import joined, maths, md
 from mortflow.reports.paper import open_paper
+from mortflow.reports.source_claims import say_source_claims
 from mortflow.studies.life_table_simulation.figures.across import largest_radix
 from mortflow.studies.life_table_simulation.figures.shown import METHODS, Example
 from mortflow.studies.life_table_simulation.settings import RAW, SIGNIFICANCE, Settings
+from mortflow.studies.terms import how_fits_ended
 from mortflow.tables.schedules import age_group, keys_of, label, rows_of
 from mortflow.wording import capital, count, listing, number, p_value, percent, plural, span
 
@@ -69,11 +71,20 @@ def verdict(radix: int) -> str:
     return f"{ranked(best)} {task} {where} best of {count(len(order), 'model')}"
 
 
-def trouble(rows: pd.DataFrame) -> str:
-    """How some fits ended: "12 hit a bound, 3 ran off and none failed"."""
-    ends = {"at_bound": "hit a bound", "unidentified": "ran off", "failed": "failed"}
-    totals = rows[list(ends)].sum()
-    return listing(f"{f'{totals[end]:,}' if totals[end] else 'none'} {ends[end]}" for end in ends)
+def endings(rows: pd.DataFrame, which: str = "") -> str:
+    """How the fits in some rows of the table `statuses` ended."""
+    totals = rows.select_dtypes("number").sum()
+    return how_fits_ended(f"{totals['histories']:,.0f} fits{which}", totals.astype(int))
+
+
+def explained(names: list[str]) -> list[str]:
+    """A sentence on those of the laws whose titles tell a reader nothing, if there are any."""
+    told = [
+        f"the {title(law)} is {explanation(law)}"
+        for law in dict.fromkeys(names)
+        if explanation(law)
+    ]
+    return [f"{capital(', and '.join(told))}."] if told else []
 
 
 # %% The findings, which the abstract and the run's index share.
@@ -88,7 +99,7 @@ if len(order := ranking(largest)):
     winner = name_of(best["model"]) if pd.isna(best["became"]) else title(best["became"])
     paper.headline("best_model", winner, f"The least error at ages {ages[test_band]}")
     paper.headline("best_error", miss[test_band], "Its mean distance from the truth there", ".1%")
-    off = f"Its mean is off by {percent(miss[test_band], 1)}"
+    off = f"Its mean prediction of the chance of dying is off by {percent(miss[test_band], 1)}"
     if len(order) > 1:
         second = order.iloc[1]
         off += f", and that of {the(second['model'])} by {percent(second['mean_abs_percent_diff'] / 100, 1)}"
@@ -115,19 +126,18 @@ paper.headline("troubled_fits", troubled, f"Fits in trouble at radix {smallest:,
 worst = at_smallest[at_smallest["ok"] == at_smallest["ok"].min()]
 worst_models = listing(map(the, worst["model"]), 4)
 worst_times = int((worst["histories"] - worst["ok"]).max())
+ended = endings(at_smallest, f" to cohorts of {smallest:,}")
 if not troubled:
     findings.append(
         f"All {fits_there:,} fits to cohorts of {smallest:,} converged within their bounds."
     )
 elif len(models) == 1:
-    findings.append(f"Of {fits_there:,} fits to cohorts of {smallest:,}, {trouble(at_smallest)}.")
+    findings.append(ended)
 elif worst_times * len(worst) == troubled:
-    findings.append(
-        f"Of {fits_there:,} fits to cohorts of {smallest:,}, {trouble(at_smallest)}; the trouble was with {worst_models}."
-    )
+    findings.append(f"{ended} That happened only with {worst_models}.")
 else:
     findings.append(
-        f"Of {fits_there:,} fits to cohorts of {smallest:,}, {trouble(at_smallest)}; {worst_models} {plural(len(worst), 'was', 'were')} in trouble most often, in {worst_times:,} of {settings.histories:,} histories."
+        f"{ended} {capital(worst_models)} {plural(len(worst), 'was', 'were')} in trouble most often, in {worst_times:,} of {settings.histories:,} histories."
     )
 
 laws = [("the " if "-model" in title(law) else "") + title(law) for law in results.formulas]
@@ -138,12 +148,13 @@ paper.title(
 paper.abstract(
     """
     We take the probabilities of dying of {source} as the truth, simulate {histories} at {sizes},
-    and fit {laws} to every one{ways}. {unranked}{scope}{findings}
+    and fit {laws} to every one{ways}. {explained} {unranked}{scope}{findings}
     """,
     source=subject if schedules == 1 else f"each of {count(schedules, 'table')}",
     histories=count(settings.histories, "cohort"),
     sizes="one size" if largest == smallest else f"each of {count(len(example.radixes), 'size')}",
     laws=listing(laws) if len(laws) < 5 else count(len(laws), "law"),
+    explained=" ".join(explained(list(results.formulas))),
     ways=f", in {count(len(models), 'variant')} in all" if len(models) > len(laws) else "",
     unranked=f"{capital(count(unranked, 'variant'))} {plural(unranked, 'is', 'are')} fitted at other ages, and so not ranked. "
     if unranked
@@ -193,7 +204,7 @@ paper.table(
 # %% [markdown]
 # # Methods
 #
-# A *history* is one simulated cohort. Starting from the radix, the deaths $D_x$ among the $N_x$
+# A *history* is one simulated cohort. Starting from the *radix*, its number of lives at the first age, the deaths $D_x$ among the $N_x$
 # who enter each age interval are
 #
 # $$ D_x \sim \operatorname{Binomial}(N_x, q_x), \qquad N_{\text{next}} = N_x - D_x, $$ {#eq:draw}
@@ -260,7 +271,7 @@ for band in bands:
             f"and varies by {number(noise, '.2g')} between histories, so "
             + (
                 "its systematic error outweighs chance."
-                if bias > noise
+                if row["mostly_misfit"]
                 else "chance outweighs its systematic error."
             )
         )
@@ -319,9 +330,7 @@ parameters = parameters.assign(
     estimate=parameters["estimate"].mask(parameters["status"] == "unidentified"),
     place=parameters.groupby(["model", "parameter"], sort=False).ngroup(),
 ).sort_values(["place", "radix"], ascending=[True, False])
-spreads = parameters[
-    (parameters["radix"] == largest) & (2 * parameters["fits"] >= settings.histories)
-]
+spreads = parameters[(parameters["radix"] == largest) & parameters["determined"]]
 spreads = spreads.dropna(subset="cv").sort_values("cv")
 paper.say(
     "@tbl:parameters describes the estimates{ridges}. {extremes}",
@@ -365,7 +374,7 @@ variances = pairs[pairs["measure"] == "variance"].set_index("other")
 
 
 def beats(rows: pd.DataFrame, better: str, worse: str) -> str:
-    clear = rows[rows["adjusted_p_value"] < SIGNIFICANCE]
+    clear = rows[rows["significant"]]
     sides = {
         better: clear.index[clear["difference"] < 0],
         worse: clear.index[clear["difference"] > 0],
@@ -416,13 +425,14 @@ if awkward.empty:
     paper.say("All {fits:,} fits converged within their bounds.", fits=statuses["histories"].sum())
 else:
     paper.say(
-        """
-        Of {fits:,} fits, {trouble} (@tbl:statuses). The tables on which a fit ran off or failed are
-        kept in {link}.{sizes}
-        """,
-        fits=statuses["histories"].sum(),
-        trouble=trouble(statuses),
-        link=paper.link("troubled"),
+        "{ended} @tbl:statuses says where.{kept}{sizes}",
+        ended=endings(statuses),
+        kept=md(
+            " The tables on which a fit ran off or failed are kept in {link}.",
+            link=paper.link("troubled"),
+        )
+        if statuses[["unidentified", "failed"]].any(axis=None)
+        else "",
         sizes=md(" @fig:sizes follows errors and troubles across sizes.")
         if "sizes" in paper.figures
         else "",
@@ -433,7 +443,7 @@ else:
         "unidentified": "Ran off",
         "failed": "Failed",
     }
-    counts |= {"negative": "Negative"} if awkward["negative"].any() else {}
+    counts |= {name: capital(name) for name in ("unconfirmed", "negative") if awkward[name].any()}
     paper.table(
         "statuses",
         awkward.sort_values("radix", ascending=False, kind="stable"),
@@ -454,6 +464,10 @@ if len(lost := true_fits.loc[true_fits["status"] == "unidentified", "model"]):
         """,
         models=listing(map(the, lost)),
         runs=plural(len(lost), "runs", "run"),
+    )
+if len(unsure := true_fits.loc[true_fits["status"] == "unconfirmed", "model"]):
+    paper.warn(
+        f"On the true probabilities, the search could not confirm the fit of {listing(map(the, unsure))} as the best. Every refit starts there, so a better fit might give other results."
     )
 
 starts = example.table("starts")
@@ -487,13 +501,13 @@ if "schedules" in paper.figures:
         """
         ## All schedules
 
-        @fig:schedules widens the view to all {schedules}.{wins} Over all their fits, {trouble}.
+        @fig:schedules widens the view to all {schedules}.{wins} {ended}
         """,
         schedules=count(schedules, "schedule"),
         wins=f" One model is clearly the best in {len(every):,} of them: {listing(f'{the(model)} in {times:,}' for model, times in wins.items())}."
         if len(wins)
         else "",
-        trouble=trouble(every_status),
+        ended=endings(every_status, " to all of them"),
     )
     paper.figure("schedules")
 
@@ -552,20 +566,7 @@ elif len(order):
     )
 if test_band == "fitted":
     paper.say("The data have no usable age beyond the fitted ones, so extrapolation is untested.")
-elif is_thesis_cohort and first == "logistic_k" and "logistic_g" in variances.index:
-    too_low = average(largest, "beyond").loc[[first, "logistic_g"], "share_too_low"].eq(1).all()
-    pair = variances.loc["logistic_g"]
-    steadier = pair["difference"] > 0 and pair["adjusted_p_value"] < SIGNIFICANCE
-    paper.say(
-        """
-        The thesis concludes that both models predict too low a q at every age beyond the fit, which
-        {low} at ages {ages}. It also finds the G-model the more precise there, without a test; the
-        paired test {steadier} that.
-        """,
-        low="holds here" if too_low else "does not hold here",
-        ages=ages[test_band],
-        steadier="confirms" if steadier else "does not confirm",
-    )
+say_source_claims(paper)
 
 # %% [markdown]
 # ## Conclusion
@@ -576,11 +577,11 @@ def cause(radix: int) -> str:
     """Where the best model's error at one size comes from."""
     best = ranking(radix).iloc[0]
     row = average(radix, test_band).loc[best["model"]]
-    if not row["mean_abs_diff"] > row["mean_sd"]:
-        return "its error is mostly chance, which more lives would lessen"
+    if not row["mostly_misfit"]:
+        return f"the error of {the(best['model'])} is mostly chance, which more lives would lessen"
     if best["within_truth_error"]:
-        return f"its miss cannot be told from the noise of the table that we take as true, whose standard error is {percent(best['truth_error'], 1)}"
-    return "its error is mostly its own misfit, which more lives would not cure"
+        return f"the miss of {the(best['model'])} cannot be told from the noise of the table that we take as true, whose standard error is {percent(best['truth_error'], 1)}"
+    return f"the error of {the(best['model'])} is mostly its own misfit, which more lives would not cure"
 
 
 sizes_of = {}
@@ -589,13 +590,18 @@ for radix in dict.fromkeys([largest, smallest]):
         sizes_of.setdefault(verdict(radix), []).append(radix)
 conclusion = []
 for said, radixes in sizes_of.items():
-    conclusion.append(f"In cohorts of {listing(f'{radix:,}' for radix in radixes)}, {said}.")
+    conclusion.append(f"In cohorts of {listing(f'{radix:,}' for radix in radixes)} lives, {said}.")
+    if largest in radixes and len(order) > 1:
+        conclusion.append(f"{off}." if len(radixes) == 1 else f"{off}, at the larger size.")
     if len(set(map(cause, radixes))) == 1:
         conclusion.append(f"{capital(cause(radixes[0]))}.")
     else:
         conclusion += [f"With {radix:,} lives, {cause(radix)}." for radix in radixes]
+if conclusion:
+    named = [model.law for model in models if title(model.law) in " ".join(conclusion)]
+    design = f"We took the life table of {subject} as true, drew cohorts from it, and fitted laws to each at ages {ages['fitted']}."
+    conclusion = [design, *explained(named), *conclusion]
 paper.say(
-    "{scope}{conclusion}",
-    scope=f"The example, {subject}, leads to this. " if schedules > 1 else "",
+    "{conclusion}",
     conclusion=" ".join(conclusion) or "No model could be fitted, so none can be recommended.",
 )

@@ -396,10 +396,13 @@ else:
 if len(closed := known.dropna(subset="closed_years")) and not settings.law:
     most = closed.loc[closed["closed_years"].idxmax()]
     years = f"{most['closed_years']:.2f}" if most["closed_years"] >= 0.01 else "under 0.01"
-    if len(closed) > 1:
-        limits.append(f"The closure matters most for {label(most)}.")
+    which = (
+        f"Of all the tables, that of {label(most)} depends most on its closure. It"
+        if len(closed) > 1
+        else "The table"
+    )
     limits.append(
-        f"The table is closed at age {most['closed_at_age']:g}, which {percent(most['closed_share'], 1)} of its lives reach. "
+        f"{which} is closed at age {most['closed_at_age']:g}, which {percent(most['closed_share'], 1)} of its lives reach. "
         f"They add {years} years to life expectancy, and that part depends on the closure."
     )
 paper.say("{limits}", limits=" ".join(limits))
@@ -411,15 +414,16 @@ paper.say("{limits}", limits=" ".join(limits))
 conclusion = []
 if len(known):
     conclusion.append(
-        f"At the rates of {label(key)}, a life {at(lead['age'])} can expect {lead['ex']:.1f} more years."
+        f"At the rates of {label(key)}, life expectancy {at(lead['age'])} is {lead['ex']:.1f} years."
     )
     conclusion.append(
         "Much of that life expectancy comes from fitted or assumed rates, so it is the model’s as well as the data’s."
         if lead["rests_on_closure"]
-        else "That life expectancy rests on the rates given, and little on any that we supplied."
+        else "That rests on the rates given, and little on any that we supplied."
     )
     if pd.notna(lead["median_age"]):
-        conclusion.append(f"Half such lives reach age {lead['median_age']:.1f}.")
+        conclusion.append(f"Half of such lives reach age {lead['median_age']:.1f}.")
+conclusion += origin
 told = {"expectancy", "annuity"} if len(known) else set()
 conclusion += [sentence for name, sentence in findings.items() if name not in told]
-paper.say("{conclusion}", conclusion=" ".join(conclusion + origin))
+paper.say("{conclusion}", conclusion=" ".join(conclusion))

@@ -5,10 +5,17 @@ from mortflow.laws.names import latex_symbol, title
 from mortflow.reports.markup import maths, md
 from mortflow.reports.paper import open_paper
 from mortflow.reports.source_claims import say_source_claims
-from mortflow.studies.model_selection.findings import Across, Example, leaders, names
+from mortflow.studies.model_selection.findings import (
+    Across,
+    Example,
+    lead,
+    leaders,
+    names,
+    unconfirmed,
+)
 from mortflow.studies.model_selection.settings import Settings
 from mortflow.studies.model_selection.winners import BEST
-from mortflow.studies.terms import ages_present, shorter_schedules
+from mortflow.studies.terms import ages_present, how_fits_ended, shorter_schedules
 from mortflow.tables.populations import population_name
 from mortflow.tables.schedules import label, rows_of
 from mortflow.wording import capital, count, p_value, percent, span
@@ -114,7 +121,9 @@ if several:
     paper.say("@tbl:populations lists the {nouns}; each sex counts apart.", nouns=terms.nouns)
     paper.table(
         "populations",
-        populations.assign(when=[span(years, ".0f") for years in ends]),
+        populations.assign(when=[span(years, ".0f") for years in ends]).sort_values(
+            "population", key=lambda codes: codes.map(population_name)
+        ),
         columns,
         caption=f"The {terms.nouns}, and their size in {unit}.",
         full="populations",
@@ -202,14 +211,15 @@ paper.say("# Results")
 if several:
     paper.say("## One {noun} in full", noun=terms.noun)
 paper.say(
-    "@fig:fits sets the observed rates of {name} beside each law, and @tbl:criteria gives the criteria. {ranking} {dispersion} {gompertz}",
+    "@fig:fits sets the observed rates of {name} beside each law, and @tbl:criteria gives the criteria. {ranking} {dispersion} {gompertz} {unconfirmed}",
     name=example.name,
     ranking=example.ranking(),
     dispersion=example.dispersion(),
     gompertz=example.gompertz(),
+    unconfirmed=unconfirmed(own),
 )
 if ranked:
-    paper.say("BIC favours {laws}.", laws=names(leaders(-own["delta_bic"])))
+    paper.say("BIC points to {laws}.", laws=lead(own["delta_bic"]))
 columns = {"law": "Law"}
 if terms.has_counts:
     columns |= {"log_likelihood": (maths(r"\ell"), ",.1f"), "delta_qaic": ("ΔQAIC", ",.1f")}
@@ -249,14 +259,14 @@ if many:
         ## Across {nouns}
 
         A useful law often does well and seldom does badly (@tbl:support). {ranking} {outright}
-        {dispersion} {gompertz} BIC favours {by_bic} most often.
+        {dispersion} {gompertz} By BIC the lead is with {by_bic}.
         """,
         nouns=terms.nouns,
         ranking=across.ranking(),
         outright=across.outright(),
         dispersion=across.dispersion(),
         gompertz=across.gompertz(),
-        by_bic=names(across.leaders("bic")),
+        by_bic=across.lead("bic"),
     )
     shares, columns = across.shares(across.criterion)[["law"]], {"law": "Law"}
     for criterion in ("qaic", "aic", "bic"):
@@ -321,18 +331,15 @@ if many and across.by_sex():
     paired = across.sexes.reindex(shares.index).reset_index()
     paper.table("sexes", paired, columns, caption="Shares of the pairs by ΔQAIC.", full="sexes")
 if many and "cv_ranks" in paper.figures:
-    validation = across.shares("cv")
     paper.say(
         """
         ## Cross-validation
 
-        A place in the top two goes most often to {top} ({share}), and one in the bottom two to
-        {bottom} ({worst}; @fig:cv_ranks).
+        @fig:cv_ranks gives the ranks. A place in the top two goes most often to {top}. One in the
+        bottom two goes most often to {bottom}.
         """,
-        top=names(leaders(validation["share_good"])),
-        share=percent(validation["share_good"].max()),
-        bottom=names(leaders(validation["share_poor"])),
-        worst=percent(validation["share_poor"].max()),
+        top=across.lead("cv", "good"),
+        bottom=across.lead("cv", "poor"),
     )
     paper.figure("cv_ranks")
 
@@ -347,17 +354,17 @@ if ranked:
     )
 if "downsampling" in paper.figures:
     thinned = results.table("downsampling")
-    medians = thinned.groupby(["fraction", "law"], sort=False)["delta_aic"].median()
+    behind = results.table("downsampling_summary").set_index(["fraction", "law"])["behind_lowest"]
     paper.say(
         """
         **The amount of data.** @fig:downsampling refits {name} after keeping each person at
-        random. With {most} kept, the lowest median ΔAIC belongs to {largest}; with {least}, to {smallest}.
+        random. With {most} kept, the median ΔAIC points to {largest}; with {least}, to {smallest}.
         """,
         name=terms.name(dict(thinned.iloc[0])),
         most=percent(thinned["fraction"].max()),
         least=percent(thinned["fraction"].min()),
-        largest=names(leaders(-medians[thinned["fraction"].max()])),
-        smallest=names(leaders(-medians[thinned["fraction"].min()])),
+        largest=lead(behind[thinned["fraction"].max()]),
+        smallest=lead(behind[thinned["fraction"].min()]),
     )
     paper.figure("downsampling")
 if ranked and len(from_birth):
@@ -374,11 +381,11 @@ if ranked and len(from_birth):
     )
 if many and len(from_birth) and terms.has_counts:
     paper.say(
-        "Over all the {nouns} it has substantial support by AIC in {before}, and from birth in {after}. The lead is then with {leader} (@tbl:origin).",
+        "Over all the {nouns} it has substantial support by AIC in {before}, and from birth in {after} (@tbl:origin). The lead is then with {leader}.",
         nouns=terms.nouns,
         before=percent(aic["share_good"]["weibull"]),
         after=percent(across.shares("aic_weibull_from_birth")["share_good"]["weibull"]),
-        leader=names(across.leaders("aic_weibull_from_birth")),
+        leader=across.lead("aic_weibull_from_birth"),
     )
     columns = {"law": "Law"}
     for ending, origin in (("", f"from {settings.origin:g}"), ("_birth", "from birth")):
@@ -395,9 +402,10 @@ if many and len(from_birth) and terms.has_counts:
 
 twice = settings.count_survivors_twice
 if terms.kind is SURVIVORS:
-    totals = populations[["mean_size", "mean_size_by_other_count"]].T @ populations["cohorts"]
     meaning = "The doubled count of survivors over the true one"
-    factor = paper.headline("double_count_factor", totals.max() / totals.min(), meaning, ".2f")
+    factor = paper.headline(
+        "double_count_factor", across.overview["double_count_factor"], meaning, ".2f"
+    )
 if ranked and has_triangles:
     other = "survivors_once" if twice else "survivors_twice"
     paper.say(
@@ -432,15 +440,9 @@ if ranked and has_triangles:
     paper.table("survivors", both, columns, caption=caption, full="variants")
 
 # %%
-status = results.table("fits")["status"].value_counts()
-troubles = {
-    "at_bound": "ended with a parameter at zero, where the law collapses onto a simpler one",
-    "unidentified": "gave a curve but no definite parameters",
-    "failed": "failed and could not be compared",
-}
-met = [f"{count(status[name], 'fit')} {what}" for name, what in troubles.items() if name in status]
+status = results.table("fits")["status"]
 limits = [
-    f"In all, {'; '.join(met)}." if met else "Every fit converged.",
+    how_fits_ended(count(len(status), "fit"), status.value_counts()),
     "The ages are taken to be correctly reported; overstated ages imitate a slowdown.",
 ]
 if terms.period:
@@ -449,7 +451,7 @@ if terms.period:
     )
 if terms.period and several:
     limits.append("Neighbouring years share most of their people, so they are not independent.")
-if terms.has_counts and settings.folds and (winners["dispersion"] > 1).any():
+if terms.has_counts and settings.folds and across.overview["dispersed"]:
     limits.append(
         "All the folds share whatever scatters an age's deaths, so cross-validation makes no allowance for dispersion."
     )

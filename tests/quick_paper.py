@@ -33,6 +33,10 @@ class QuickPaper:
         """The body's Markdown, on one line."""
         return unescaped(" ".join(self.pieces["body"]))
 
+    @property
+    def conclusion(self):
+        return self.text.partition("# Conclusion")[2].partition(" # ")[0].strip()
+
 
 class _AnyFigure(defaultdict):
     def __contains__(self, name):

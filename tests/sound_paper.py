@@ -94,11 +94,21 @@ def faults(paper):
         prose = re.sub(r"(?m)^\|.*$|(?<!\\)\$\$?[^$]+\$\$?", "x", piece)
         sentences = _sentences(re.sub(r'"[^"]*"', "x", unescaped(prose)))  # Titles have dashes.
         found += [f"not a number: {each}" for each in sentences if _NOT_A_NUMBER.search(each)]
+    found += conclusion_faults(paper.conclusion)
     body = "\n".join(paper.pieces["body"])
     placed = set(re.findall(r"\{#((?:fig|tbl|eq|sec):[\w-]+)", body))
     named = set(re.findall(r"(?<!\\)@((?:fig|tbl|eq|sec):[\w-]*\w)", body))
     found += [f"@{name} refers to nothing" for name in sorted(named - placed)]
     return list(dict.fromkeys(found))
+
+
+def conclusion_faults(text):
+    """A conclusion is quoted apart from its paper, so it must explain its terms and not repeat."""
+    sentences = _sentences(text)
+    found = [f"said twice: {each}" for each in set(sentences) if sentences.count(each) > 1]
+    terms = [term for term in re.findall(r"\b[KG]-model", text) if f"{term} is a " not in text]
+    terms += re.findall(r"(?<!\()(?<!parameter )\b[ab][123]\b|ΔQ?AIC|(?<!“)time count", text)
+    return found + [f"not explained in the conclusion: {term}" for term in terms]
 
 
 def sentence_faults(sentence):

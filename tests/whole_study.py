@@ -7,7 +7,7 @@ from mortflow.reports.figure_files import write_figures
 from mortflow.sources.registry import source_reader, source_settings
 from mortflow.studies.kinds import BUILT_IN
 from mortflow.studies.study import Study
-from mortflow.tables.artefacts import write_dataset
+from mortflow.tables.artefacts import write_dataset, write_table
 from mortflow.tables.folders import TableFolder, write_declared, write_part
 from mortflow.tables.made_tables import write_exports
 from mortflow.tables.results import Results
@@ -58,3 +58,8 @@ def paper_text(results):
 def stored(results):
     """The bytes of each table."""
     return {path.name: path.read_bytes() for path in (results.folder / "tables").iterdir()}
+
+
+def amend(results, name, **columns):
+    """Set columns of a study's table, to see how the paper words what is hard to bring about."""
+    write_table(results.table(name).assign(**columns), results.folder / "tables" / f"{name}.csv")

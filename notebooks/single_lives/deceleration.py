@@ -1,6 +1,4 @@
 # %%
-from math import exp
-
 import pandas as pd
 
 from mortflow.reports.markup import md
@@ -118,8 +116,8 @@ for _, row in example.rest.head(1).query("verdict in ('level', 'undecided')").dr
     paper.say(
         "On that plateau, {q} would die each year, and the life still to come would average {years:.2f} years at any age. The data "
         "allow a slope of {lower:.3f} to {upper:.3f}, and it would take one of {detected:.3f} to be found four times in five.",
-        q=percent(1 - exp(-row["hazard"])),
-        years=1 / row["hazard"],
+        q=percent(row["yearly_q"]),
+        years=row["expectancy"],
         lower=row["slope_lower"],
         upper=row["slope_upper"],
         detected=row["slope_detected"],

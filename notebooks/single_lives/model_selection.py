@@ -3,7 +3,7 @@ from mortflow.fitting.lives.estimates import MISFIT_LEVEL
 from mortflow.laws.names import symbol, title
 from mortflow.reports.markup import maths
 from mortflow.reports.paper import open_paper
-from mortflow.studies.model_selection.findings import leaders, names
+from mortflow.studies.model_selection.findings import lead, leaders, names
 from mortflow.studies.model_selection.lives_findings import Example
 from mortflow.studies.model_selection.settings import Settings
 from mortflow.tables.records import DEATHS_ONLY, has_latest_exit
@@ -97,7 +97,7 @@ paper.say(
     """,
     name=example.name,
     ranking=example.ranking(),
-    bic=f"BIC favours {names(leaders(-own['delta_bic']))}." if len(own) > 1 else "",
+    bic=f"BIC points to {lead(own['delta_bic'])}." if len(own) > 1 else "",
     size=example.size(),
     fit=example.fit(),
     ages=example.ages(),
@@ -111,7 +111,7 @@ if own["later_age"].notna().any():
     columns["later_delta_aic"] = (f"ΔAIC from {own['later_age'].iloc[0]:.0f}", ",.1f")
 paper.table(
     "criteria",
-    own.assign(delta_cv=2 * (own["cv_error"] - own["cv_error"].min())),
+    own,
     columns | {"shape_p_value": ("p, shape", p_value)},
     caption=f"The laws for {example.name}. ΔCV is on the scale of ΔAIC. A small p counts against the law.",
     full="fits",

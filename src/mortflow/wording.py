@@ -53,10 +53,15 @@ def plural(amount: float, one: str, many: str | None = None) -> str:
     return one if amount == 1 else many or f"{one}s"
 
 
+def in_words(whole: int) -> str:
+    """In words up to nine, and in figures from ten."""
+    return _SMALL_COUNTS[whole] if 0 <= whole < len(_SMALL_COUNTS) else number(whole, ",d")
+
+
 def count(amount: float, one: str, many: str | None = None) -> str:
     """An amount with its noun: "no cohorts", "one cohort", "1,200 lives"."""
     whole = round(amount)
-    return f"{_in_words(whole)} {plural(whole, one, many)}"
+    return f"{in_words(whole)} {plural(whole, one, many)}"
 
 
 def out_of(part: int, whole: int, one: str, many: str | None = None) -> str:
@@ -67,7 +72,7 @@ def out_of(part: int, whole: int, one: str, many: str | None = None) -> str:
         return f"both {plural(2, one, many)}" if part else f"neither {one}"
     if part == whole:
         return f"all {count(whole, one, many)}"
-    return f"{_in_words(part) if part else 'none'} of the {count(whole, one, many)}"
+    return f"{in_words(part) if part else 'none'} of the {count(whole, one, many)}"
 
 
 def listing(items: Iterable[object], most: int = 12, joiner: str = "and") -> str:
@@ -92,10 +97,6 @@ def span(values: Iterable[float], spec: str = "") -> str:
 def capital(text: str) -> str:
     """The text with its first letter in upper case and the rest as it was."""
     return text[:1].upper() + text[1:]
-
-
-def _in_words(whole: int) -> str:
-    return _SMALL_COUNTS[whole] if 0 <= whole < len(_SMALL_COUNTS) else number(whole, ",d")
 
 
 def _significant(value: float, digits: int) -> str:

@@ -11,6 +11,7 @@ from reference import DATA, ROOT, needs_data
 
 from mortflow.fitting import back_test
 from mortflow.fitting.comparable import schedule_batches
+from mortflow.laws.registry import find_laws
 from mortflow.sources.builtin import reader as builtin
 from mortflow.sources.builtin import settings as builtin_settings
 from mortflow.sources.hmd import reader as hmd
@@ -102,7 +103,9 @@ def test_kannisto_extrapolates_feehans_cohorts_best(feehan):
 )
 def test_a_near_tie_in_the_back_test_is_called_one(weibull, words):
     scores = {"kannisto": 12.5, "weibull": weibull, "akaike_average": 12, "best_by_aic": 13}
-    assert best_predictor(pd.DataFrame({"median_deviance": scores}), 95).startswith(words)
+    rows = pd.DataFrame({"population": "a", "method": list(scores), "deviance": scores.values()})
+    ranking = extrapolation.league(rows, find_laws(["kannisto", "weibull"]))
+    assert best_predictor(ranking.set_index("method"), 95).startswith(words)
 
 
 def test_the_deviance_is_binomial_even_where_none_or_all_die():

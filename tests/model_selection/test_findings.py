@@ -1,12 +1,15 @@
 """The comparison's sentences claim no more than its tables show."""
 
 import pandas as pd
+import pytest
 from deceleration.calibration import simulate
 from deceleration.test_study import dataset_of
 from model_selection.comparisons import QUICK
-from whole_study import run
+from quick_paper import quick_paper
+from whole_study import amend, run
 
 from mortflow.studies.model_selection.findings import Across, lead
+from mortflow.studies.model_selection.near_ties import near_the_lead
 
 
 def test_a_near_tie_for_the_lead_is_called_one():
@@ -22,3 +25,30 @@ def test_support_that_comes_from_a_nested_law_is_set_beside_the_wins(tmp_path):
     for text in (across.findings()[0], across.conclusion()):
         assert f"the lowest QAIC goes to Gompertz in {wins}" in text
         assert "whenever a law nested in it is the best" in text
+
+
+def test_a_lead_in_shares_is_judged_on_the_schedules_where_two_laws_differ():
+    best = [1] * 70 + [0] * 30
+    met = pd.DataFrame(
+        {
+            "always_behind": [1] * 64 + [0] * 36,  # 6 to 0, and 6 > 2 √6
+            "leader": best,
+            "often_apart": [0] * 30 + [1] * 60 + [0] * 10,  # 30 to 20, and 10 < 2 √50
+        }
+    )
+    assert near_the_lead(met) == [("leader", 0.7), ("often_apart", 0.6)]
+
+
+@pytest.mark.slow
+def test_near_ties_in_shares_are_not_wins_and_unconfirmed_fits_are_told(tmp_path):
+    data = dataset_of(simulate("gompertz", 5000, 6))
+    results = run(tmp_path, "model_selection", data, laws=["gompertz", "beard"], **QUICK)
+    near = {"criterion": "qaic", "outcome": "good", "law": ["beard", "gompertz"]}
+    across = Across(results)
+    across.leads = pd.DataFrame(near | {"share": [5 / 6, 4 / 6]})
+    assert "Beard (83%) and Gompertz (67%), which are too close to rank" in across.ranking()
+
+    amend(results, "fits", status="unconfirmed")
+    paper = quick_paper(results)
+    assert "Of the 12 fits, 12 could not be confirmed as the best fit" in paper.text
+    assert "could not confirm its fit of" in paper.text

@@ -8,7 +8,7 @@ import pytest
 from awkward_data import Awkward
 from quick_paper import quick_paper
 from sound_paper import judge
-from whole_study import read, run
+from whole_study import amend, read, run
 
 from mortflow import MortflowError, fit
 from mortflow.fitting.mixtures import fit_mixtures
@@ -51,10 +51,21 @@ def test_two_true_subpopulations_are_determined_only_if_three_were_tried(tmp_pat
 def test_waves_in_the_residuals_or_a_publishers_graduation_leave_the_number_open(tmp_path):
     _, check = checked(tmp_path / "waves", drawn(tmp_path, waves=0.1), 3)
     assert (check["in_waves"], check["graduated"], check["determined"]) == (True, False, False)
+    assert not check["bic_applies"]
     data = drawn(tmp_path)
     smoothed = replace(data, about=replace(data.about, graduated=True))
     _, check = checked(tmp_path / "smoothed", smoothed, 3)
     assert (check["in_waves"], check["graduated"], check["determined"]) == (False, True, False)
+
+
+def test_the_forms_are_ranked_only_where_bic_applies(tmp_path):
+    results = run(tmp_path, KIND, drawn(tmp_path), groups=2, starts=6)
+    assert results.table("checks")["bic_applies"].all()
+    amend(results, "checks", worse_form=[False, True])
+    assert "The continuous form fits better" in quick_paper(results, figures=False).abstract
+    for applies in ([False, False], [False, True]):
+        amend(results, "checks", bic_applies=applies)
+        assert "form fits" not in quick_paper(results, figures=False).text
 
 
 @pytest.mark.parametrize("form", ["discrete", "continuous"])

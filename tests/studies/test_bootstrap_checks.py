@@ -5,7 +5,7 @@ from awkward_data import schedule
 from cohorts import ssdi
 from quick_paper import quick_paper
 from sound_paper import faults, of_error
-from whole_study import read
+from whole_study import amend, read
 
 from mortflow.errors import MortflowError, MortflowWarning
 
@@ -93,3 +93,20 @@ def test_a_test_of_fit_that_could_not_be_made_is_not_reported_as_passed(study):
     rates = pd.DataFrame({"age": age, "qx": 2e-5 * np.exp(0.1 * age + 0.05 * (-1) ** age)})
     text = quick_paper(study("bootstrap", rates, radix=200, **GOMPERTZ), figures=False).text
     assert "could have gone unseen" in text and "finds no misfit" not in text
+
+
+def test_the_tables_judge_each_parameter_and_the_conclusion_says_what_it_is(study):
+    results = study("bootstrap", counts(60, 90, lives=3000), age_origin=0, **GOMPERTZ)
+    rows = results.table("estimates").set_index("quantity")
+    assert rows["cv"]["beta"] < 0.1 < rows["cv"]["alpha"]
+    assert list(rows.index[rows["imprecise"]]) == ["alpha"]
+    assert results.table("overview")["imprecise"].tolist() == [1, 0, 0]
+    paper = quick_paper(results, figures=False)
+    assert faults(paper) == [] and "confirm" not in paper.abstract
+    assert "They fix the rate of ageing (β) precisely" in paper.conclusion
+    assert "of the estimate for the level of mortality (α)" in paper.conclusion
+
+    amend(results, "fits", status="unconfirmed", draws_unconfirmed=12)
+    paper = quick_paper(results, figures=False)
+    assert "could not confirm the Gompertz fit" in paper.abstract
+    assert "12 could not be confirmed" in paper.text and "A better fit" in paper.conclusion

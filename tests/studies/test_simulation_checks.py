@@ -6,6 +6,7 @@ from awkward_data import schedule
 from cohorts import ssdi
 from quick_paper import quick_paper
 from sound_paper import faults, of_error
+from whole_study import amend
 
 from mortflow.errors import MortflowError, MortflowWarning
 
@@ -78,3 +79,17 @@ def test_a_miss_within_the_tables_own_noise_is_not_called_a_misfit(study):
     assert "fitted at other ages" in paper.abstract and "and that of Kannisto by" in paper.abstract
     conclusion = paper.text.split("## Conclusion")[1]
     assert "own misfit" not in conclusion and conclusion.count("In cohorts of") == 1
+
+
+def test_the_conclusion_explains_its_laws_and_unconfirmed_fits_are_told(study):
+    results = study(KIND, ssdi(), radixes="own", histories=20)
+    paper = quick_paper(results, figures=False)
+    assert faults(paper) == []
+    assert "The K-model is a logistic curve" in paper.conclusion
+    assert "confirm" not in paper.text
+    changes = {"statuses": {"ok": 17, "unconfirmed": 3}, "true_fits": {"status": "unconfirmed"}}
+    for name, columns in changes.items():
+        amend(results, name, **columns)
+    paper = quick_paper(results, figures=False)
+    assert "six could not be confirmed as the best fit" in paper.abstract
+    assert "| Unconfirmed |" in paper.text and "a better fit might give" in paper.text

@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 from awkward_data import every_case
-from sound_paper import sentence_faults
+from sound_paper import conclusion_faults, sentence_faults
 
 
 @pytest.mark.parametrize(
@@ -34,3 +34,8 @@ def test_a_case_is_the_same_each_time_and_differs_by_seed():
     for case, other in list(zip(every_case([0]), every_case([1]), strict=True))[::6]:
         pd.testing.assert_frame_equal(case.frame(2), case.frame(2))
         assert not case.frame(2).equals(other.frame(2))
+
+
+def test_a_conclusion_must_stand_alone():
+    assert len(conclusion_faults("The K-model wins. It fixes a1. It fixes a1.")) == 4
+    assert conclusion_faults("The K-model is a curve. It fixes the constant risk (a2).") == []

@@ -22,6 +22,21 @@ _TITLES = {
     "heligman_pollard": "Heligman-Pollard",
     "heterogeneous_gompertz": "Heterogeneous Gompertz",
 }
+_EXPLAINED = {
+    "logistic_k": "a logistic curve that levels off at a fitted height",
+    "logistic_g": "a logistic curve plus a constant risk",
+}
+"""Laws whose titles are one thesis's own, and cannot be looked up."""
+_GOMPERTZ = {"alpha": "the level of mortality", "beta": "the rate of ageing"}
+_CHILDHOOD = {"a1": "the level of childhood risk", "b1": "the speed at which childhood risk fades"}
+_OLD_AGE = {"a3": "the level of old-age risk", "b3": "the rate of ageing"}
+_MEANINGS = {
+    "gompertz": _GOMPERTZ,
+    "kannisto": _GOMPERTZ,
+    "makeham": _GOMPERTZ | {"gamma": "the constant risk"},
+    "siler": _CHILDHOOD | {"a2": "the constant risk"} | _OLD_AGE,
+    "thiele": _CHILDHOOD | _OLD_AGE,
+}
 _GREEK = {
     "alpha": "α",
     "beta": "β",
@@ -57,6 +72,17 @@ def title(law: str) -> str:
         return ALIASES[law].title or title(ALIASES[law].law)
     words = law.replace("_", " ")
     return _TITLES.get(law, words[:1].upper() + words[1:])
+
+
+def explanation(law: str) -> str:
+    """What a law is, if its title alone would tell a reader nothing; otherwise empty."""
+    return _EXPLAINED.get(law, "")
+
+
+def parameter_in_words(law: str, parameter: str) -> str:
+    """For a sentence that stands apart from the formula: "the constant risk (a2)"."""
+    meaning = _MEANINGS.get(law, {}).get(parameter)
+    return f"{meaning} ({symbol(parameter)})" if meaning else f"the parameter {symbol(parameter)}"
 
 
 def symbol(parameter: str) -> str:

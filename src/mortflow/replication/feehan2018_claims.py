@@ -10,6 +10,7 @@ from mortflow.replication.claim import Claim, Judgement
 from mortflow.replication.feehan2018_design import AGES, has_his_cohorts, has_his_laws
 from mortflow.studies.deceleration import settings as deceleration
 from mortflow.studies.model_selection import settings as model_selection
+from mortflow.studies.model_selection.near_ties import near_the_lead
 from mortflow.tables.dataset import Dataset
 from mortflow.tables.populations import population_name
 from mortflow.tables.results import Results
@@ -177,7 +178,9 @@ def _leader(distances: pd.DataFrame) -> Outcome:
     good = _good(distances)
     rival = str(good.drop("log_quadratic").idxmax())
     pair = good.loc[["log_quadratic", rival]]
-    return bool(pair.iloc[0] > pair.iloc[1]), f"The share of cohorts is {_shares(pair)}."
+    near = near_the_lead((distances[pair.index] <= _SUPPORTED).astype(float))
+    doubt = ", a gap that chance could explain" if len(near) > 1 else ""
+    return bool(pair.iloc[0] > pair.iloc[1]), f"The share of cohorts is {_shares(pair)}{doubt}."
 
 
 def _supported(distances: pd.DataFrame) -> Outcome:

@@ -4,7 +4,10 @@ from collections.abc import Iterator, Mapping
 from math import isfinite, nan, sqrt
 from typing import Any
 
+import pandas as pd
+
 from mortflow.replication.entry import Entry, Printed
+from mortflow.replication.know_nothing import discriminating
 from mortflow.replication.published import printed
 from mortflow.studies.estimator_simulation.settings import Settings
 from mortflow.tables.results import Results
@@ -29,6 +32,7 @@ _MEAN_AND_SD = {
     "mean_b": ("mean_shape", "sd_shape"),
     "mean_c": ("mean_shape", "sd_shape"),
 }
+_KINDS = {"mean_q": "Mean of q", "mean_diff": "Paired difference"}
 _METHOD = ["population", "estimator", "assumption"]
 
 
@@ -70,6 +74,42 @@ def compared(results: Results[Settings]) -> Iterator[Entry]:
             if ours and isfinite(ours["sd"]):
                 tolerance = _tolerance(figure, ours["sd"], settings) + _INTERPOLATION
                 yield figure.compare(ours["mean"], tolerance)
+
+
+def agreement(results: Results[Settings]) -> pd.DataFrame:
+    """By kind of figure: how many are matched, of all and of those that could have failed.
+
+    Gaps are shares of the tolerance. It is empty unless the study has the thesis's design.
+    """
+    found = list(compared(results))
+    could_fail = discriminating(found)
+    rows = pd.DataFrame(
+        [
+            (
+                _kind(entry.printed),
+                entry.verdict == "matches",
+                entry.printed in could_fail,
+                abs(entry.ours - entry.printed.value) / entry.tolerance,
+            )
+            for entry in found
+        ],
+        columns=["kind", "matches", "telling", "gap"],
+    )
+    rows["both"] = rows["matches"] & rows["telling"]
+    return rows.groupby("kind", as_index=False).agg(
+        figures=("gap", "size"),
+        matched=("matches", "sum"),
+        telling=("telling", "sum"),
+        telling_matched=("both", "sum"),
+        median_gap=("gap", "median"),
+        largest_gap=("gap", "max"),
+    )
+
+
+def _kind(figure: Printed) -> str:
+    if figure.column == "sd":
+        return "Standard deviation"
+    return _KINDS.get(figure.row["quantity"], "Mean of b or c")
 
 
 def _truth(figure: Printed, settings: Settings) -> float:

@@ -2,7 +2,8 @@
 
 import re
 import shutil
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from itertools import zip_longest
 from pathlib import Path
 
 import typst
@@ -50,7 +51,8 @@ def typeset(
                 return list(words)
         return None
 
-    body = write(rewrite(document, to_typst), TYPST)
+    blocks = list(_with_sticky_lead_ins(document["blocks"]))
+    body = write(rewrite(document | {"blocks": blocks}, to_typst), TYPST)
     source = (TEMPLATES / "paper.typ").read_text(encoding="utf-8") + body
     (scratch / "paper.typ").write_text(source, encoding="utf-8")
     inputs = {"title": title, "author": author}
@@ -73,6 +75,16 @@ def sized(maths: Node) -> list[Node]:
         return [maths]
     opening = node("RawInline", "typst", "#box(math.equation(math.display([")
     return [opening, maths, node("RawInline", "typst", "].body)));")]
+
+
+def _with_sticky_lead_ins(blocks: list[Node]) -> Iterator[Node]:
+    """Keep a page break from parting an equation from the words that introduce it."""
+    for block, following in zip_longest(blocks, blocks[1:]):
+        match block["t"], following:
+            case "Para", {"t": "Para", "c": [{"t": "Span", "c": [[_, ["equation"], _], _]}, *_]}:
+                yield from _call("block(width: 100%, sticky: true)", "", [block])
+            case _:
+                yield block
 
 
 def _bind_end_rows(table: Node) -> None:

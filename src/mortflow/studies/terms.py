@@ -8,7 +8,7 @@ import pandas as pd
 
 from mortflow.fitting.data_kinds import KINDS, SURVIVORS, Counts, DataKind
 from mortflow.tables.schedules import SERIES, as_cohort, label
-from mortflow.wording import count, listing, p_value, span
+from mortflow.wording import count, in_words, listing, p_value, span
 
 TROUBLES = {
     "at_bound": "ended with a parameter at zero",
@@ -89,7 +89,11 @@ def too_smooth(schedules: float, terms: Terms) -> str:
 
 def how_fits_ended(fits: str, statuses: "pd.Series[int]") -> str:
     """A sentence on `fits`, such as "3,000 fits", from the number with each status."""
-    met = [f"{statuses[name]:,} {what}" for name, what in TROUBLES.items() if statuses.get(name)]
+    met = [
+        f"{in_words(statuses[name])} {what}"
+        for name, what in TROUBLES.items()
+        if statuses.get(name)
+    ]
     if not met:
         return "Every fit converged."
     return f"Of the {fits}, {listing(met)}."

@@ -20,6 +20,11 @@ from mortflow.tables.dataset import About, Dataset
 from mortflow.tables.published import read_published
 from mortflow.tables.selection import select
 
+_REGIONS = (
+    "ARMM is the Autonomous Region in Muslim Mindanao, CAR the Cordillera Administrative Region, "
+    "and NCR the National Capital Region."
+)
+
 
 def files(settings: Settings) -> list[Path]:
     if settings.published:
@@ -46,7 +51,10 @@ def read(settings: Settings) -> Dataset:
             else f"{title(law.name)} life tables from given parameters"
         ),
         citations=(settings.published,) if settings.published else (),
-        notes=(f"These rates were not observed: they are computed from the {whose} parameters.",),
+        notes=(
+            f"These rates were not observed: they are computed from the {whose} parameters.",
+            *([_REGIONS] if settings.published else []),
+        ),
     )
     return Dataset("life_table", select(table, settings, "the parameters"), about)
 

@@ -58,6 +58,7 @@ class Settings(StudySettings):
         return {
             "fits.csv": "each schedule's fit, how its tables were drawn, and how their fits ended",
             "estimates.csv": "bias, standard error and interval of each parameter and measure",
+            "overview.csv": "in how many schedules each parameter is biased or imprecise",
             "rates.csv": "observed and fitted q with intervals, by age group",
             "curves.csv": "hazard and survival with intervals, and Siler's three components",
             "sample.parquet": "the estimates from the example's first 500 tables",

@@ -22,12 +22,11 @@ from mortflow.studies.blocks import (
     table_at,
 )
 from mortflow.studies.bootstrap import measures
-from mortflow.studies.bootstrap.checks import goodness
+from mortflow.studies.bootstrap.checks import checked, goodness, overview
 from mortflow.studies.bootstrap.design import Case, cases
-from mortflow.studies.bootstrap.settings import Settings
+from mortflow.studies.bootstrap.settings import EXTRAPOLATED, Settings
 from mortflow.studies.study import PartTables, Study, Tables
 from mortflow.studies.tallies import Moments, Percentiles
-from mortflow.tables.plausibility import possible_expectancy
 from mortflow.tables.schedules import label
 from mortflow.wording import capital, listing
 
@@ -42,8 +41,10 @@ def summarise(study: Study[Settings], parts: PartTables) -> Tables:
         blocks = _blocks(stored, case) if case.status != "failed" else ()
         for name, frame in _summaries(case, blocks):
             found[name].append(keyed(frame, case.key))
+    tables = {name: pd.concat(frames, ignore_index=True) for name, frames in found.items()}
     return {
-        **{name: pd.concat(frames, ignore_index=True) for name, frames in found.items()},
+        **tables,
+        "overview": overview(tables["estimates"]),
         "sample": islice(_draws(stored, example), 1),
         "draws": (frame for case in fitted for frame in _draws(stored, case)),
         "histories": (frame for case in fitted for frame in _tables(case)),
@@ -86,7 +87,8 @@ def _summaries(case: Case, blocks: Iterable[Refits]) -> Iterator[tuple[str, pd.D
         ends["short"] += int((fits.cells < case.used).sum())
     fit = goodness(case)
     draws = {f"draws_{end}": times for end, times in ends.items()}
-    yield "fits", pd.DataFrame([_fit(case) | draws | _basis(case) | fit._asdict()])
+    basis = _basis(case, estimates["life_expectancy"])
+    yield "fits", pd.DataFrame([_fit(case) | draws | basis | fit._asdict()])
     if case.status == "failed":
         return
     tail = (1 - case.study.settings.level) / 2
@@ -95,7 +97,7 @@ def _summaries(case: Case, blocks: Iterable[Refits]) -> Iterator[tuple[str, pd.D
         return dict(zip(("lower", "upper"), percentiles.at([tail, 1 - tail]), strict=True))
 
     table = _estimates(estimates, moments).assign(**interval(spread))
-    yield "estimates", _checked(case, table, fit.widening)
+    yield "estimates", checked(case, table, fit.widening)
     by_age = {"age": seen.age, "width": seen.width, "observed": seen.probabilities()[0]}
     yield "rates", pd.DataFrame(by_age | {"estimate": case.qx(own)[0]} | interval(rates))
     yield "curves", points.assign(estimate=measures.curves(case, own)[0], **interval(curves))
@@ -116,30 +118,13 @@ def _fit(case: Case) -> dict[str, object]:
     }
 
 
-def _basis(case: Case) -> dict[str, object]:
+def _basis(case: Case, expectancy: float) -> dict[str, object]:
     beyond = np.nan if case.status == "failed" else measures.years_extrapolated(case)
-    return {"size_chosen": case.size_chosen, "years_extrapolated": beyond}
-
-
-def _checked(case: Case, table: pd.DataFrame, widening: float) -> pd.DataFrame:
-    """Add intervals that allow for dispersion, and withhold a life expectancy that cannot be."""
-    is_parameter = table["quantity"].isin(list(case.law.parameters))
-    lowest = [domain.lower for domain in case.law.parameters.values()]
-    lowest += [0.0] * int((~is_parameter).sum())
-    highest = np.where(table["quantity"] == "surviving_immaturity", 1, np.inf)
-    for end in ("lower", "upper"):
-        widened = table[end] + (widening - 1) * (table[end] - table["estimate"])
-        table[f"widened_{end}"] = np.clip(widened, lowest, highest) if widening > 1 else table[end]
-    settled = (
-        case.status != "unidentified"
-        and 2 * table["draws"].iloc[0] >= case.study.settings.histories
-    )
-    table["determined"] = ~is_parameter | settled
-    life = table["quantity"] == "life_expectancy"
-    years = table.loc[life, ["estimate", "widened_lower", "widened_upper"]].to_numpy()
-    table["possible"] = ~life | bool(possible_expectancy(case.observed.age[0], years).all())
-    table.loc[~table["possible"], table.select_dtypes("float").columns] = np.nan
-    return table
+    return {
+        "size_chosen": case.size_chosen,
+        "years_extrapolated": beyond,
+        "much_extrapolated": bool(beyond > EXTRAPOLATED * expectancy),
+    }
 
 
 def _estimates(estimates: dict[str, float], moments: Moments) -> pd.DataFrame:

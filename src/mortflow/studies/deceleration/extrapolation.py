@@ -15,6 +15,7 @@ from mortflow.tables.schedules import keys_of
 
 AVERAGE, BEST_BY_AIC = "akaike_average", "best_by_aic"
 CLOSING_AGE = 120
+_NEAR_DEVIANCE, _NEAR_RATIO = 2.0, 1.05
 
 
 def to_closing_age(observed: Observed) -> tuple[Array, Array]:
@@ -63,4 +64,7 @@ def league(back_test: pd.DataFrame, laws: Mapping[str, Law]) -> pd.DataFrame:
         }
     )
     table["rank"] = table["median_deviance"].round(2).rank(method="min")
+    alone = table["median_deviance"].drop([AVERAGE, BEST_BY_AIC])
+    near = alone <= max(alone.min() + _NEAR_DEVIANCE, alone.min() * _NEAR_RATIO)
+    table["near_winner"] = near.reindex(table.index, fill_value=False)
     return table.sort_values(["rank", "winner"], ascending=[True, False]).reset_index()

@@ -6,7 +6,6 @@ import pandas as pd
 
 from mortflow.laws.names import title
 from mortflow.studies.deceleration.checks import CHECKS
-from mortflow.studies.deceleration.extrapolation import AVERAGE, BEST_BY_AIC
 from mortflow.studies.deceleration.power import WANTED_POWER
 from mortflow.studies.deceleration.settings import Settings
 from mortflow.studies.deceleration.verdicts import SHOWN
@@ -33,7 +32,6 @@ _NO_PARAMETERS = (
     "give them, is not shown to fit."
 )
 _WANTED = percent(WANTED_POWER)
-_NEAR_DEVIANCE, _NEAR_RATIO = 2.0, 1.05
 
 
 def about(size: float) -> str:
@@ -50,8 +48,7 @@ def age_range(row: "pd.Series[float]") -> str:
 
 def best_predictor(ranking: pd.DataFrame, held_out: float) -> str:
     """The back-test's winner, with the laws that it hardly beats. `ranking` is by method."""
-    scores = ranking["median_deviance"].drop([AVERAGE, BEST_BY_AIC])
-    near = scores[scores <= max(scores.min() + _NEAR_DEVIANCE, scores.min() * _NEAR_RATIO)]
+    near = ranking.loc[ranking["near_winner"], "median_deviance"]
     laws, ages = listing(map(title, near.index)), f"ages {held_out:g} and over"
     if len(near) == 1:
         return f"The {laws} law best predicts {ages} from the younger ones."
@@ -185,7 +182,7 @@ class Example:
         said = (
             f"With {self.terms.size(yardstick[unit])} and their scatter, a slowdown like "
             f"Kannisto's would be found {chance_in_words(chance)} of the time; with no dispersion, "
-            f"{_WANTED} takes about {about(yardstick[f'{unit}_needed'])} {unit}."
+            f"a power of {_WANTED} takes about {about(yardstick[f'{unit}_needed'])} {unit}."
         )
         if chance < WANTED_POWER and not self.shown:
             return f"{said} So finding none is no evidence that there is none."

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from mortflow.fitting.data_kinds import KINDS
+from mortflow.fitting.dispersion import SMOOTH_FROM
 from mortflow.studies.deceleration.ageing import late_age
 from mortflow.studies.deceleration.checks import CHECKS
 from mortflow.studies.deceleration.power import WANTED_POWER
@@ -17,11 +18,12 @@ Found = Mapping[str, pd.DataFrame]
 
 def overviews(found: Found, significance: float) -> dict[str, pd.DataFrame]:
     each = _each_schedule(found)
+    whole = _tallies(each, significance) | _medians(each, found) | _simulations(found)
     return {
         "populations": _populations(each),
         "sexes": _sexes(each),
         "age_range_summary": _age_ranges(found["age_ranges"]),
-        "overview": pd.DataFrame([_tallies(each, significance) | _medians(each, found)]),
+        "overview": pd.DataFrame([whole]),
     }
 
 
@@ -104,8 +106,20 @@ def _tallies(each: pd.DataFrame, significance: float) -> dict[str, float]:
         "too_smooth": each["logistic_fit"] == "too_smooth",
         "logistic_does_not_fit": each["logistic_fit"].isin(["scattered", "misses"]),
         **{f"{name}_flagged": each[f"{name}_flagged"] for name in CHECKS},
+        "start_too_young": each["first_age"] < SMOOTH_FROM,
     }
-    return {"schedules": len(each)} | {name: int(found.sum()) for name, found in cases.items()}
+    counts = {name: int(found.sum()) for name, found in cases.items()}
+    shares = {f"share_{name}": counts[name] / len(each) for name in ("slows", "significant")}
+    return {"schedules": len(each), **counts, **shares}
+
+
+def _simulations(found: Found) -> dict[str, float]:
+    """For the example: calculated power against simulated, and how often the true law is picked."""
+    power, picks = found["example_power"], found["example_recovery"]
+    right = picks[picks["truth"] == picks["law"]].groupby("criterion")["share"].mean()
+    gap = (power["simulated_power"] - power["calculated_power"]).abs().mean()
+    picked = {f"example_right_by_{name}": right.get(name, np.nan) for name in ("aic", "bic")}
+    return {"example_power_gap": gap, **picked}
 
 
 def _medians(each: pd.DataFrame, found: Found) -> dict[str, float]:

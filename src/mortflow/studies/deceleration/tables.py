@@ -18,6 +18,11 @@ from mortflow.studies.deceleration.verdicts import agreement, by_range, with_ver
 from mortflow.studies.study import PartTables, Study, Tables, gather
 from mortflow.tables.schedules import keys_of
 
+_FOOLED = 0.5
+"""Overstated ages fool a test that rejects in this share of samples."""
+_FALLEN = 0.99
+"""A q below this share of its peak has fallen."""
+
 
 def summarise(study: Study[Settings], parts: PartTables) -> Tables:
     if study.settings.single_lives:
@@ -37,6 +42,8 @@ def summarise(study: Study[Settings], parts: PartTables) -> Tables:
         .merge(agreement(found["age_ranges"]))
         .merge(fit)
     )
+    simulated = found["example_overstatement"]
+    found["example_overstatement"] = simulated.assign(fools_test=simulated["rejected"] >= _FOOLED)
     ranking = league(found["back_test"], {name: study.laws[name] for name in settings.laws})
     winners = [study.laws[name] for name in ranking["method"][ranking["winner"]]]
     return {
@@ -50,12 +57,18 @@ def summarise(study: Study[Settings], parts: PartTables) -> Tables:
 def _with_winner(qx: pd.DataFrame, counts: pd.DataFrame, law: Law | None = None) -> pd.DataFrame:
     """Add the q of the back-test's winner, fitted to all the ages."""
     if law is None:
-        return qx.assign(winner=None, winner_qx=np.nan)
+        return qx.assign(winner=None, winner_qx=np.nan, winner_has_fallen=False)
     tables = []
     for keys, observed in schedule_batches(counts):
         age, width = to_closing_age(observed)
         fitted = fit_law(law, observed, kind_of(observed).objective).qx(age, width)
         rows = pd.DataFrame(keys).merge(pd.DataFrame({"age": age}), how="cross")
         possible = np.where(fitted >= 0, fitted, np.nan)
-        tables.append(rows.assign(winner=law.name, winner_qx=possible.ravel()))
+        yearly = np.where(width == 1, possible, np.nan)
+        fallen = yearly < _FALLEN * np.fmax.accumulate(yearly, axis=1)
+        tables.append(
+            rows.assign(
+                winner=law.name, winner_qx=possible.ravel(), winner_has_fallen=fallen.ravel()
+            )
+        )
     return qx.merge(pd.concat(tables), on=[*keys_of(qx), "age"], how="left")

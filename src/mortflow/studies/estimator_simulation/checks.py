@@ -15,6 +15,7 @@ EVENLY_SPREAD = ("wittstein", "actuarial_grouped")
 
 _NEGLIGIBLE = 0.1
 """A bias of this many standard errors adds 1% to the mean square error."""
+_SAME_LIMIT = 1e-7
 _ANALOGUES = ["lives", "estimator", "analogue", "pairs", "gap", "std_error", "runs_low"]
 _OVERVIEW = [
     *("lives", "estimators", "unbiased", "lowest_coverage", "highest_coverage", "rmse_excess"),
@@ -29,6 +30,15 @@ def with_checks(right_law: pd.DataFrame, settings: Settings) -> pd.DataFrame:
         design_suits=~(right_law["estimator"].isin(EVENLY_SPREAD) & moves),
         unbiased=right_law["limit_bias"].abs() <= _NEGLIGIBLE * right_law["rmse"],
     )
+
+
+def with_safest(robustness: pd.DataFrame) -> pd.DataFrame:
+    """Mark the fixed laws whose worst bias is least, and those that are practically as good."""
+    fixed, size = robustness["needs_law"], robustness["bias"].abs()
+    safest = fixed & (size < size[fixed].min() + _SAME_LIMIT)
+    errors = robustness["bias_in_errors"]
+    near = fixed & (errors < errors[safest].max() + _NEGLIGIBLE)
+    return robustness.assign(safest=safest, nearly_safest=near & ~safest)
 
 
 def overview(right_law: pd.DataFrame, settings: Settings) -> pd.DataFrame:

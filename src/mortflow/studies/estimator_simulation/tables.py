@@ -19,7 +19,7 @@ def summarise(study: Study[Settings], parts: PartTables) -> Tables:
         "right_law": right_law,
         "overview": checks.overview(right_law, study.settings),
         "analogues": checks.analogues(parts),
-        "robustness": _robustness(limits),
+        "robustness": checks.with_safest(_robustness(limits)),
         "estimates": (part["estimates"] for part in parts),
     }
 

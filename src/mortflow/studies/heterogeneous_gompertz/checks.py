@@ -24,6 +24,8 @@ unconfirmed  the search may have missed a better fit with this number, or with o
 """
 CLEAR_MARGIN = 2.0
 """In BIC."""
+NOTABLE_SHARE = 0.01
+"""A smaller share of the living, or a smaller difference between shares, is passed over."""
 
 _RATES_PER_PARAMETER = 3
 
@@ -58,7 +60,9 @@ def measurements(keys: list[Key], fits: MixtureFits, form: Form, chosen: Mask) -
     return pd.DataFrame(rows)
 
 
-def checks(fits: pd.DataFrame, measured: pd.DataFrame, graduated: bool) -> pd.DataFrame:
+def checks(
+    fits: pd.DataFrame, measured: pd.DataFrame, frailties: pd.DataFrame, graduated: bool
+) -> pd.DataFrame:
     """A row for each schedule, objective and form, with a column for each of the `DOUBTS`."""
     data = [*keys_of(fits), "objective"]
     form = [*data, "model"]
@@ -97,4 +101,13 @@ def checks(fits: pd.DataFrame, measured: pd.DataFrame, graduated: bool) -> pd.Da
         },
         dtype=bool,
     )
-    return pd.concat([rows, doubts], axis=1).assign(determined=~doubts.any(axis=1))
+    rows = pd.concat([rows, doubts], axis=1).assign(determined=~doubts.any(axis=1))
+    variances = frailties.loc[frailties["parameter"] == "sigma2", [*data, "estimate"]]
+    return rows.assign(
+        bic_applies=~(rows["graduated"] | rows["in_waves"]),
+        worse_form=rows["behind_best_form"] >= CLEAR_MARGIN,
+        largest_share_varies=rows["largest_share_high"] - rows["largest_share_low"]
+        >= NOTABLE_SHARE,
+        many_fading=rows["fading_share"] >= NOTABLE_SHARE,
+        frailty_collapses=rows[data].merge(variances, how="left")["estimate"] == 0,
+    )

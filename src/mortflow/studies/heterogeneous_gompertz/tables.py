@@ -25,7 +25,7 @@ def summarise(study: Study[Settings], parts: PartTables) -> Tables:
     fits["delta_bic_in_form"] = (fits["bic"] - in_form).where(fits["groups"].notna())
     about = study.datasets["dataset"].about
     tables["checks"] = checks(
-        fits, gather(parts, "measurements"), about.graduated or about.projected
+        fits, gather(parts, "measurements"), tables["frailty"], about.graduated or about.projected
     )
 
     fitted = usable_rates(study)[keys].drop_duplicates()

@@ -6,7 +6,7 @@ import pandas as pd
 from mortflow.fitting.fits import fit_law
 from mortflow.studies.life_table_simulation.histories import HistoryBlock
 from mortflow.studies.life_table_simulation.models import Experiment
-from mortflow.studies.life_table_simulation.settings import NOISY_TRUTH, SIGNIFICANCE
+from mortflow.studies.life_table_simulation.settings import NOISY_TRUTH
 
 _TABLES_EXAMINED = 5
 _SAME_CURVE = 1e-3
@@ -56,7 +56,7 @@ def _is_closer(pairs: pd.DataFrame, model: str, later: list[str]) -> bool:
     pair = pairs[pairs["model"].isin([model, later[0]]) & pairs["other"].isin([model, later[0]])]
     row = pair.iloc[0]
     lead = -row["difference"] if row["model"] == model else row["difference"]
-    return bool(lead > 0 and row["adjusted_p_value"] < SIGNIFICANCE)
+    return bool(lead > 0 and row["significant"])
 
 
 def _became(block: HistoryBlock, index: int) -> str | None:

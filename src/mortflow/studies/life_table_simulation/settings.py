@@ -158,7 +158,7 @@ class Settings(StudySettings):
             "by_age.csv": "mean, spread and error of the predicted q, by radix, model and age",
             "averages.csv": "those errors averaged over ranges of age",
             "parameters.csv": "the range, mean, spread and percentiles of each parameter",
-            "statuses.csv": "how many fits converged, hit a bound, ran off or failed",
+            "statuses.csv": "how many fits ended with each status",
             "comparisons.csv": "differences between models, paired by history",
             "rankings.csv": "the models in order of error, and the checks on that order",
             "left_out.csv": "ages or schedules that cannot serve as the truth, and why",

@@ -12,7 +12,7 @@ from mortflow.lifetables.rates import ratio
 from mortflow.studies.life_table_simulation.design import Case
 from mortflow.studies.life_table_simulation.histories import HistoryBlock
 from mortflow.studies.life_table_simulation.models import Experiment, FittedModel
-from mortflow.studies.life_table_simulation.settings import RAW
+from mortflow.studies.life_table_simulation.settings import RAW, SIGNIFICANCE
 from mortflow.studies.life_table_simulation.start_grid import Chosen
 from mortflow.studies.tallies import Moments, Percentiles
 
@@ -62,7 +62,10 @@ def averages(case: Case, ages: pd.DataFrame) -> pd.DataFrame:
         for band, inside in _bands(case).items()
     )
     raw = table["band"].map(table[table["model"] == RAW].set_index("band")["mean_sd"])
-    return table.assign(sd_ratio=ratio(table["mean_sd"].to_numpy(), raw.to_numpy()))
+    return table.assign(
+        sd_ratio=ratio(table["mean_sd"].to_numpy(), raw.to_numpy()),
+        mostly_misfit=table["mean_abs_diff"] > table["mean_sd"],
+    )
 
 
 class ParameterTally:
@@ -94,9 +97,14 @@ class ParameterTally:
         """The first, and those with the lowest and highest value of the law's last parameter."""
         return [chosen for _, chosen in self._chosen.values()]
 
+    @property
+    def histories(self) -> int:
+        return sum(self._statuses[status] for status in STATUSES)
+
     def statuses(self) -> pd.DataFrame:
-        total = sum(self._statuses[status] for status in STATUSES)
-        return pd.DataFrame([{"model": self.model.spec.name, "histories": total, **self._statuses}])
+        return pd.DataFrame(
+            [{"model": self.model.spec.name, "histories": self.histories, **self._statuses}]
+        )
 
     def parameters(self) -> pd.DataFrame:
         """Moments leave out the fits that ran off; percentiles count them where they stopped."""
@@ -116,6 +124,7 @@ class ParameterTally:
                 "median": median,
                 "upper": upper,
                 "cv": ratio(moments.sd, np.abs(moments.mean)),
+                "determined": 2 * moments.count >= self.histories,
             }
         )
 
@@ -151,13 +160,15 @@ def comparisons(experiment: Experiment, blocks: Blocks, ages: pd.DataFrame) -> p
         lower.add((1 - np.sign(gap)) / 2)
     t = ratio(gaps.mean, gaps.std_error)
     p_value = 2 * stdtr(gaps.count - 1, -np.abs(t))
+    adjusted = np.minimum(p_value * max(len(experiment.models) - 1, 1), 1)
     return labels.assign(
         histories=gaps.count,
         difference=gaps.mean,
         std_error=gaps.std_error,
         p_value=p_value,
         share_lower=lower.mean,
-        adjusted_p_value=np.minimum(p_value * max(len(experiment.models) - 1, 1), 1),
+        adjusted_p_value=adjusted,
+        significant=adjusted < SIGNIFICANCE,
     )
 
 

@@ -41,7 +41,20 @@ def leaders(values: "pd.Series[float]") -> list[str]:
 def lead(distance: "pd.Series[float]") -> str:
     """The best law by a criterion, or all those that it cannot tell from the best."""
     near = distance[distance <= SUBSTANTIAL_SUPPORT].sort_values(kind="stable").index
-    return f"a near tie between {names(near)}" if len(near) > 1 else names(near)
+    if len(near) < 2:
+        return names(near)
+    return f"a {'near ' if distance[near].any() else ''}tie between {names(near)}"
+
+
+def unconfirmed(fits: pd.DataFrame) -> str:
+    """A caution on one schedule's ranking, if the search may have missed a law's best fit."""
+    laws = list(fits.loc[fits["status"] == "unconfirmed", "law"])
+    if not laws:
+        return ""
+    return (
+        f"The search could not confirm its fit of {names(laws)} as the best, so "
+        f"{plural(len(laws), 'that law', 'those laws')} may be able to do better."
+    )
 
 
 def _have(laws: list[str]) -> str:
@@ -64,6 +77,8 @@ class Example:
         self.criterion = "QAIC" if self.summary["dispersion"] > 1 else "AIC"
         self.best = self._within(0, 0)
         self.near = self._within(0, SUBSTANTIAL_SUPPORT)
+        self.raw = self.terms.has_counts and self.summary["fit"] != "too_smooth"
+        """Whether the criteria weigh evidence, and do not only describe."""
 
     def _within(self, least: float, most: float) -> list[str]:
         return list(self.fits.index[self.fits["distance"].between(least, most)])
@@ -71,7 +86,7 @@ class Example:
     def ranking(self) -> str:
         if len(self.fits) == 1:
             return f"Only {names(self.best)} was fitted, so there is no ranking."
-        if not self.terms.has_counts:
+        if not self.raw:
             describe = plural(len(self.best), "describes", "describe")
             return f"{names(self.best)} {describe} the rates best, with parameters charged for."
         have = plural(len(self.best), "has", "share")
@@ -95,12 +110,13 @@ class Example:
             f"behind the best law, and QAIC {law['delta_qaic']:,.1f}."
         )
 
-    def gompertz(self) -> str:
+    def gompertz(self, *, figure: bool = True) -> str:
         behind = self.fits["distance"].get("gompertz", 0)
-        if not self.terms.has_counts or self.size() or not behind > SUBSTANTIAL_SUPPORT:
+        if not self.raw or self.size() or not behind > SUBSTANTIAL_SUPPORT:
             return ""
         support = "essentially no" if behind > NO_SUPPORT else "clearly less"
-        return f"{_GOMPERTZ} has {support} support (Δ{self.criterion} = {behind:,.1f})."
+        distance = f" (Δ{self.criterion} = {behind:,.1f})" if figure else ""
+        return f"{_GOMPERTZ} has {support} support{distance}."
 
     def fit(self) -> str:
         law, tests = title(self.summary["best_law"]), self.goodness.loc[self.summary["best_law"]]
@@ -150,12 +166,12 @@ class Example:
 
     def findings(self) -> list[str]:
         said = [self.ranking(), self.size(), self.dispersion(), self.gompertz(), self.fit()]
-        return [sentence for sentence in (*said, self.ages()) if sentence]
+        return [sentence for sentence in (*said, unconfirmed(self.fits), self.ages()) if sentence]
 
     def conclusion(self) -> str:
         if len(self.fits) == 1:
-            return self.fit()
-        if not self.terms.has_counts:
+            return f"{self.fit()} {unconfirmed(self.fits)}".strip()
+        if not self.raw:
             choice = f"As a summary of the rates of {self.name}, {names(self.best)} will do best."
         elif len(self.near) == len(self.fits):
             choice = f"The data on {self.name} do not choose among these laws."
@@ -163,8 +179,10 @@ class Example:
             choice = f"Of the laws tried, the data on {self.name} favour {names(self.best)}."
         else:
             choice = f"The data on {self.name} narrow the choice to {names(self.near)}."
-        said = (choice, self.size(), self.gompertz(), self.fit(), self.ages())
-        return " ".join(filter(None, said))
+        if self.raw and self.best == ["logistic", "perks"] == self.near:
+            choice += " Those are one S-shaped curve in two forms."
+        said = (choice, self.size(), self.gompertz(figure=False), self.fit())
+        return " ".join(filter(None, (*said, unconfirmed(self.fits), self.ages())))
 
 
 class Across:
@@ -172,6 +190,7 @@ class Across:
 
     def __init__(self, results: Results[Settings]) -> None:
         self.winners, self.support = results.table("winners"), results.table("support")
+        self.leads, self.overview = results.table("leads"), results.table("overview").iloc[0]
         self.sexes = results.table("sexes").set_index("law")
         self.fit_summary = results.table("fit_summary").set_index("law", drop=False)
         self.terms = Terms.of(self.winners)
@@ -191,8 +210,33 @@ class Across:
     def leaders(self, criterion: str) -> list[str]:
         return leaders(self.shares(criterion)[self.share])
 
+    def near_lead(self, criterion: str, outcome: str = "") -> "pd.Series[float]":
+        """The shares of the laws that lead, or that the leader is not clearly ahead of."""
+        outcome = outcome or self.share.removeprefix("share_")
+        rows = self.leads[
+            (self.leads["criterion"] == criterion) & (self.leads["outcome"] == outcome)
+        ]
+        shares = rows.set_index("law")["share"]
+        return 1 - shares if outcome == "not_poor" else shares
+
+    def lead(self, criterion: str, outcome: str = "") -> str:
+        """Those laws, to end a sentence with: "Beard (69%)"."""
+        shares = self.near_lead(criterion, outcome)
+        if shares.nunique() == 1:
+            return f"{names(shares.index)} ({percent(shares.iloc[0])})"
+        each = listing((f"{title(str(law))} ({percent(s)})" for law, s in shares.items()), 5)
+        return f"{each}, which are too close to rank"
+
     def ranking(self) -> str:
         shares, everywhere = self.shares(self.criterion)[self.share], len(self.winners)
+        if self.near_lead(self.criterion).nunique() > 1:
+            what = (
+                "Substantial support by QAIC" if self.terms.has_counts else "The best description"
+            )
+            return (
+                f"{what} goes most often, in {self.terms.count(everywhere)}, to "
+                f"{self.lead(self.criterion)}."
+            )
         where = f"in {percent(shares.max())} of {self.terms.count(everywhere)}"
         if second := leaders(shares[shares > 0].drop(self.first, errors="ignore")):
             where += f", followed by {names(second)} with {percent(shares[second[0]])}"
@@ -209,7 +253,9 @@ class Across:
         wins = wins.sort_values(ascending=False, kind="stable")
         named = wins[wins.index.isin([*wins[wins > 0].nlargest(2, keep="all").index, *self.first])]
         tally = listing(f"{title(str(law))} in {n:,}" for law, n in named.items())
-        said = f"Of the {self.terms.count(len(self.winners))}, the lowest QAIC goes to {tally}."
+        said = f"Of the {self.terms.count(len(self.winners))}, the lowest QAIC goes to {tally}"
+        rest = (~self.winners["best_law"].isin(named.index)).sum()
+        said += f"; other laws take {rest:,}." if rest else "."
         sizes = self.sizes.reindex(wins.index)
         if not sizes[self.first].isin(sizes[wins > 0] + 1).any():
             return said
@@ -219,12 +265,11 @@ class Across:
         )
 
     def dispersion(self) -> str:
-        if not (self.winners["dispersion"] > 1).any():
+        if not self.overview["dispersed"]:
             return ""
-        shares, first = self.shares("aic")["share_good"], self.leaders("aic")
         return (
             "By AIC, which takes no account of scatter beyond chance, the lead is with "
-            f"{names(first)} ({percent(shares.max())})."
+            f"{self.lead('aic')}."
         )
 
     def gompertz(self) -> str:
@@ -265,19 +310,22 @@ class Across:
         )
 
     def ages(self) -> str:
-        led = {end: self.leaders(f"{self.criterion}_{name}") for name, end in AGE_VARIANTS.items()}
-        tried = [end for end, laws in led.items() if laws]
+        led = {end: f"{self.criterion}_{name}" for name, end in AGE_VARIANTS.items()}
+        tried = [end for end, criterion in led.items() if self.leaders(criterion)]
         changes = [
-            f"to {names(led[end])} without the {end} fifth of them"
+            f"to {listing(map(title, near), joiner='or')} without the {end} fifth of them"
             for end in tried
-            if not set(led[end]) & set(self.first)
+            if (near := self.near_lead(led[end]).index).intersection(self.first).empty
         ]
         if changes:
             return f"The ranking depends on the ages: the lead passes {listing(changes)}."
         if not tried:
             return ""
+        without = f"without the {listing(tried, joiner='or')} fifth of the ages"
+        if any(set(self.leaders(led[end])).isdisjoint(self.first) for end in tried):
+            return f"No other law takes a clear lead {without}."
         what = "The lead in support" if self.terms.has_counts else "The lead"
-        return f"{what} is the same without the {listing(tried, joiner='or')} fifth of the ages."
+        return f"{what} is the same {without}."
 
     def each_winner(self) -> str:
         """For a few schedules, whose shares would mean little."""
@@ -297,14 +345,15 @@ class Across:
         if self.sexes.empty or not self.terms.has_counts:
             return ""
         female, male = (self.sexes[f"share_good_{sex}"] for sex in ("female", "male"))
-        if leaders(female) == leaders(male):
+        near = [list(self.near_lead(sex).index) for sex in ("female", "male")]
+        if leaders(female) == leaders(male) and set(leaders(male)) == {*near[0], *near[1]}:
             return (
                 f"{_have(leaders(male))} support most often in both sexes: for females in "
                 f"{percent(female.max())}, and for males in {percent(male.max())}."
             )
         return (
-            f"For females {_have(leaders(female))} support most often ({percent(female.max())}), "
-            f"and for males {names(leaders(male))} ({percent(male.max())})."
+            f"Among females, support goes most often to {self.lead('female')}. Among males it "
+            f"goes to {self.lead('male')}."
         )
 
     def findings(self) -> list[str]:
@@ -314,16 +363,15 @@ class Across:
 
     def conclusion(self) -> str:
         shares, nouns = self.shares(self.criterion), self.terms.nouns
-        safest = leaders(-shares["share_poor"])
         if not self.terms.has_counts:
             choice = self.ranking()
         elif shares["share_good"].max() == 1:
             choice = f"{_have(self.first)} substantial support in all the {nouns}."
         else:
             choice = (
-                f"No law has substantial support in all the {nouns}. {_have(self.first)} it most "
-                f"often ({percent(shares['share_good'].max())}), and {_have(safest)} essentially "
-                f"none least often ({percent(shares['share_poor'].min())})."
+                f"No law has substantial support in all the {nouns}. It goes most often to "
+                f"{self.lead(self.criterion)}. Outright rejection is rarest for "
+                f"{self.lead(self.criterion, 'not_poor')}."
             )
         said = (self.size(), self.by_sex(), self.gompertz(), self.fit(), self.ages())
         return " ".join(filter(None, (choice, self.outright(), *said)))

@@ -86,7 +86,8 @@ class Comparison:
                 [shape_p < MISFIT_LEVEL, shape_p >= MISFIT_LEVEL], ["misses", "fits"], "untested"
             ),
         }
-        return by_law([self.sample.key], list(fits), columns)
+        table = by_law([self.sample.key], list(fits), columns)
+        return table.assign(delta_cv=2 * (table["cv_error"] - table["cv_error"].min()))
 
     def _held_out_loss(self) -> Array:
         study, folds = self.study, self.study.settings.folds

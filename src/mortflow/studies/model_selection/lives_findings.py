@@ -6,7 +6,7 @@ import pandas as pd
 from mortflow.fitting.comparison import SUBSTANTIAL_SUPPORT
 from mortflow.laws.names import title
 from mortflow.normal import normal_quantile
-from mortflow.studies.model_selection.findings import lead, leaders, names
+from mortflow.studies.model_selection.findings import lead, leaders, names, unconfirmed
 from mortflow.studies.model_selection.settings import Settings
 from mortflow.studies.model_selection.winners import FEW_DEATHS
 from mortflow.studies.terms import p_is
@@ -139,7 +139,7 @@ class Example:
         )
 
     def findings(self) -> list[str]:
-        checks = (self.size(), self.first_year(), self.fit(), self.ages())
+        checks = (self.size(), self.first_year(), self.fit(), unconfirmed(self.fits), self.ages())
         return list(filter(None, (self.ranking(), *checks, self.covariates(), self.across())))
 
 

@@ -95,6 +95,8 @@ class Settings(ComparisonSettings):
             "fit_summary.csv": "how many schedules each law fits or misses",
             "parameters.csv": "estimates, standard errors and profile intervals",
             "support.csv": "shares of schedules in which each law does well or badly",
+            "leads.csv": "the law that leads in each share, and those too close to it to rank",
+            "overview.csv": "counts over all the schedules",
             "sexes.csv": "each law's support among females and males of the same place and time",
             "populations.csv": "the number and mean size of schedules, by population",
             "clusters.csv": "the joins of the dendrogram of laws",
@@ -103,4 +105,5 @@ class Settings(ComparisonSettings):
             "example_rates.csv": "observed and fitted death rates of the example",
             "example_profiles.csv": "profile likelihoods of the example",
             "downsampling.csv": "ΔAIC and ΔBIC of each thinned sample",
+            "downsampling_summary.csv": "each law's median ΔAIC, by the share of lives kept",
         }

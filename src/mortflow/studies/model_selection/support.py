@@ -3,6 +3,7 @@
 import pandas as pd
 
 from mortflow.fitting.comparison import NO_SUPPORT, SUBSTANTIAL_SUPPORT
+from mortflow.studies.model_selection.near_ties import near_the_lead
 from mortflow.studies.model_selection.winners import deciding
 from mortflow.tables.schedules import keys_of
 
@@ -49,6 +50,48 @@ def support(fits: pd.DataFrame, variants: pd.DataFrame) -> pd.DataFrame:
     For AIC, BIC and QAIC, good is a distance of at most 2 and poor one of over 10. For
     cross-validation they are the top two and the bottom two ranks.
     """
+    tables = [
+        rows[rows["value"].notna()]
+        .groupby([*groups, "law"], sort=False, as_index=False)
+        .agg(
+            cohorts=("value", "size"),
+            share_good=("good", "mean"),
+            share_poor=("poor", "mean"),
+            share_best=("best", "mean"),
+            median=("value", "median"),
+        )
+        .assign(criterion=criterion, scope=scope)
+        for criterion, rows in _scored(fits, variants).items()
+        for scope, groups in _SCOPES.items()
+    ]
+    table = pd.concat(tables)
+    first = ["criterion", "scope", "population", "sex"]
+    return table[first + [name for name in table if name not in first]]
+
+
+def leads(fits: pd.DataFrame, variants: pd.DataFrame) -> pd.DataFrame:
+    """The law with the largest share of each outcome, and those that it does not clearly lead.
+
+    `not_poor` is led by the law that least often does badly. The criteria `female` and `male` are
+    the pairs of `sexes`.
+    """
+    keys, found = keys_of(fits), []
+    scored, paired = _scored(fits, variants), _paired(fits)
+    for sex in ("female", "male"):
+        scored[sex] = _by_distance(paired.reset_index().assign(sex=sex), sex)
+    for criterion, rows in scored.items():
+        rows = rows[rows["value"].notna()]
+        if rows.empty:
+            continue
+        laws, outcomes = list(rows["law"].unique()), ["good", "best", "poor"]
+        wide = rows.set_index([*keys, "law"])[outcomes].astype(float).unstack()
+        marks = {outcome: pd.DataFrame(wide[outcome])[laws] for outcome in outcomes}
+        for outcome, met in (marks | {"not_poor": 1 - marks["poor"]}).items():
+            found += [(criterion, outcome, *law) for law in near_the_lead(met)]
+    return pd.DataFrame(found, columns=["criterion", "outcome", "law", "share"])
+
+
+def _scored(fits: pd.DataFrame, variants: pd.DataFrame) -> dict[str, pd.DataFrame]:
     scored = {"aic": _by_distance(fits, "delta_aic"), "bic": _by_distance(fits, "delta_bic")}
     scored["cv"] = fits.assign(
         value=fits["cv_rank"].astype(float),
@@ -61,23 +104,7 @@ def support(fits: pd.DataFrame, variants: pd.DataFrame) -> pd.DataFrame:
     scored["qaic"] = _by_distance(fits, "delta_qaic")
     for variant, rows in variants.groupby("variant"):
         scored[f"qaic_{variant}"] = _by_distance(rows, "delta_qaic")
-    tables = [
-        rows[rows["value"].notna()]
-        .groupby([*groups, "law"], sort=False, as_index=False)
-        .agg(
-            cohorts=("value", "size"),
-            share_good=("good", "mean"),
-            share_poor=("poor", "mean"),
-            share_best=("best", "mean"),
-            median=("value", "median"),
-        )
-        .assign(criterion=criterion, scope=scope)
-        for criterion, rows in scored.items()
-        for scope, groups in _SCOPES.items()
-    ]
-    table = pd.concat(tables)
-    first = ["criterion", "scope", "population", "sex"]
-    return table[first + [name for name in table if name not in first]]
+    return scored
 
 
 def _by_distance(fits: pd.DataFrame, column: str) -> pd.DataFrame:
@@ -92,14 +119,18 @@ def _by_distance(fits: pd.DataFrame, column: str) -> pd.DataFrame:
 
 def sexes(fits: pd.DataFrame) -> pd.DataFrame:
     """By law, its support among females and among males of the same population and time."""
-    others = [key for key in keys_of(fits) if key != "sex"]
-    distances = fits.assign(distance=deciding(fits))
-    paired = distances.pivot(index=["law", *others], columns="sex", values="distance")
-    paired = paired.reindex(columns=["female", "male"]).dropna()
+    paired = _paired(fits)
     good, poor = paired <= SUBSTANTIAL_SUPPORT, paired > NO_SUPPORT
     shares = good.add_prefix("share_good_").join(poor.add_prefix("share_poor_"))
     by_law = shares.assign(share_good_both=good.all(axis=1)).groupby("law")
     return pd.concat([by_law.size().rename("pairs"), by_law.mean()], axis=1).reset_index()
+
+
+def _paired(fits: pd.DataFrame) -> pd.DataFrame:
+    others = [key for key in keys_of(fits) if key != "sex"]
+    distances = fits.assign(distance=deciding(fits))
+    paired = distances.pivot(index=["law", *others], columns="sex", values="distance")
+    return paired.reindex(columns=["female", "male"]).dropna()
 
 
 def clusters(fits: pd.DataFrame) -> pd.DataFrame:

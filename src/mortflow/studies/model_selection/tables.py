@@ -13,7 +13,7 @@ from mortflow.studies.model_selection import lives
 from mortflow.studies.model_selection.comparing import in_order
 from mortflow.studies.model_selection.settings import Settings
 from mortflow.studies.model_selection.suitability import study_rows
-from mortflow.studies.model_selection.support import clusters, sexes, support, with_ranks
+from mortflow.studies.model_selection.support import clusters, leads, sexes, support, with_ranks
 from mortflow.studies.model_selection.winners import BEST, winners
 from mortflow.studies.study import PartTables, Study, Tables, gather
 from mortflow.tables.schedules import keys_of
@@ -31,6 +31,8 @@ def summarise(study: Study[Settings], parts: PartTables) -> Tables:
     if failed := (fits["status"] == "failed").sum():
         message = f"{study.place}: {failed} fits failed, and are left out of the summaries."
         warnings.warn(message, MortflowWarning, stacklevel=1)
+    populations = _populations(rows, best, study.settings.ages.first)
+    thinned = gather(parts, "downsampling")
     return {
         "fits": fits,
         "winners": best,
@@ -39,13 +41,15 @@ def summarise(study: Study[Settings], parts: PartTables) -> Tables:
         "parameters": in_order(gather(parts, "parameters")),
         "support": support(fits, variants),
         "sexes": sexes(fits),
-        "populations": _populations(rows, best, study.settings.ages.first),
+        "leads": leads(fits, variants),
+        "populations": populations,
+        "overview": _overview(populations, best),
         "clusters": clusters(fits),
         "variants": variants,
-        **{
-            name: gather(parts, name)
-            for name in ("example_rates", "example_profiles", "downsampling")
-        },
+        "example_rates": gather(parts, "example_rates"),
+        "example_profiles": gather(parts, "example_profiles"),
+        "downsampling": thinned,
+        "downsampling_summary": _thinned_medians(thinned),
     }
 
 
@@ -68,6 +72,24 @@ def _fit_summary(goodness: pd.DataFrame, best: pd.DataFrame) -> pd.DataFrame:
         **{verdict: (verdict, "sum") for verdict in VERDICTS},
         median_pearson_ratio=("pearson_ratio", "median"),
     )
+
+
+def _thinned_medians(thinned: pd.DataFrame) -> pd.DataFrame:
+    by_law = thinned.groupby(["fraction", "law"], sort=False, as_index=False)
+    table = by_law.agg(median_delta_aic=("delta_aic", "median"))
+    lowest = table.groupby("fraction")["median_delta_aic"].transform("min")
+    return table.assign(behind_lowest=table["median_delta_aic"] - lowest)
+
+
+def _overview(populations: pd.DataFrame, best: pd.DataFrame) -> pd.DataFrame:
+    """`double_count_factor` is the count of survivors in both Lexis triangles over the true one."""
+    totals = populations[["mean_size", "mean_size_by_other_count"]].T @ populations["cohorts"]
+    row = {
+        "schedules": len(best),
+        "dispersed": (best["dispersion"] > 1).sum(),
+        "double_count_factor": totals.max(skipna=False) / totals.min(),
+    }
+    return pd.DataFrame([row])
 
 
 def _populations(rows: pd.DataFrame, best: pd.DataFrame, first_age: int) -> pd.DataFrame:

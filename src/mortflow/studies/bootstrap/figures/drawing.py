@@ -3,18 +3,18 @@
 from collections.abc import Iterator
 
 from mortflow.figures.figure import Drawn
-from mortflow.studies.bootstrap.figures import across, one_schedule
+from mortflow.studies.bootstrap.figures import across, example
 from mortflow.studies.bootstrap.figures.shown import Example
 from mortflow.studies.bootstrap.settings import Settings
 from mortflow.tables.results import Results
 
 
 def draw(results: Results[Settings]) -> Iterator[Drawn]:
-    example = Example(results)
-    if not example.given:
-        yield one_schedule.fit(example)
-    yield one_schedule.draws(example)
-    yield one_schedule.curves(example)
+    shown = Example(results)
+    if not shown.given:
+        yield example.fit(shown)
+    yield example.draws(shown)
+    yield example.curves(shown)
     if (results.table("fits")["status"] != "failed").sum() > 1:
-        yield across.precision(example)
-        yield across.measures(example)
+        yield across.precision(shown)
+        yield across.measures(shown)

@@ -10,15 +10,13 @@ from mortflow.tables.schedules import keys_of
 MEASURES = ("life_expectancy", "surviving_immaturity")
 """The quantities that are not parameters."""
 
-_EXACT = 1e-6
-
 
 class Example(SampledSchedule[Settings]):
     @property
     def given(self) -> bool:
         """Whether the data are the law itself, as when its parameters were given."""
-        rates = self.results.table("rates")
-        return bool(((rates["observed"] / rates["estimate"] - 1).abs() < _EXACT).all())
+        fits = self.results.table("fits")
+        return bool(fits.loc[fits["status"] != "failed", "rates_from_law"].all())
 
     @property
     def counted(self) -> bool:

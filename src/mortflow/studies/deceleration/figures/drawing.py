@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from mortflow.figures.figure import Drawn
-from mortflow.studies.deceleration.figures import across, curves, simulations
+from mortflow.studies.deceleration.figures import across, example, simulations
 from mortflow.studies.deceleration.oldest_old import figures as oldest_old
 from mortflow.studies.deceleration.settings import Settings
 from mortflow.studies.terms import Terms
@@ -22,11 +22,11 @@ def draw(results: Results[Settings]) -> Iterator[Drawn]:
     who, own = terms.name(key), rows_of(tests, key)
     levelling = rows_of(results.table("levelling"), key).set_index("quantity")
 
-    yield curves.shape(rates, who, settings.level)
-    yield curves.ageing(rates, rows_of(ageing, key), levelling, who, settings.level)
-    yield curves.to_closing_age(rows_of(results.table("qx"), key), who, settings.level)
+    yield example.shape(rates, who, settings.level)
+    yield example.ageing(rates, rows_of(ageing, key), levelling, who, settings.level)
+    yield example.to_closing_age(rows_of(results.table("qx"), key), who, settings.level)
     if rates["residual"].notna().any():
-        yield curves.residuals(rates, who)
+        yield example.residuals(rates, who)
     if len(power := results.table("example_power")):
         yield simulations.power(power, own, who, settings.repeats)
     if (recovery := results.table("example_recovery"))["law"].nunique() > 1:

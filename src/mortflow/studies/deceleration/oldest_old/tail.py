@@ -83,6 +83,8 @@ class Tail:
             "power": power,
             "slope_detected": detected,
             "verdict": verdict,
+            "yearly_q": -np.expm1(-hazard["hazard"]),
+            "expectancy": 1 / hazard["hazard"],
         }
 
     def limit(self) -> dict[str, object]:

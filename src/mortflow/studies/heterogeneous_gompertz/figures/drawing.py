@@ -131,8 +131,8 @@ def _criteria(fits: pd.DataFrame, key: Key) -> Drawn:
     grid[0].set_ylabel("1 + BIC above the lowest")
     legend(figure)
     caption = (
-        f"BIC for {label(key)}, on a log scale. The lowest is at 1. A line that still falls at "
-        "its right end leaves the number of subpopulations open."
+        f"BIC for {label(key)}, on a log scale, with the lowest drawn at a height of 1. A line "
+        "that still falls at its right end leaves the number of subpopulations open."
     )
     return Drawn("criteria", figure, caption)
 

@@ -83,7 +83,7 @@ def sizes(example: Example) -> Drawn:
     caption = (
         "The effect of a cohort’s size. Where a law’s error levels off, more lives no longer help, "
         "because what is left is the law’s own misfit. A fit is in trouble if it hit a bound, "
-        "ran off or failed."
+        "ran off, failed or could not be confirmed as the best."
     )
     return Drawn("sizes", figure, caption)
 

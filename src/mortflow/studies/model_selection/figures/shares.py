@@ -92,6 +92,8 @@ def _by_population(shares: pd.DataFrame, criterion: str, terms: Terms) -> Drawn:
     legend(figure)
     caption = (
         f"The share of {terms.nouns} in which each law has {good} (to the right) and {poor} (to "
-        f"the left), in up to {_MOST_POPULATIONS} populations with over ten of them for each sex."
+        f"the left). Populations with over ten {terms.nouns} of each sex are shown."
     )
+    if len(groups) == _MOST_POPULATIONS:
+        caption += f" There is room for the {_MOST_POPULATIONS} with the most."
     return Drawn(f"support_{criterion}_by_population", figure, caption)

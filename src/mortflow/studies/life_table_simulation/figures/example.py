@@ -53,7 +53,7 @@ def errors(example: Example) -> Drawn:
         percent_axis(axes)
         whole_axis(axes)
     figure.supxlabel("Age (years)")
-    figure.supylabel("Prediction minus truth, as a share of truth")
+    figure.supylabel("Error, as a share of the truth")
     caption = (
         f"How far each model is from the truth in cohorts of {radix:,}. The line is the mean "
         "error, and the band spans two standard deviations either side. Where the band misses "
