@@ -2,6 +2,7 @@
 
 python benchmarks/forecast_trial.py FOLDER tuning     # the settings tried for `combination`
 python benchmarks/forecast_trial.py FOLDER trial      # on the six populations it was not tuned on
+python benchmarks/forecast_trial.py FOLDER ages       # the bias there, by age
 python benchmarks/forecast_trial.py FOLDER sweep      # every model on every population
 
 FOLDER holds the HMD's files, as CODE/Deaths_1x1.txt and CODE/Exposures_1x1.txt.
@@ -14,6 +15,7 @@ from dataclasses import replace
 from functools import cache, partial
 from itertools import product
 
+import numpy as np
 import pandas as pd
 
 import mortflow
@@ -124,6 +126,20 @@ def trial(codes: Sequence[str] = TRIAL) -> None:
         show(title, pd.concat([tested(model=model, **arguments) for model in pair]))
 
 
+def bias_by_age() -> None:
+    """The mean of forecast less observed ln m, twenty years on, from fits to ages 0-99."""
+    bands = {"60-69": slice(60, 70), "70-79": slice(70, 80), "80-89": slice(80, 90)}
+    bands["90-99"] = slice(90, 100)
+    for model in ("combination", "lee_carter"):
+        errors = [
+            forecast(base_period(surface, RULES, origin), model, RULES, random).central(20)[-1]
+            - np.log(surface.positive_rates()[surface.years == origin + 20][0])
+            for surface, origin in product(series(TRIAL, 0, 99), (1985, 1990, 1995))
+        ]
+        means = np.mean(errors, axis=0)
+        print(model, {band: f"{means[ages].mean():.3f}" for band, ages in bands.items()})
+
+
 def sweep() -> None:
     """On the latest 50 years and those up to 1990: each fit's status, and the cautions given."""
     rules = ForecastRules(paths=100, refits=10)
@@ -146,7 +162,7 @@ def sweep() -> None:
 
 
 if __name__ == "__main__":
-    jobs = {"tuning": tuning, "trial": trial, "sweep": sweep}
+    jobs = {"tuning": tuning, "trial": trial, "ages": bias_by_age, "sweep": sweep}
     if len(sys.argv) != 3 or sys.argv[2] not in jobs:
         sys.exit(__doc__)
     jobs[sys.argv[2]]()

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mortflow.config.forecast_rules import MODEL_TITLES, OLD_AGE_MODELS
+from mortflow.forecasting import fitter
 from mortflow.forecasting.base_period import Base
 from mortflow.forecasting.fitter import Fit
 from mortflow.forecasting.forecasts import Forecast, limits
@@ -23,6 +24,8 @@ _FEWEST_ORIGINS = 3
 _YOUNGEST_OLD_AGE = 45
 _MISFIT = 3.0
 """A dispersion above this is far more than chance, or the usual flaws of registers, would give."""
+_INFLATED = 3.0
+"""Cohort effects that span this many times APC's are mostly there to cancel the period term."""
 _FASTEST_FALL, _FASTEST_RISE = 0.08, 0.03
 """Yearly changes in ln m that no population has kept up for decades."""
 _WIDEST = 0.25
@@ -82,7 +85,18 @@ def about_fit(fit: Fit) -> list[Caution]:
             f"deaths scatter about {title} with {number(fit.dispersion, '.1f')} times the variance "
             "of chance, so the model misses some of their pattern."
         )
+    if fit.model == "renshaw_haberman" and fit.status == "ok" and _cohorts_are_inflated(fit):
+        found["cohort_effects"] = (
+            f"the cohort effects of {title} are over {_INFLATED:g} times those of APC, a sign that "
+            "the data hardly tell them from its period term. Its forecast may then be far outside "
+            "its own intervals. Use `combination`, which smooths them."
+        )
     return [Caution(check, fit.model, sentence) for check, sentence in found.items()]
+
+
+def _cohorts_are_inflated(fit: Fit) -> bool:
+    """Where k is nearly straight, a curve in g and a slope in b can cancel in every fitted cell."""
+    return bool(np.ptp(fit.terms.g) > _INFLATED * np.ptp(fitter.fit(fit.surface, "apc").terms.g))
 
 
 def about_back_test(origins: int) -> list[Caution]:
@@ -93,11 +107,22 @@ def about_back_test(origins: int) -> list[Caution]:
 def about_values(found: Values) -> list[Caution]:
     if not found.withheld.any():
         return []
-    model = found.rows["model"].iloc[0]
-    said = (
-        f"{MODEL_TITLES[model]} leads to life expectancies, or limits of them, that are not "
-        f"humanly possible. They are left blank, in {count(found.withheld.sum(), 'row')}."
+    rows = found.table()[found.withheld]
+    model = rows["model"].iloc[0]
+    where = listing(
+        f"{basis} values at age {age} from {years.min()}"
+        for (basis, age), years in rows.groupby(["basis", "age"])["year"]
     )
+    if rows["ex"].isna().any():
+        said = (
+            f"{MODEL_TITLES[model]} leads to life expectancies, or limits of them, that are not "
+            f"humanly possible. They are left blank, among {where}."
+        )
+    else:
+        said = (
+            f"intervals of {MODEL_TITLES[model]} are left blank where they grow so wide that they "
+            f"pass any credible life expectancy: among {where}."
+        )
     return [Caution("impossible", model, said)]
 
 
