@@ -15,3 +15,4 @@ datasets:
 
 studies:
   experience: {kind: rate_estimation, dataset: members, by: [sex], standard: standard}
+  basis: {kind: graduation, dataset: members, by: [sex], standard: standard, interest: 0.023}
