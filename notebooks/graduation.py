@@ -4,7 +4,7 @@ from math import ceil
 import pandas as pd
 
 from mortflow.fitting import graduation_tests
-from mortflow.graduating.cautions import TEST_LEVEL, as_warnings
+from mortflow.graduating.cautions import TEST_LEVEL
 from mortflow.graduating.closing import JOIN_YEARS
 from mortflow.graduating.rivals import CLEAR_ERRORS, SCALED_STANDARD
 from mortflow.graduating.smoothing import DISPERSION_LEVEL
@@ -14,20 +14,28 @@ from mortflow.reports.markup import joined, md
 from mortflow.reports.paper import open_paper
 from mortflow.studies.graduation.settings import Settings
 from mortflow.studies.graduation.shown import called, graduation_title, shown
-from mortflow.tables.schedules import SERIES, keys_of, label, rows_of, time_of
-from mortflow.wording import capital, count, listing, number, percent, plural, span
+from mortflow.tables.schedules import SERIES, age_group, keys_of, label, rows_of, time_of
+from mortflow.wording import capital, count, listing, number, out_of, percent, plural, span
 
 paper = open_paper(Settings)
 settings, about = paper.settings, paper.results.dataset().about
-fits, rates, tests, cautions, ranking, truth, life_tables = map(
-    paper.results.table, ("fits", "rates", "tests", "cautions", "ranking", "truth", "life_tables")
+fits, rates, tests, ranking, truth, life_tables = map(
+    paper.results.table, ("fits", "rates", "tests", "ranking", "truth", "life_tables")
 )
+checks = paper.results.table("checks").set_index("check")
+failing = checks.loc[checks["beyond_chance"].astype(bool), "schedules"]
 keys = shown(fits)
 some = pd.concat([rows_of(fits, key) for key in keys]).assign(name=[called(key) for key in keys])
 latest = some.drop_duplicates(SERIES, keep="last")
 many, surfaces = len(fits) > len(keys), (fits["years"] > 1).any()
 level, time = f"{100 * settings.level:g}%", time_of(fits)
-whose = listing(some["name"]) if not many else count(len(fits), "schedule")
+series = [label(key) for key in fits[SERIES].drop_duplicates().to_dict("records")]
+whose = listing(some["name"])
+if many:
+    whose = listing(series, most=4)
+    whose += (
+        f" {'born' if time == 'cohort' else 'in'} {span(fits[time], 'g')}" if time in fits else ""
+    )
 simulated = "simulated " if about.simulated else ""
 findings, conclusion = [], []
 
@@ -45,8 +53,16 @@ def quoted(row: dict) -> str:
     return f"{row['quoted_age']:g}" if row["quoted_age"] else "birth"
 
 
-def of_all(part: int, whole: int) -> str:
-    return f"{part:,} of {whole:,} {plural(whole, 'schedule')}"
+def named(rows: pd.DataFrame) -> str:
+    """Some schedules by name or, if they are many, by their number."""
+    if len(rows) > 2:
+        return out_of(len(rows), len(fits), "schedule")
+    return listing(called(key) for key in rows[keys_of(rows)].to_dict("records"))
+
+
+def where(check: str) -> str:
+    """The schedules that fail a check, unless there is only one."""
+    return f" in {out_of(failing[check], len(fits), 'schedule')}" if len(fits) > 1 else ""
 
 
 def found(sentence: str) -> str:
@@ -75,12 +91,14 @@ paper.data()
 if settings.standard:
     paper.say("The graduation borrows its shape from the following standard.")
     paper.data("standard")
+    if paper.results.dataset("standard").kind != "life_table":
+        paper.say("Its own deaths were first graduated, by the same method and with no standard.")
 paper.say(
     "The graduation uses {deaths} in {years:,.0f} person-years, at ages {ages}. {more}",
     deaths=count(fits["deaths"].sum(), "death"),
     years=fits["exposure"].sum(),
     ages=ages,
-    more=f"They form {whose}, one for each population, sex and any year or cohort. The paper shows "
+    more=f"They form {count(len(fits), 'schedule')}, one for each population, sex and any year or cohort. The paper shows "
     f"{listing(some['name'])}; the files hold all."
     if many
     else "",
@@ -156,12 +174,23 @@ if len(ranking):
         """
         Rival graduations are fitted to each schedule alone, at ages {ages}, and all are ranked by cross-validation: one age in {folds} is held
         out in turn, and its deaths are predicted from the rest. A rival is better or worse only if its deviance on those ages
-        differs by over {errors} standard errors, and by more than one parameter would cost.
+        differs by over {errors} standard errors, and by more than one parameter would cost. {surface} {formulas}
         """,
+        surface=f"The surface still sees a held-out age in other {time}s, which is an advantage that its rivals lack."
+        if surfaces
+        else "",
+        formulas=md("@tbl:laws gives the laws.") if settings.laws else "",
         ages=span([rivals["first_age"].min(), rivals["last_age"].max()]),
         folds=settings.folds,
         errors=CLEAR_ERRORS,
     )
+    if settings.laws:
+        paper.laws(
+            md(
+                "The force of mortality under each rival law, where $z$ is age from a fixed origin."
+            ),
+            settings.laws,
+        )
 
 # %% [markdown]
 # # Results
@@ -176,7 +205,8 @@ limit = f"{shapes[settings.order]} in ln m" + (" over the standard" if settings.
 limit += ", which is Gompertz’s law" if settings.order == 2 and not settings.standard else ""
 paper.say(
     "@fig:rates shows the graduation, and @tbl:fits its smoothing. {freedom} {straight}",
-    freedom=f"The share of each {time} shown in the surface’s degrees of freedom is {freedom}."
+    freedom=f"It has {fits['degrees_of_freedom'].sum():,.1f} effective degrees of freedom in all, for {fits['cells'].sum():,} cells of data. "
+    f"The table gives the share of each {time} shown."
     if surfaces
     else f"It has {freedom} effective degrees of freedom, for {span(some['cells'])} ages or age groups.",
     straight=f"For {listing(straight['name'])}, the smoothing leaves no more than {limit}."
@@ -215,13 +245,13 @@ if surfaces:
     paper.figure("surface")
 if settings.standard:
     ratios = listing(
-        f"{percent(row['standard_ratio'], 1)} for {row['name']}" for _, row in latest.iterrows()
+        f"{percent(row['standard_ratio'], 1)} ({level} interval {span([row['standard_lower'], row['standard_upper']], '.1%')})"
+        + (f" for {row['name']}" if len(fits) > 1 else "")
+        for _, row in latest.iterrows()
     )
     paper.say(
         "{finding} @fig:standard shows how that varies with age.",
-        finding=found(
-            f"Against {paper.results.dataset('standard').about.title}, actual over expected deaths is {ratios}."
-        ),
+        finding=found(f"As a share of those that the standard expects, deaths are {ratios}."),
     )
     paper.figure("standard")
 
@@ -232,9 +262,7 @@ if settings.standard:
 verdicts = tests[tests["test"] == "overall"]
 tally = verdicts["verdict"].value_counts()
 passed, failed = tally.get("passes", 0), tally.get("fails", 0)
-beyond_chance = failed and as_warnings(
-    verdicts[verdicts["verdict"] == "fails"].assign(check="tests", caution=""), passed + failed
-)
+unfit = verdicts[verdicts["verdict"] == "fails"]
 paper.headline(
     "schedules_passing", passed, "Schedules that pass the tests of fit, taken together", ",.0f"
 )
@@ -246,6 +274,8 @@ if passed == len(fits):
     summary = f"The graduation passes the tests of fit, taken together{', in every schedule' if len(fits) > 1 else ''}."
 elif len(fits) == 1:
     summary = graduation_tests.conclusion(tests, "the graduation")
+elif len(fits) == 2:
+    summary = " ".join(each)
 else:
     parts = {
         "passes": "passes the tests of fit in",
@@ -257,15 +287,18 @@ else:
         f"{words} {tally[verdict]:,}" for verdict, words in parts.items() if verdict in tally
     )
     summary = f"Of {len(fits):,} schedules, the graduation {told}."
-    if failed and not beyond_chance:
+    if failed and "tests" not in failing:
         summary += " That many failures can be chance."
 found(summary)
 tested = [key for key in keys if graduation_tests.overall(rows_of(tests, key)) != "too_few_cells"]
 tested = [key for key in tested if len(rows_of(latest, key))][:2]
 scattered = fits["dispersion"] > 1
 paper.say(
-    "{summary} {each} {scatter} {tables} @fig:deviations shows the deviations by age.",
+    "{summary} {which} {each} {scatter} {tables} @fig:deviations shows the deviations by age, and @tbl:bands sums them by decade.",
     summary=summary if many else "",
+    which=f"It fails for {listing(map(called, unfit[keys_of(unfit)].to_dict('records')), most=6)}."
+    if many and failed
+    else "",
     each=" ".join(each),
     tables=[
         md(""),
@@ -282,37 +315,64 @@ for place, key in zip(("tests", "tests_2"), tested, strict=False):
         paper, place, rows_of(tests, key), caption=f"The tests for {called(key)}.", full="tests"
     )
 paper.figure("deviations")
-if beyond_chance:
-    where = "" if len(fits) == 1 else f" in {of_all(failed, len(fits))}"
+bands = pd.concat(
+    rows_of(paper.results.table("bands"), row) for row in latest.head(2).to_dict("records")
+)
+widths = bands.assign(age=bands["first_age"], width=bands["last_age"] - bands["first_age"] + 1)
+paper.table(
+    "bands",
+    with_names(bands).assign(ages=[age_group(row) for row in widths.to_dict("records")]),
+    ({"name": "Schedule"} if len(fits) > 1 else {})
+    | {
+        "ages": "Ages",
+        "exposure": ("Person-years", ",.0f"),
+        "deaths": ("Actual", ",.0f"),
+        "expected": ("Expected", ",.1f"),
+        "ratio": ("Ratio", ".1%"),
+        "z": (md("$z$"), ".2f"),
+    },
+    caption="Actual deaths, and those that the graduation expects.",
+    full="bands",
+)
+if "tests" in failing:
+    whom = f" for {named(unfit)}" if len(fits) > 1 else ""
+    fault = f": {unfit['finding'].iloc[0]}" if failed == 1 else ""
     conclusion.append(
-        f"The graduation fails the tests of fit{where}. Look into the deviations before adopting it: "
-        "it gives the run of mortality with age, but not all that the deaths show."
+        f"The graduation fails the tests of fit{whom}{fault}. Look into the deviations before adopting it."
     )
+    if not settings.standard and fits["first_age"].min() < 15:
+        conclusion.append(
+            "If they lie in childhood or youth, where mortality bends sharply, a standard table can supply that shape."
+        )
 elif passed:
-    where = "" if passed + failed == len(fits) else ", where it can be tested"
+    proviso = "" if passed + failed == len(fits) else ", where it can be tested"
     conclusion.append(
-        f"The graduation fails the tests of fit no more often than a true table might{where}."
+        f"The graduation fails the tests of fit no more often than a true table might{proviso}."
         if failed
-        else f"The tests of fit give no ground to reject the graduation{where}."
+        else f"The tests of fit give no ground to reject the graduation{proviso}."
     )
 else:
     conclusion.append("The graduation could not be tested, so its fit is not shown.")
-if rough := int(((tests["test"] == "third_differences") & (tests["verdict"] == "fails")).sum()):
-    where = "" if len(fits) == 1 else f" in {count(rough, 'schedule')}"
-    conclusion.append(
-        f"By its third differences it is rough{where}; a larger weight would smooth it, at a cost in fit."
-    )
+remedies = {
+    "rough": "More smoothing would mend that, at a cost in fit.",
+    "rough_standard": "That comes from the standard, so only a smoother standard would mend it.",
+}
+conclusion += [
+    f"The rates are rough from one age to the next{where(check)}. {remedy}"
+    for check, remedy in remedies.items()
+    if check in failing
+]
 
 # %%
 if len(ranking):
-    named = {
+    judged = {
         verdict: [
             graduation_title(name)
             for name in ranking.loc[ranking["verdict"] == verdict, "graduation"]
         ]
         for verdict in ("better", "tied", "worse", "not_ranked")
     }
-    better, tied, worse, unranked = named.values()
+    better, tied, worse, unranked = judged.values()
     if better:
         outcome = f"{capital(listing(better))} {plural(len(better), 'predicts', 'predict')} held-out ages better than the graduation."
         conclusion.append(
@@ -321,11 +381,11 @@ if len(ranking):
     elif tied:
         outcome = f"No rival predicts held-out ages clearly better than the graduation; {listing(tied)} {plural(len(tied), 'ties', 'tie')} with it."
         conclusion.append(
-            f"Cross-validation finds no better rival, but does not show the graduation to predict better than {tied[0]}."
+            f"At predicting held-out ages, no rival is clearly better, and {tied[0]} is not clearly worse."
         )
     elif worse:
-        outcome = f"The graduation predicts held-out ages better than {count(len(worse), 'rival')}, all that could be ranked."
-        conclusion.append("No rival that was tried does as well.")
+        outcome = f"The graduation predicts held-out ages better than {listing(worse)}."
+        conclusion.append("No rival that was tried predicts held-out ages as well.")
     else:
         outcome = "The deaths are too few to rank any rival against the graduation."
     paper.say(
@@ -395,14 +455,23 @@ if closed:
             ".3f",
         )
     findings.insert(0, paper.finding(" ".join(sentences)))
+    lengths = listing(
+        f"{row['ex']:.1f} years for {row['name']}"
+        for row in closed[:2]
+        if row["quoted_age"] == first["quoted_age"]
+    )
+    conclusion.insert(
+        0, f"On the graduated rates, life expectancy at {quoted(first)} is {lengths}."
+    )
+    share = percent(max(row["extrapolated_share"] for row in closed[:2]))
     paper.say(
-        "## Life expectancy{also}\n\n{sentences} See @tbl:values. {annuity} Of the table's deaths from then on, {share} fall where the rates are extrapolated. {figure}",
+        "## Life expectancy{also}\n\n{sentences} See @tbl:values. {annuity} Of a table's deaths from that age on, {share} fall where the rates are extrapolated. {figure}",
         also=md(" and annuities") if priced else "",
         sentences=" ".join(sentences),
         annuity="The annuity pays 1 now and on each later birthday." if priced else "",
-        share=" to ".join(
-            dict.fromkeys(map(percent, sorted(row["extrapolated_share"] for row in closed[:2])))
-        ),
+        share=share.replace("<", "under ")
+        if len(closed) == 1 or "<" in share
+        else f"up to {share}",
         figure=md("@fig:expectancy follows life expectancy over time.")
         if "expectancy" in paper.figures
         else "",
@@ -436,16 +505,15 @@ if closed:
         | {"rests_on": "Rests on"},
         caption=f"The probability of dying, q, and life expectancy, e, with {level} intervals"
         + ("" if len(closed) > 1 else f", for {first['name']}")
-        + ". The last column says what q at that age rests on.",
+        + ". The last column says what q rests on: the data of that age or of its group, the curve’s extrapolation from other ages, or the closing law.",
         full="life_tables",
     )
     if "expectancy" in paper.figures:
         paper.figure("expectancy")
-if unclosed := int((~fits["closed"]).sum()):
-    where = "" if unclosed == len(fits) else f" for {count(unclosed, 'schedule')}"
+if "unclosed" in failing:
     conclusion.append(
         found(
-            f"The rates could not be carried to the end of life{where}, so no life expectancy is given{' there' if where else ''}."
+            f"The rates could not be carried to the end of life{where('unclosed')}, which leaves no life expectancy to give."
         )
     )
 
@@ -458,22 +526,26 @@ if len(known):
         "error", known["error"].max(), "The largest root mean square error of graduated ln m", ".3f"
     )
     sentence = found(
-        f"Against the law from which the lives were simulated, the error in ln m is {errors['error']} after graduation, and "
-        f"{errors['crude_error']} before. The {level} band holds the true rate at {known['covered'].sum():,} of {known['ages'].sum():,} ages."
+        f"Against the law from which the lives were simulated, the root mean square error in ln m is {errors['error']} after graduation, and "
+        f"{errors['crude_error']} before. The {level} band holds the true rate at {known['covered'].sum():,} of the {known['ages'].sum():,} ages that rest on data."
     )
     paper.say(
         """
         ## Against the known truth
 
         Simulated lives let us check the method itself (@fig:truth, @tbl:truth). {sentence} {lived} Neighbouring ages err together, so
-        one portfolio may show far more or fewer misses than {level} suggests. {beyond}
+        one portfolio may show far more or fewer misses than {level} suggests. {easy} {beyond}
         """,
         sentence=sentence,
-        lived=f"The interval for life expectancy holds the true value in {of_all(lived['ex_covered'].sum(), len(lived))}."
+        lived=f"The interval for life expectancy holds the true value in {out_of(int(lived['ex_covered'].sum()), len(lived), 'schedule')}."
         if len(lived)
         else "",
         level=level,
-        beyond=f"At the oldest ages the table follows the {title(settings.closure)} law, and the simulation Gompertz’s."
+        easy="This is an easy case, since the true ln m is a straight line or nearly so, and the smoothing pulls towards one."
+        if settings.order > 1 and not settings.standard
+        else "",
+        beyond=f"At the oldest ages the table follows the {title(settings.closure)} law, and the simulation Gompertz’s. So by age "
+        f"{span(lived['oldest_age'])} the rate is {span(lived['oldest_ratio'], '.0%')} of the true one, an error that no interval allows for."
         if len(lived) and settings.closure != "gompertz"
         else "",
     )
@@ -492,11 +564,11 @@ if len(known):
         full="truth",
         most=12,
     )
-    nearer = int((known["error"] < known["crude_error"]).sum())
+    nearer = int(known["nearer"].sum())
     conclusion.append(
         "The graduation lies nearer the known truth than the crude rates do."
         if nearer == len(known)
-        else f"The graduation lies nearer the known truth than the crude rates do in only {of_all(nearer, len(known))}."
+        else f"The graduation lies nearer the known truth than the crude rates do in {out_of(nearer, len(known), 'schedule')}."
     )
 
 # %%
@@ -553,39 +625,36 @@ paper.table(
 # data, or a wrong shape at ages beyond them.
 
 # %%
-other = cautions[cautions["check"] != "tests"]
-warnings = as_warnings(other, len(fits)) if len(other) else []
+warnings = checks.drop(["tests", *remedies], errors="ignore")["caution"]
 for sentence in warnings:
     paper.warn(capital(sentence))
-if warnings and len(fits) > 1:
+if len(warnings) and len(fits) > 1:
     paper.say("{link} lists every caution by schedule.", link=paper.link("cautions"))
 
 # %% [markdown]
 # ## Conclusion
 
 # %%
-checks = set(other["check"])
 if fits["closed"].any():
+    joins = fits["closure_age"]
+    start = (
+        f"age {span(joins)}"
+        if joins.nunique() == 1
+        else f"an age between {joins.min():g} and {joins.max():g}"
+    )
     conclusion.append(
-        f"From age {span(fits['closure_age'])} the rates come from a law, not from the deaths."
+        f"From {start} the rates come from the {title(settings.closure)} law, not from the deaths."
     )
 limits = {
-    "extrapolation": "Much of the life expectancy rests on extrapolated rates.",
-    "imprecise": "The deaths are too few to fix life expectancy closely.",
-    "young_ages": "The rates of the young rest on hardly any deaths.",
-    "falling": "Some rates fall in old age, which casts doubt on the data.",
-    "standard": "The deaths are so far from the standard that the units should be checked.",
-    "left_out": f"There is no graduation of {count((other['check'] == 'left_out').sum(), 'schedule')}.",
+    "extrapolation": "Much of the life expectancy rests on extrapolated rates",
+    "imprecise": "The deaths are too few to fix life expectancy closely",
+    "young_ages": "The rates of the young rest on hardly any deaths",
+    "falling": "The data are in doubt, since rates fall in old age",
+    "standard": "The units should be checked, since the deaths are very far from the standard",
 }
-for check, sentence in limits.items():
-    if check in checks:
-        affected = int((other["check"] == check).sum())
-        where = (
-            f", in {count(affected, 'schedule')}."
-            if affected < len(fits) and check != "left_out"
-            else "."
-        )
-        conclusion.append(found(sentence.removesuffix(".") + where))
+conclusion += [found(f"{limits[check]}{where(check)}.") for check in limits if check in failing]
+if "left_out" in failing:
+    conclusion.append(found(f"There is no graduation of {count(failing['left_out'], 'schedule')}."))
 if about.simulated:
     conclusion.append("None of this describes a real population.")
 paper.say("{conclusion}", conclusion=" ".join(conclusion))

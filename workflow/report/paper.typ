@@ -64,10 +64,12 @@
   [], shrink-to(room.width - 4.2em.to-absolute(), body), number,
 )))
 
-// To the top of a page, so never below the references; but not above the title either.
-#let floating(body) = context {
+// To the top of a page, so never below the references; but not above the title either,
+// nor above the place `after`.
+#let floating(body, after: none) = context {
   let landed = query(selector(<float>).after(here())).at(0, default: none)
-  let side = if landed != none and landed.location().page() == 1 { bottom } else { top }
+  let pages = if after == none { (1,) } else { (1, after.page()) }
+  let side = if landed != none and landed.location().page() in pages { bottom } else { top }
   place(side, float: true, clearance: 1.6em, block(width: text-width)[#metadata(none)<float>#body])
 }
 
@@ -102,9 +104,10 @@
   let height = measure(whole, width: text-width).height
   let waiting = query(selector(<floating-table>).before(here())).any(it => it.location().page() > here().page())
   if (waiting or 70mm < height) and height < 225mm {
-    floating[#metadata(none)<floating-table>#whole]
+    let before = query(selector(<fixed-table>).before(here())).at(-1, default: none)
+    floating(after: if before != none { before.location() })[#metadata(none)<floating-table>#whole]
   } else {
-    block(width: 100%, breakable: height > 70mm, inset: (y: 0.5em), whole)
+    block(width: 100%, breakable: height > 70mm, inset: (y: 0.5em))[#whole#metadata(none)<fixed-table>]
   }
 }
 

@@ -128,7 +128,7 @@ def graduation_tests(
             rows[name] |= {"verdict": "not_applicable", "finding": "", "p_value": np.nan}
         for name in ("chi_square", "overall"):
             rows[name] |= {"verdict": "too_close", "finding": _TOO_CLOSE, "p_value": np.nan}
-    rows["third_differences"] = _third_differences(cells)
+    rows["third_differences"] = third_differences(cells)
     shared = {"cells": len(merged or ()), "finding": ""}
     table = [{"test": name} | shared | row for name, row in rows.items()]
     return pd.DataFrame(table, columns=COLUMNS)
@@ -310,7 +310,7 @@ def _largest_z(cells: _Cells) -> _Outcome:
     )
 
 
-def _third_differences(cells: pd.DataFrame) -> dict[str, Any]:
+def third_differences(cells: pd.DataFrame) -> dict[str, Any]:
     """A rule of thumb on the table's own rates at adult single ages, with no p-value."""
     if "mx" not in cells:
         return {"verdict": "not_applicable", "finding": "it needs rates by single year of age"}

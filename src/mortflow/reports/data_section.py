@@ -1,5 +1,7 @@
 """What every paper says about a data set."""
 
+import re
+
 from mortflow.config.study import StudySettings
 from mortflow.reports.markup import Markup, cite, joined, md
 from mortflow.tables.dataset import Dataset
@@ -32,7 +34,7 @@ def describe(dataset: Dataset) -> Markup:
     sentences: list[object] = [
         md(
             "*{title}*{source} holds {contents}.",
-            title=about.title.strip(),
+            title=re.sub(r"^the ", "The ", about.title.strip()),
             source=joined(["", cite(about.citations)]) if about.citations else "",
             contents=contents(dataset),
         )

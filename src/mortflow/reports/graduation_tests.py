@@ -59,6 +59,9 @@ def tests_table(
         f"The ages form {count(tests['cells'].iloc[0], 'cell')}. A positive z means more deaths "
         "than expected. The verdict follows the simulated p-value."
     )
+    for row in tests[tests["verdict"] == "not_applicable"].dropna(subset="finding").itertuples():
+        if row.finding:
+            note += f" The {TITLES[str(row.test)].lower()} test does not apply: {row.finding}."
     columns: dict[str, Any] = {
         "test": ("Test", TITLES.get),
         "statistic": "Statistic",

@@ -43,11 +43,13 @@ class Settings(GraduationRules, StudySettings):
             "rates.csv": "the graduated rate of one single age, its interval and what it rests on",
             "cells.csv": "one age or age group of the data, beside its graduated rate",
             "fits.csv": "one schedule's data, smoothing, closure and life expectancy",
+            "bands.csv": "actual and expected deaths in one band of ten years of age",
             "tests.csv": "one test of one schedule's graduation, with its verdict",
             "rivals.csv": "how well one graduation of one schedule predicts held-out ages",
             "ranking.csv": "the same for one graduation, over all schedules",
             "rival_rates.csv": "the rate of one rival at one age",
             "cautions.csv": "one check that a schedule fails, in words",
+            "checks.csv": "how many schedules fail one check, and whether chance explains that",
             "truth.csv": "one simulated schedule's graduation against its true rates",
         }
 

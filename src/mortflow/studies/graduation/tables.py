@@ -10,6 +10,8 @@ from mortflow.errors import MortflowError
 from mortflow.graduating.rivals import ranked
 from mortflow.graduating.tables import NAMES, stacked
 from mortflow.studies.graduation import truth
+from mortflow.studies.graduation.bands import bands, with_ratio_limits
+from mortflow.studies.graduation.checks import checks
 from mortflow.studies.graduation.parts import compute
 from mortflow.studies.graduation.settings import Settings
 from mortflow.studies.study import PartTables, Study, Tables
@@ -35,7 +37,13 @@ def summarise(study: Study[Settings], parts: PartTables) -> Tables:
     if truth.is_known(dataset):
         tables["rates"] = truth.with_true_rates(tables["rates"], dataset.table, study)
         against_truth = truth.against_truth(tables["rates"], tables["fits"])
-    return {**tables, "ranking": ranking(tables["rivals"]), "truth": against_truth}
+    return tables | {
+        "fits": with_ratio_limits(tables["fits"], study.settings.level),
+        "bands": bands(tables["cells"]),
+        "ranking": ranking(tables["rivals"]),
+        "checks": checks(tables),
+        "truth": against_truth,
+    }
 
 
 def ranking(rivals: pd.DataFrame) -> pd.DataFrame:

@@ -12,7 +12,10 @@ from mortflow.tables.dataset import Dataset
 from mortflow.tables.records import TRUE_LAW
 from mortflow.tables.schedules import keys_of, rows_of
 
-COLUMNS = ["ages", "covered", "error", "crude_error", "quoted_age", "true_ex", "ex_covered"]
+COLUMNS = [
+    *("ages", "covered", "error", "crude_error", "nearer", "quoted_age", "true_ex", "ex_covered"),
+    *("oldest_age", "oldest_ratio"),
+]
 
 
 def is_known(dataset: Dataset) -> bool:
@@ -45,17 +48,24 @@ def against_truth(rates: pd.DataFrame, fits: pd.DataFrame) -> pd.DataFrame:
         seen = own[(own["rests_on"] == "data") & (own["deaths"] > 0)]
         later = own["true_mx"][own["age"] >= fit["quoted_age"]].to_numpy()
         true_ex = expectancies(later[None])[0, 0] if fit["closed"] else np.nan
-        crude = seen["deaths"] / seen["exposure"]
+        error, crude_error = (
+            np.sqrt((np.log(mx / seen["true_mx"]) ** 2).mean())
+            for mx in (seen["mx"], seen["deaths"] / seen["exposure"])
+        )
+        oldest = own[own["width"] == 1].iloc[-1]
         rows.append(
             key
             | {
                 "ages": len(seen),
                 "covered": seen["true_mx"].between(seen["mx_lower"], seen["mx_upper"]).sum(),
-                "error": np.sqrt((np.log(seen["mx"] / seen["true_mx"]) ** 2).mean()),
-                "crude_error": np.sqrt((np.log(crude / seen["true_mx"]) ** 2).mean()),
+                "error": error,
+                "crude_error": crude_error,
+                "nearer": error < crude_error,
                 "quoted_age": fit["quoted_age"],
                 "true_ex": true_ex,
                 "ex_covered": fit["ex_lower"] <= true_ex <= fit["ex_upper"],
+                "oldest_age": oldest["age"],
+                "oldest_ratio": oldest["mx"] / oldest["true_mx"],
             }
         )
     return pd.DataFrame(rows)

@@ -29,15 +29,10 @@ def rates(keys: list[Key], table: pd.DataFrame, cells: pd.DataFrame, level: str)
     figure, grid = _panels(keys, "Death rate, m", 3.2)
     for axes, key in zip(grid, keys, strict=True):
         own, seen = _closed_ages(rows_of(table, key)), _closed_ages(rows_of(cells, key))
-        informed = own["rests_on"].isin(["data", "group"])
         axes.fill_between(own["middle"], own["mx_lower"], own["mx_upper"], **_OURS.band)
         style = OBSERVED | {"markersize": 2.6, "markeredgewidth": 0.6}
         axes.plot(seen["middle"], seen["crude_mx"], label="Crude", **style)
-        axes.plot(own["middle"], own["mx"].where(informed), label="Graduated", **_OURS.line)
-        beyond = (~informed).rolling(3, center=True, min_periods=1).max() > 0
-        if beyond.any():
-            style = {"color": _OURS.colour, "linestyle": (0, (1, 1.2))}
-            axes.plot(own["middle"], own["mx"].where(beyond), label="Extrapolated", **style)
+        _curve(axes, own, own["mx"])
         if "standard_mx" in own:
             style = _STANDARD.line | {"linewidth": 0.9}
             axes.plot(own["middle"], own["standard_mx"], label="Standard", **style)
@@ -102,14 +97,25 @@ def against(reference: str, keys: list[Key], table: pd.DataFrame, level: str) ->
     for axes, key in zip(grid, keys, strict=True):
         own = _closed_ages(rows_of(table, key))
         shares = own[["mx", "mx_lower", "mx_upper"]].div(own[f"{reference}_mx"], axis=0)
-        axes.fill_between(own["middle"], shares["mx_lower"], shares["mx_upper"], **_OURS.band)
+        limits = shares["mx_lower"], shares["mx_upper"]
+        axes.fill_between(own["middle"], *limits, label=f"{level} band", **_OURS.band)
         if reference == "true":
             crude = own["deaths"] / own["exposure"].where(own["exposure"] > 0) / own["true_mx"]
             axes.plot(own["middle"], crude, label="Crude", **OBSERVED | {"markersize": 2.6})
-        axes.plot(own["middle"], shares["mx"], label="Graduated", **_OURS.line)
+        _curve(axes, own, shares["mx"])
     _as_ratios(figure, grid)
     caption = f"The graduated rate as a share of {called}, with its {level} band. {reading}"
     return Drawn(name, figure, caption)
+
+
+def _curve(axes: Axes, rows: pd.DataFrame, values: "pd.Series[float]") -> None:
+    """Solid where it rests on deaths, and dotted beyond."""
+    informed = rows["rests_on"].isin(["data", "group"])
+    axes.plot(rows["middle"], values.where(informed), label="Graduated", **_OURS.line)
+    beyond = (~informed).rolling(3, center=True, min_periods=1).max() > 0
+    if beyond.any():
+        style = {"color": _OURS.colour, "linestyle": (0, (1, 1.2))}
+        axes.plot(rows["middle"], values.where(beyond), label="Extrapolated", **style)
 
 
 def _panels(keys: list[Key], quantity: str, height: float) -> tuple[Figure, list[Axes]]:
