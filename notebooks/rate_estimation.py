@@ -214,7 +214,7 @@ if len(estimators) > 1 and len(measured):
     matters, median = measured[measured["range_in_errors"] > 1], whole["median_range_in_errors"]
     meaning = "The median range of the estimators, in standard errors"
     typical = paper.headline("estimator_range", median, meaning, ".2f")
-    verdict = "less than" if median < 1 else "at least as much as"
+    verdict = "at least as much as" if whole["choice_typically_matters"] else "less than"
     findings.append(
         paper.finding(
             f"In {records}, the choice of estimator typically matters {verdict} sampling error: "
@@ -228,7 +228,7 @@ if len(estimators) > 1 and len(measured):
     )
     conclusion.append(
         "At a typical age, more deaths would do more for a rate than a better estimator would."
-        if median < 1
+        if not whole["choice_typically_matters"]
         else "At a typical age the estimators disagree by more than chance, so a rate should be quoted with its estimator."
     )
     paper.say("## The choice of estimator")
@@ -295,7 +295,7 @@ if settings.standard:
         sentences.append("The records hold deaths only, which may make the ratio too high.")
     findings.append(paper.finding(" ".join(sentences)))
     paper.say("## Actual against expected deaths")
-    sides = {"below": totals["upper"] < 1, "above": totals["lower"] > 1}
+    sides = {side: totals["against_standard"] == side for side in ("below", "above")}
     clear = [
         f"{side} the standard for {quoted(totals[rows])}" if groups > 1 else f"{side} the standard"
         for side, rows in sides.items()

@@ -139,11 +139,10 @@ rows = of_series(lines, subject)
 rows = rows[~rows[time].isin(of_series(shocks, subject)[time])]
 if len(rows) > 1 and (rows["slope_lower"] > 0).all():
     first, last = rows.iloc[0], rows.iloc[-1]
-    apart = first["slope_upper"] < last["slope_lower"] or last["slope_upper"] < first["slope_lower"]
     doubled = f"By a Gompertz line, the risk of dying of {name} doubled every"
     findings.append(
         f"{doubled} {first['doubling_time']:.1f} years of age in {first[time]}, and every {last['doubling_time']:.1f} in {last[time]}."
-        if apart
+        if last["slope_changed"]
         else f"{doubled} {last['doubling_time']:.1f} years of age in {last[time]}, with no clear change since {first[time]}."
     )
 if len(rows := of_series(projection, subject)):

@@ -82,3 +82,16 @@ def test_a_gompertz_line_through_wide_groups_has_scipys_statistics():
     assert line["intercept"] == pytest.approx(theirs.intercept)
     assert np.exp(theirs.slope * line["doubling_time"]) == pytest.approx(2)
     assert line["durbin_watson"] == pytest.approx(sum(np.diff(residuals) ** 2) / sum(residuals**2))
+
+
+def test_a_slope_has_changed_only_if_its_interval_clears_that_of_its_own_series_first():
+    age = np.arange(30.0, 60)
+    slopes = {("male", 1): 0.07, ("male", 2): 0.0701, ("male", 3): 0.06, ("female", 3): 0.09}
+    rates = pd.concat(
+        pd.DataFrame(
+            {"sex": sex, "year": year, "age": age, "qx": np.exp(b * age - 9 + 0.02 * (-1) ** age)}
+        )
+        for (sex, year), b in slopes.items()
+    )
+    lines, _ = gompertz_lines(rates.assign(population="x", width=1.0), Bounds(30, 90), 0.95)
+    assert lines.loc[lines["slope_changed"], ["sex", "year"]].to_numpy().tolist() == [["male", 3]]

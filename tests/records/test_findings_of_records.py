@@ -63,6 +63,12 @@ def test_a_ratio_of_100_percent_may_hide_a_slope_by_age(deaths, varies):
     assert total["age_p_value"] == pytest.approx(np.exp(-((deaths[0] - 100) ** 2) / 100))
 
 
+@pytest.mark.parametrize(("deaths", "side"), [(80, "below"), (81, "unclear"), (121, "above")])
+def test_deaths_differ_from_the_standard_only_beyond_their_poisson_limits(deaths, side):
+    by_age = pd.DataFrame({"group": "a", "age": [60], "deaths": deaths, "expected": 100.0})
+    assert actual_and_expected(by_age, 0.95).iloc[0]["against_standard"] == side
+
+
 @pytest.mark.parametrize(
     ("design", "tried"), [({}, "1 of 2"), ({"entrants": 0, "withdrawal_rate": 0}, "4 of 4")]
 )

@@ -3,14 +3,12 @@
 from collections.abc import Iterable, Mapping
 
 import numpy as np
-import pandas as pd
 
 from mortflow.arrays import Array
 from mortflow.fitting.data_kinds import DataKind, kind_of
 from mortflow.fitting.fits import Fits, fit_laws
 from mortflow.fitting.observed import Observed
 from mortflow.laws.law import Law
-from mortflow.tables.schedules import Key
 
 SUBSTANTIAL_SUPPORT, NO_SUPPORT = 2, 10
 """Limits on a criterion's distance from the best (Burnham and Anderson 2002)."""
@@ -60,10 +58,3 @@ def distance_from_best(criterion: Array) -> Array:
     """
     distance: Array = (criterion - np.fmin.reduce(criterion, axis=1, keepdims=True)).round(3)
     return distance
-
-
-def by_law(keys: list[Key], laws: list[str], columns: Mapping[str, np.ndarray]) -> pd.DataFrame:
-    """A row per schedule and law, from (schedules, laws) arrays."""
-    table = pd.DataFrame(keys).loc[np.repeat(np.arange(len(keys)), len(laws))]
-    values = {name: np.ravel(column) for name, column in columns.items()}
-    return table.reset_index(drop=True).assign(law=np.tile(laws, len(keys)), **values)

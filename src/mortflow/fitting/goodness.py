@@ -6,12 +6,11 @@ import numpy as np
 import pandas as pd
 
 from mortflow.arrays import Array
-from mortflow.fitting.comparison import by_law
 from mortflow.fitting.data_kinds import counts_kind, kind_of
 from mortflow.fitting.dispersion import FEWEST_EXPECTED, MANY_DEATHS, Scatter
 from mortflow.fitting.fits import Fits
 from mortflow.fitting.residual_tests import TOO_SMOOTH, chi_square, runs_test
-from mortflow.tables.schedules import Key
+from mortflow.tables.schedules import Key, schedule_table
 
 LEVEL = 0.01
 """Of each test of fit."""
@@ -31,7 +30,7 @@ def goodness_of_fit(
     """A row per schedule and law. Rates have no `scatter`, and only their runs are tested."""
     each = [tests_of_fit(fit, scatter) for fit in fits.values()]
     columns = {name: np.stack([tests[name] for tests in each], axis=1) for name in each[0]}
-    return by_law(keys, list(fits), columns)
+    return schedule_table(keys, columns, law=list(fits))
 
 
 def tests_of_fit(fits: Fits, scatter: Scatter | None) -> dict[str, np.ndarray]:

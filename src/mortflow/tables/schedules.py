@@ -1,9 +1,11 @@
 """Schedules: the rows of a table that share a population, a sex and a cohort or year."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from mortflow.tables.populations import NAMES, population_name
 
@@ -41,6 +43,17 @@ def rows_of(table: pd.DataFrame, key: Mapping[str, Any]) -> pd.DataFrame:
     """The rows of one schedule. `key` may be a row of another table."""
     keys = keys_of(table)
     return table[(table[keys] == [key[name] for name in keys]).all(axis=1)]
+
+
+def schedule_table(
+    keys: Sequence[Key], columns: Mapping[str, ArrayLike], **within: ArrayLike
+) -> pd.DataFrame:
+    """From (schedules,) arrays, or (schedules, n) arrays and `within`, the labels of the n."""
+    each = np.size(next(iter(within.values()), 0))
+    table = pd.DataFrame(keys).loc[np.repeat(np.arange(len(keys)), each)]
+    labels = {name: np.tile(values, len(keys)) for name, values in within.items()}
+    values = {name: np.ravel(column) for name, column in columns.items()}
+    return table.reset_index(drop=True).assign(**labels, **values)
 
 
 def take_shard(table: pd.DataFrame, shard: int, shards: int) -> pd.DataFrame:

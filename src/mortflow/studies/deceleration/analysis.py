@@ -20,7 +20,7 @@ from mortflow.studies.deceleration.overstatement import share_needed
 from mortflow.studies.deceleration.settings import Settings
 from mortflow.studies.deceleration.significance import TESTED_LAWS, TESTS, simulated_p_values
 from mortflow.studies.study import Study
-from mortflow.tables.schedules import Key
+from mortflow.tables.schedules import Key, schedule_table
 
 
 class Analysis:
@@ -69,19 +69,23 @@ class Analysis:
             "dispersion": self.scatter.dispersion,
             "spare_ages": self.scatter.spare_ages,
         }
-        return self._rows({**sizes, **self._both_tests(self.ratios, self.p_values), **about})
+        return schedule_table(
+            self.keys, {**sizes, **self._both_tests(self.ratios, self.p_values), **about}
+        )
 
     def age_ranges(self, ranges: AgeRanges) -> pd.DataFrame:
         """Other ranges keep the schedule's dispersion, and need deaths enough for the formulas."""
         fewest = self.settings.simulate_below
-        tables = {ranges.own: self._rows(self._both_tests(self.ratios, self.p_values))}
+        tables = {
+            ranges.own: schedule_table(self.keys, self._both_tests(self.ratios, self.p_values))
+        }
         for ages, rows, observed in ranges.variants(self.keys, self.observed, fewest):
             fits = fit_rivals(TESTED_LAWS, observed, observed.age[0] - 1)
             ratios = {name: np.full(len(self.keys), np.nan) for name in TESTS}
             for name, test in TESTS.items():
                 ratios[name][rows] = test.ratio(fits)
             p_values = {name: test.p_value(ratios[name]) for name, test in TESTS.items()}
-            tables[ages] = self._rows(self._both_tests(ratios, p_values)).iloc[rows]
+            tables[ages] = schedule_table(self.keys, self._both_tests(ratios, p_values)).iloc[rows]
         for (first, end), table in tables.items():
             labels = {"first_age": first, "last_age": np.ceil(end) - 1}
             for name, value in reversed((labels | {"own": (first, end) == ranges.own}).items()):
@@ -108,7 +112,7 @@ class Analysis:
         )
         status = np.where(np.isfinite(lower + upper), "identified", "not_identified")
         columns = {"ageing_rate": rate, "lower": lower, "upper": upper, "status": status}
-        return self._rows(columns, age=age)
+        return schedule_table(self.keys, columns, age=age)
 
     def levelling(self) -> pd.DataFrame:
         found = {
@@ -125,7 +129,7 @@ class Analysis:
         )
         estimate = np.where(np.isfinite(estimate) & (status != "not_identified"), estimate, np.nan)
         columns = {"estimate": estimate, "lower": lower, "upper": upper, "status": status}
-        return self._rows(columns, quantity=list(found))
+        return schedule_table(self.keys, columns, quantity=list(found))
 
     def power(self) -> pd.DataFrame:
         significance, size, unit = self.settings.significance, self.design.size, self.kind.unit
@@ -141,7 +145,7 @@ class Analysis:
                 f"{unit}_needed": power.size_needed(test, per_unit, significance),
                 "dispersed_power": power.power(ratio / self.scatter.inflation, critical),
             }
-            tables.append(self._rows(columns, truth=[truth], test=[name]))
+            tables.append(schedule_table(self.keys, columns, truth=[truth], test=[name]))
         return pd.concat(tables)
 
     def weights(self) -> pd.DataFrame:
@@ -149,7 +153,7 @@ class Analysis:
             "delta_aic": criteria(self.rivals)["delta_aic"],
             "weight": averaging.akaike_weights(self.rivals),
         }
-        return self._rows(columns, law=list(self.rivals))
+        return schedule_table(self.keys, columns, law=list(self.rivals))
 
     def qx(self) -> pd.DataFrame:
         age, width = extrapolation.to_closing_age(self.observed)
@@ -159,7 +163,7 @@ class Analysis:
         )
         seen = np.pad(self._observed_qx(), ((0, 0), (0, beyond)), constant_values=np.nan)
         columns = {"observed_qx": seen, "average_qx": average, "lower": lower, "upper": upper}
-        return self._rows(columns, age=age, width=width)
+        return schedule_table(self.keys, columns, age=age, width=width)
 
     def _observed_qx(self) -> Array:
         """A rate becomes a probability as it does under the logistic law."""
@@ -177,10 +181,12 @@ class Analysis:
             "held_out_from": np.full((len(self.keys), len(scores)), split),
             "deviance": np.column_stack(list(scores.values())),
         }
-        return self._rows(columns, method=list(scores))
+        return schedule_table(self.keys, columns, method=list(scores))
 
     def checks(self) -> pd.DataFrame:
-        return self._rows(checks.check(self.observed, self.scatter, self.settings.significance))
+        return schedule_table(
+            self.keys, checks.check(self.observed, self.scatter, self.settings.significance)
+        )
 
     def overstatement(self) -> pd.DataFrame:
         years = sorted(set(self.settings.overstatement_years))
@@ -194,14 +200,4 @@ class Analysis:
                 [share_needed(test, null, design, ratios, shift) for shift in years]
             )
         tests = np.repeat(self.telling_test, len(years))
-        return self._rows({"test": tests, "share": shares}, years=years)
-
-    def _rows(
-        self, columns: Mapping[str, np.ndarray], **within: Array | list[str] | list[float]
-    ) -> pd.DataFrame:
-        """From (schedules,) arrays, or (schedules, n) arrays and `within`, the labels of the n."""
-        each = len(next(iter(within.values()), [None]))
-        table = pd.DataFrame(self.keys).loc[np.repeat(np.arange(len(self.keys)), each)]
-        labels = {name: np.tile(values, len(self.keys)) for name, values in within.items()}
-        values = {name: np.ravel(column) for name, column in columns.items()}
-        return table.reset_index(drop=True).assign(**labels, **values)
+        return schedule_table(self.keys, {"test": tests, "share": shares}, years=years)

@@ -10,7 +10,7 @@ import pandas as pd
 from mortflow.arrays import Array
 from mortflow.errors import MortflowWarning
 from mortflow.fitting.comparable import schedule_batches
-from mortflow.fitting.comparison import by_law, criteria, delta_qaic, fit_rivals
+from mortflow.fitting.comparison import criteria, delta_qaic, fit_rivals
 from mortflow.fitting.data_kinds import Counts, kind_of
 from mortflow.fitting.dispersion import Scatter, scatter
 from mortflow.fitting.fits import Fits
@@ -25,7 +25,7 @@ from mortflow.studies.model_selection.settings import Settings
 from mortflow.studies.model_selection.suitability import study_rows
 from mortflow.studies.model_selection.winners import cautions, winners
 from mortflow.studies.study import Study
-from mortflow.tables.schedules import Key, keys_of
+from mortflow.tables.schedules import Key, keys_of, schedule_table
 
 COMPARED = [
     "law",
@@ -65,7 +65,7 @@ class Comparison:
         fits = {**self.fits, **(instead or {})}
         status = np.stack([fit.status for fit in fits.values()], axis=1)
         columns = {**criteria(fits), "status": status, "delta_qaic": delta_qaic(fits, inflation)}
-        return by_law(self.keys, list(fits), columns)
+        return schedule_table(self.keys, columns, law=list(fits))
 
     def table(self) -> pd.DataFrame:
         """The criteria with the dispersion and cross-validation."""

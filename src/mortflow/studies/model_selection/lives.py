@@ -11,7 +11,7 @@ from mortflow.arrays import Array
 from mortflow.config.comparison import usual_origin
 from mortflow.config.source import Selection
 from mortflow.errors import MortflowError, MortflowWarning
-from mortflow.fitting.comparison import SUBSTANTIAL_SUPPORT, by_law, distance_from_best
+from mortflow.fitting.comparison import SUBSTANTIAL_SUPPORT, distance_from_best
 from mortflow.fitting.fits import Fits
 from mortflow.fitting.lives.choice import chosen_example, takes_lives
 from mortflow.fitting.lives.covariates import with_coefficients
@@ -26,7 +26,7 @@ from mortflow.studies.model_selection.settings import Settings
 from mortflow.studies.model_selection.winners import FEW_DEATHS
 from mortflow.studies.study import Study, Tables
 from mortflow.tables.records import observed_between, select_records
-from mortflow.tables.schedules import label
+from mortflow.tables.schedules import label, schedule_table
 from mortflow.wording import listing
 
 _YOUNGEST_DEATHS = 0.2
@@ -86,7 +86,7 @@ class Comparison:
                 [shape_p < MISFIT_LEVEL, shape_p >= MISFIT_LEVEL], ["misses", "fits"], "untested"
             ),
         }
-        table = by_law([self.sample.key], list(fits), columns)
+        table = schedule_table([self.sample.key], columns, law=list(fits))
         return table.assign(delta_cv=2 * (table["cv_error"] - table["cv_error"].min()))
 
     def _held_out_loss(self) -> Array:

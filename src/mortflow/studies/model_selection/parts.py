@@ -8,7 +8,6 @@ import pandas as pd
 
 from mortflow.config.study import Shard
 from mortflow.fitting.comparable import one_schedule, schedule_batches
-from mortflow.fitting.comparison import by_law
 from mortflow.fitting.fits import Fits, fit_law
 from mortflow.fitting.profiles import profile_intervals
 from mortflow.fitting.wald import standard_errors
@@ -18,7 +17,7 @@ from mortflow.studies.model_selection.padding import padded
 from mortflow.studies.model_selection.settings import CloserLook, Settings
 from mortflow.studies.model_selection.suitability import study_rows
 from mortflow.studies.study import Study, Tables
-from mortflow.tables.schedules import keys_of, take_shard
+from mortflow.tables.schedules import keys_of, schedule_table, take_shard
 
 _SHARE_CUT, _SPARE_AGES = 0.2, 2
 
@@ -85,7 +84,7 @@ def _parameters(batch: Comparison, fit: Fits) -> pd.DataFrame:
         "dispersed_lower": widened[0],
         "dispersed_upper": widened[1],
     }
-    return by_law(batch.keys, [fit.law.name] * shape[1], columns)
+    return schedule_table(batch.keys, columns, law=[fit.law.name] * shape[1])
 
 
 def _variants(batch: Comparison, start: float, end: float) -> Iterator[pd.DataFrame]:

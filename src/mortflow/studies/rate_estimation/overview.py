@@ -21,6 +21,7 @@ def overview(rates: pd.DataFrame, level: float) -> pd.DataFrame:
         "cells_compared": len(ranges),
         "cells_where_choice_matters": (ranges > 1).sum(),
         "median_range_in_errors": ranges.median(),
+        "choice_typically_matters": bool(ranges.median() >= 1),
     }
     if "expected" not in rates:
         return pd.DataFrame([row])

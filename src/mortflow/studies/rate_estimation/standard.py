@@ -98,7 +98,8 @@ def actual_and_expected(by_age: pd.DataFrame, level: float) -> pd.DataFrame:
     table = with_ratio(pd.DataFrame(rows), level).drop(columns="variance")
     p_value = table.pop("age_p_value")
     varies = p_value * p_value.count() < 1 - level  # Bonferroni's correction, over the groups
-    return table.assign(age_p_value=p_value, varies_by_age=varies)
+    side = np.select([table["upper"] < 1, table["lower"] > 1], ["below", "above"], "unclear")
+    return table.assign(age_p_value=p_value, varies_by_age=varies, against_standard=side)
 
 
 def _same_ratio(bands: pd.DataFrame) -> float:

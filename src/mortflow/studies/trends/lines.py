@@ -65,7 +65,15 @@ def gompertz_lines(
             used[[*keys, "age", "width"]].assign(log_qx=log_qx, residual=log_qx - fitted)
         )
     empty = pd.DataFrame(columns=[*keys, "age", "width", "log_qx", "residual"])
-    return pd.DataFrame(lines, columns=[*keys, *_COLUMNS]), pd.concat(residuals or [empty])
+    table = pd.DataFrame(lines, columns=[*keys, *_COLUMNS])
+    return table.assign(slope_changed=_slope_changed(table)), pd.concat(residuals or [empty])
+
+
+def _slope_changed(lines: pd.DataFrame) -> "pd.Series[bool]":
+    """Whether a slope's interval lies clear of that of the first line in its series."""
+    first = lines.groupby(SERIES)[["slope_lower", "slope_upper"]].transform("first")
+    steeper = lines["slope_lower"] > first["slope_upper"]
+    return steeper | (lines["slope_upper"] < first["slope_lower"])
 
 
 def _line(age: Array, log_qx: Array, level: float) -> dict[str, float]:

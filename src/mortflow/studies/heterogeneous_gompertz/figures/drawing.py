@@ -1,36 +1,17 @@
-"""Fitted mixtures with their subpopulations, residuals, shares alive and BIC."""
+"""Which figures a study of subpopulations gets."""
 
 from collections.abc import Iterator
 
-import numpy as np
-import pandas as pd
-from matplotlib.axes import Axes
-
-from mortflow.figures.axes import log_axis, percent_axis, whole_axis
-from mortflow.figures.figure import Drawn, legend, panels, single
+from mortflow.figures.figure import Drawn
 from mortflow.figures.shown_schedules import featured, in_order
-from mortflow.figures.style import INK, OBSERVED, REFERENCE, Options, law_look, series_look
-from mortflow.laws import integration
-from mortflow.laws.mixture_formulas import Form
-from mortflow.laws.mixtures import mixture
+from mortflow.studies.heterogeneous_gompertz.figures import across, example
 from mortflow.studies.heterogeneous_gompertz.figures.illustration import two_subpopulations
 from mortflow.studies.heterogeneous_gompertz.figures.shown import (
-    MODELS,
-    OBJECTIVES,
     leading,
 )
 from mortflow.studies.heterogeneous_gompertz.settings import Settings
 from mortflow.tables.results import Results
-from mortflow.tables.schedules import Key, label, rows_of
-from mortflow.wording import capital, count
-
-_LOOKS = {
-    "discrete": law_look("heterogeneous_gompertz"),
-    "continuous": series_look(5),
-    "gamma_frailty": law_look("gamma_frailty"),
-}
-_SMALL: Options = {**OBSERVED, "markersize": 2.5}
-_AGE, _RATE = "Age (years)", "Deaths per person-year"
+from mortflow.tables.schedules import rows_of
 
 
 def draw(results: Results[Settings]) -> Iterator[Drawn]:
@@ -43,148 +24,10 @@ def draw(results: Results[Settings]) -> Iterator[Drawn]:
     first, *_ = keys = featured(rates, 4)
     shown = in_order(keys)
     yield two_subpopulations()
-    yield _best_fits(rates, groups, shown, settings.forms[0])
-    yield _ladder(rows_of(rates, first), rows_of(groups, first), first, settings.forms[0])
-    yield _criteria(rows_of(fits, first), first)
-    yield _residuals(leading(every_rate, settings, every_model=True), shown)
-    yield _shares(leading(results.table("shares"), settings), shown)
+    yield example.best_fits(rates, groups, shown, settings.forms[0])
+    yield example.ladder(rows_of(rates, first), rows_of(groups, first), first, settings.forms[0])
+    yield example.criteria(rows_of(fits, first), first)
+    yield example.residuals(leading(every_rate, settings, every_model=True), shown)
+    yield example.shares(leading(results.table("shares"), settings), shown)
     if len(chosen := leading(fits, settings).query("chosen")) > len(shown):
-        yield _choices(chosen, settings.groups)
-
-
-def _plot_mixture(axes: Axes, rates: pd.DataFrame, groups: pd.DataFrame, form: Form) -> None:
-    origin, middle = groups["age_origin"].iloc[0], rates["age"] + rates["width"] / 2
-    parameters = groups[["rho", "m0", "beta"]].to_numpy()
-    law = mixture(len(groups), form)
-    fitted = integration.mx(law, parameters.ravel(), rates["age"], rates["width"], origin)
-    axes.plot(middle, rates["observed"], label="Observed", **_SMALL)
-    axes.plot(middle, fitted, label="Whole population", color=INK, zorder=3)
-    z = np.linspace(0, rates["age"].max() - origin, 400)
-    # The discrete model's rate at a whole age stands for the year that follows.
-    shift = origin + (0.5 if form == "discrete" else 0)
-    for index, (_, m0, beta) in enumerate(parameters):
-        line = np.exp(np.clip(np.log(m0) + beta * z, -50, 50))
-        axes.plot(
-            z + shift,
-            line,
-            label=f"Subpopulation {index + 1}",
-            linewidth=0.9,
-            **series_look(index).line,
-        )
-    log_axis(axes)
-    axes.set_ylim(rates["observed"][rates["observed"] > 0].min() / 3, 3)
-
-
-def _label_axes(grid: list[Axes], ylabel: str, columns: int = 2) -> None:
-    for axes in grid[-columns:]:
-        axes.set_xlabel(_AGE)
-    for axes in grid[::columns]:
-        axes.set_ylabel(ylabel)
-    for axes in grid:
-        whole_axis(axes)
-
-
-def _best_fits(rates: pd.DataFrame, groups: pd.DataFrame, shown: list[Key], form: Form) -> Drawn:
-    figure, grid = panels(len(shown), height=2.6 if len(shown) > 1 else 3.4)
-    for key, axes in zip(shown, grid, strict=True):
-        rows, own = rows_of(rates, key), rows_of(groups, key)
-        _plot_mixture(axes, rows, own[own["groups"] == rows["groups"].iloc[0]], form)
-        axes.set_title(label(key))
-    _label_axes(grid, _RATE)
-    legend(figure, 4)
-    caption = (
-        f"The {form} mixture with the lowest BIC. Each subpopulation is a straight line on a log "
-        "scale. The whole population’s rate is their mean, weighted by who is still alive, so it "
-        "shows a bump wherever a small subpopulation dies out."
-    )
-    return Drawn("fits", figure, caption)
-
-
-def _ladder(rates: pd.DataFrame, groups: pd.DataFrame, key: Key, form: Form) -> Drawn:
-    ladder = [rows for _, rows in groups.groupby("groups")]
-    figure, grid = panels(len(ladder), 3, height=2.1, sharey=True)
-    for rows, axes in zip(ladder, grid, strict=True):
-        _plot_mixture(axes, rates, rows, form)
-        axes.set_title(capital(count(len(rows), "subpopulation")))
-    _label_axes(grid, _RATE, 3)
-    legend(figure, 4)
-    caption = (
-        f"The best {form} fit with each number of subpopulations, for {label(key)}. Subpopulations "
-        "are numbered afresh in each panel, from the shortest-lived."
-    )
-    return Drawn("ladder", figure, caption)
-
-
-def _criteria(fits: pd.DataFrame, key: Key) -> Drawn:
-    by_objective = list(fits.groupby("objective"))
-    figure, grid = panels(len(by_objective), height=2.4)
-    for (objective, rows), axes in zip(by_objective, grid, strict=True):
-        for model, own in rows.groupby("model"):
-            look, name = _LOOKS[str(model)], MODELS[str(model)]
-            if model == "gamma_frailty":
-                axes.axhline(1 + own["delta_bic"].iloc[0], label=name, **look.line)
-            else:
-                axes.plot(own["groups"], 1 + own["delta_bic"], label=name, **look.marked_line)
-        axes.set(title=capital(OBJECTIVES[str(objective)]), xlabel="Subpopulations")
-        log_axis(axes)
-        whole_axis(axes)
-    grid[0].set_ylabel("1 + BIC above the lowest")
-    legend(figure)
-    caption = (
-        f"BIC for {label(key)}, on a log scale, with the lowest drawn at a height of 1. A line "
-        "that still falls at its right end leaves the number of subpopulations open."
-    )
-    return Drawn("criteria", figure, caption)
-
-
-def _residuals(rates: pd.DataFrame, shown: list[Key]) -> Drawn:
-    figure, grid = panels(len(shown), height=2.1)
-    for key, axes in zip(shown, grid, strict=True):
-        axes.axhline(0, **REFERENCE)
-        for model, rows in rows_of(rates, key).groupby("model"):
-            middle, name = rows["age"] + rows["width"] / 2, MODELS[str(model)]
-            axes.plot(
-                middle, rows["residual"], label=name, markersize=2.5, **_LOOKS[str(model)].points
-            )
-        mixtures = rows_of(rates, key).query("model != 'gamma_frailty'")
-        reach = max(1.5 * mixtures["residual"].abs().max(), 1e-3)
-        axes.set(title=label(key), ylim=(-reach, reach))
-    _label_axes(grid, "ln observed − ln fitted")
-    legend(figure)
-    caption = (
-        "Residuals of each form’s lowest BIC; 0.1 means a rate about 10% above the fit. Runs "
-        "on one side of zero are shape that the model misses. The scale suits the mixtures, so "
-        "some residuals of gamma frailty may lie outside it."
-    )
-    return Drawn("residuals", figure, caption)
-
-
-def _shares(shares: pd.DataFrame, shown: list[Key]) -> Drawn:
-    figure, grid = panels(len(shown), height=2.1, sharey=True)
-    for key, axes in zip(shown, grid, strict=True):
-        for index, (_, rows) in enumerate(rows_of(shares, key).groupby("subpopulation")):
-            name = f"Subpopulation {index + 1}"
-            axes.plot(
-                rows["age"], rows["share"].clip(lower=1e-12), label=name, **series_look(index).line
-            )
-        log_axis(axes)
-        percent_axis(axes)
-        axes.set(title=label(key), ylim=(1e-6, 2))
-    _label_axes(grid, "Share of those alive")
-    legend(figure)
-    caption = (
-        "Each subpopulation’s share of the living, on a log scale. A line that plunges is a "
-        "subpopulation dying out."
-    )
-    return Drawn("shares", figure, caption)
-
-
-def _choices(chosen: pd.DataFrame, most: int) -> Drawn:
-    figure, axes = single(2.0)
-    counts = chosen["groups"].value_counts().reindex(range(1, most + 1), fill_value=0)
-    axes.bar(counts.index, counts, color=_LOOKS[chosen["model"].iloc[0]].colour, width=0.6)
-    axes.set(xlabel="Subpopulations with the lowest BIC", ylabel="Schedules")
-    whole_axis(axes)
-    whole_axis(axes, "y")
-    caption = "How often each number has the lowest BIC. Schedules in the last bar may want more."
-    return Drawn("choices", figure, caption)
+        yield across.choices(chosen, settings.groups)

@@ -2,8 +2,14 @@
 
 import pandas as pd
 
+from mortflow.figures.style import law_look, series_look
 from mortflow.studies.heterogeneous_gompertz.settings import Settings
 
+LOOKS = {
+    "discrete": law_look("heterogeneous_gompertz"),
+    "continuous": series_look(5),
+    "gamma_frailty": law_look("gamma_frailty"),
+}
 MODELS = {"discrete": "Discrete", "continuous": "Continuous", "gamma_frailty": "Gamma frailty"}
 OBJECTIVES = {"log_squares": "least squares on ln m", "poisson": "Poisson likelihood"}
 

@@ -9,7 +9,7 @@ from mortflow.figures.expectancy import expectancy_label, time_axis
 from mortflow.figures.figure import Drawn, legend
 from mortflow.figures.shown_schedules import of_series
 from mortflow.figures.style import INK, OBSERVED, REFERENCE, Options, series_look
-from mortflow.studies.trends.figures.layout import AGE, RATE, by_series
+from mortflow.studies.trends.figures.shown import AGE, RATE, by_series
 from mortflow.studies.trends.settings import METHOD_TITLES
 from mortflow.tables.schedules import time_of
 from mortflow.wording import percent

@@ -10,7 +10,7 @@ from mortflow.figures.expectancy import time_axis
 from mortflow.figures.figure import Drawn
 from mortflow.figures.shown_schedules import of_series
 from mortflow.figures.style import OrderedScale
-from mortflow.studies.trends.figures.layout import AGE, RATE, by_series, colour_key
+from mortflow.studies.trends.figures.shown import AGE, RATE, by_series, colour_key
 from mortflow.tables.schedules import time_of
 
 

@@ -8,7 +8,7 @@ from mortflow.figures.expectancy import time_axis
 from mortflow.figures.figure import Drawn, legend
 from mortflow.figures.shown_schedules import evenly, of_series
 from mortflow.figures.style import INK, REFERENCE, Options, OrderedScale, series_look, sex_look
-from mortflow.studies.trends.figures.layout import AGE, RATE, by_series, colour_key
+from mortflow.studies.trends.figures.shown import AGE, RATE, by_series, colour_key
 from mortflow.tables.schedules import time_of
 from mortflow.wording import percent
 
