@@ -110,7 +110,7 @@ if life["possible"]:
 else:
     sentence = f"{expectancy} for {subject} is withheld: under the law, it or its interval is not humanly possible. Look at the fitted ages, {ages}, and at how few deaths they hold."
 if results.dataset().about.projected:
-    sentence += " The data include their publisher’s projections, which were not observed."
+    sentence += " The data include projections, which were not observed."
 findings.append(sentence)
 
 if results.dataset().about.projected or given or example.counted:

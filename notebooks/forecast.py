@@ -148,21 +148,35 @@ def depends(row: pd.Series, always: bool) -> str:
 def models_of(row: pd.Series) -> str:
     if row["check"] != "ok" or pd.isna(row["lowest_ex"]):
         return ""
-    return (
+    lacking = of_series(left_out, row)["model"].map(NAMES)
+    return sentences(
         f"For {name(row)}, the models’ central forecasts run from {row['lowest_ex']:.1f} by {NAMES[row['lowest_model']]} "
         f"to {row['highest_ex']:.1f} by {NAMES[row['highest_model']]}"
-        + (", so not all lie inside the interval." if len(failed("models_agree", row)) else ".")
+        + (", so not all lie inside the interval." if len(failed("models_agree", row)) else "."),
+        f"There is none by {listing(lacking, joiner='or')}." if len(lacking) else "",
     )
 
 
-def final_shocks() -> str:
-    """The assumption that a reader must know of, where the data end in a shock."""
-    ends = table("shocks").merge(summary[[*SERIES, "base_last"]])
-    ends = ends[ends["year"] > ends["base_last"]]
-    if ends.empty:
+def disagreement() -> str:
+    if (rows := failed("models_agree").merge(valued[SERIES])).empty:
         return ""
-    years = sorted(set(ends["year"]))
-    return f"The data of {names(ends, 3)} end in a shock ({span(years)}), which is set aside: the forecast assumes that it passes."
+    return f"For {names(rows, 3)}, some other model’s forecast lies outside the interval."
+
+
+def final_shocks() -> str:
+    """The assumption that a reader must know of, where the data end in a shock or may do."""
+    ends = table("shocks").merge(summary[[*SERIES, "base_last"]])
+    said = []
+    if len(ends := ends[ends["year"] > ends["base_last"]]):
+        said.append(
+            f"The data of {names(ends, 3)} end in a shock ({span(ends['year'])}), which is set aside: the forecast assumes that it passes."
+        )
+    if len(kept := summary.dropna(subset="kept_excess")):
+        said.append(
+            f"For {names(kept, 3)}, the pandemic year {span(kept['origin'])} is kept: mortality differed from its earlier path by "
+            f"{span(100 * kept['kept_excess'], '+.1f')}%, too little to count as a shock."
+        )
+    return sentences(*said)
 
 
 def cohort_of(row: pd.Series) -> str:
@@ -207,7 +221,7 @@ def accuracy_in_years() -> str:
         return (
             f"{own}, and that of {NAMES[best['model']]} was {percent(1 - best['ex_ratio'])} less."
         )
-    return f"{own}; {count(len(better), 'model')} did better, {NAMES[best['model']]} by {percent(1 - best['ex_ratio'])}."
+    return f"{own}; {count(len(better), 'model')} did better, and {NAMES[best['model']]} most so, with {percent(1 - best['ex_ratio'])} less."
 
 
 def beaten() -> str:
@@ -224,6 +238,17 @@ def beaten() -> str:
             f"for {name(row)} alone, {NAMES[best['model']]} had {percent(1 - best['log_mx_ratio'])} less error in the rates"
         )
     return f"{capital('; '.join(said))}."
+
+
+def coverage_by_series() -> str:
+    own = scores[scores["model"] == settings.lead].dropna(subset="coverage")
+    if len(own) < 2 or own["coverage"].nunique() == 1:
+        return ""
+    low, high = (
+        f"{percent(row['coverage'])} for {name(row)}"
+        for _, row in own.sort_values("coverage").iloc[[0, -1]].iterrows()
+    )
+    return f"The share runs from {low} to {high}."
 
 
 def coverage() -> str:
@@ -268,6 +293,17 @@ def annuity_of(row: pd.Series) -> str:
     )
 
 
+def outlier(row: pd.Series) -> str:
+    """Where one model makes a third of the range over models, or puts it ahead of chance."""
+    found = doubts(row)
+    if "model" not in found or pd.isna(rest := found["model"]["share_without"]):
+        return ""
+    share, chance = found["model"]["share"], found["chance"]["share"] if "chance" in found else 0
+    if rest > 2 / 3 * share and not rest < chance < share:
+        return ""
+    return f"Without {NAMES[found['model']['outlier']]}, the models differ by {percent(rest, 1)}."
+
+
 def annuity_doubts(row: pd.Series) -> str:
     found = doubts(row)
     said = [
@@ -275,11 +311,9 @@ def annuity_doubts(row: pd.Series) -> str:
         for source, words in DOUBTS.items()
         if source in found
     ]
-    return (
-        f"From lowest to highest, that value varies by {listing(said)}."
-        if said and row["cohort_check"] == "ok"
-        else ""
-    )
+    if not said or row["cohort_check"] != "ok":
+        return ""
+    return sentences(f"From lowest to highest, that value varies by {listing(said)}.", outlier(row))
 
 
 def nature() -> str:
@@ -287,7 +321,7 @@ def nature() -> str:
     said = {
         "simulated": "The data are simulated, and describe no real population.",
         "projected": "Some of the rates are themselves a projection, so the forecast and its back-test repeat that projection’s assumptions.",
-        "graduated": "The rates were smoothed by their publisher, which may narrow the intervals and flatter the back-test.",
+        "graduated": "The rates were already smoothed, which may narrow the intervals and flatter the back-test.",
     }
     kinds = [kind for kind in said if getattr(about, kind)]
     return sentences(
@@ -349,6 +383,7 @@ findings = [
     sentences(
         *map(forecast_of, shown),
         across_series(),
+        disagreement(),
         final_shocks(),
         *(depends(row, False) for row in shown),
         fragile(),
@@ -506,9 +541,10 @@ if len(record):
             accuracy(),
             beaten(),
             accuracy_in_years(),
-            f"On average its forecasts were {abs(own['ex_bias']):.2f} years too {'low' if own['ex_bias'] < 0 else 'high'}"
+            f"On average the forecasts of {lead} were {abs(own['ex_bias']):.2f} years too {'low' if own['ex_bias'] < 0 else 'high'}"
             + (f"; {low} of the {made} were too low." if made > 1 else "."),
             coverage(),
+            coverage_by_series(),
         ),
         figure=md("; @fig:backtest shows the forecasts themselves")
         if "backtest" in paper.figures
@@ -587,7 +623,10 @@ if priced and subject["cohort_check"] == "ok" and (found := doubts(subject)):
     said = []
     if "closure" in found:
         laws = listing(map(title, tried.loc[tried["source"] == "closure", "variant"]))
-        said.append(f"The closing laws are {laws}, each taking over at age {subject['end_age']:g}.")
+        said.append(
+            f"The closing laws are {laws}. They take over at age {subject['end_age']:g}, which {percent(subject['reaching_closure'], 1)} of "
+            f"this cohort of {name(subject)} are forecast to reach; a law would matter more if the data ended younger."
+        )
     if "model" in found:
         ends = tried[tried["source"] == "model"].sort_values("annuity_due").iloc[[0, -1]]
         low, high = (
@@ -617,8 +656,13 @@ if priced and subject["cohort_check"] == "ok" and (found := doubts(subject)):
 
 # %%
 paper.data()
+members = table("members")
+mixed_years = members.loc[members["model"] == "combination", "years"]
 paper.say(
-    "The forecasts learn from ages {ages} in the years {years}{varies}.",
+    "The models learn from ages {ages} in the years {years}{varies}. {fewer}",
+    fewer="The combination uses only the later of these years."
+    if (mixed_years < summary["base_years"].min()).all() and len(mixed_years)
+    else "",
     ages=span([summary["first_age"].min(), summary["end_age"].max() - 1]),
     years=span([summary["base_first"].min(), summary["base_last"].max()]),
     varies=md(", or from as many of those as a series has ({link})", link=paper.link("summary"))
@@ -694,7 +738,6 @@ FORMULAS = {
     "plat": (r"a_x + k^{(1)}_t - y \, k^{(2)}_t + g_{t-x}", md("@plat2009")),
     "renshaw_haberman": (r"a_x + b_x k_t + g_{t-x}", md("@renshaw2006")),
 }
-members = table("members")
 if used := [model for model in FORMULAS if model in set(members["member"])]:
     counted = summary["counted"]
     paper.say(
@@ -790,7 +833,7 @@ if len(own_fits := of_series(fits, subject)):
         )
     if about.graduated or about.projected:
         said.append(
-            "Smoothed rates have no independent errors, so we give no BIC, and some pattern in the residuals is the publisher’s."
+            "Smoothed rates have no independent errors, so we give no BIC, and some pattern in the residuals comes from the smoothing."
         )
     paper.say(
         """
@@ -853,8 +896,8 @@ if len(record):
     paper.say(
         """
         The back-test is less evidence than its count of outcomes suggests, since errors in successive years, from neighbouring origins and in
-        related series move together. {choice} {beyond} It compares an interval for the underlying rate with an observed one, which
-        chance in the deaths also moves.
+        related series move together. {beyond} It compares an interval for the underlying rate with an observed one, which
+        chance in the deaths also moves. {choice}
         """,
         choice="With many rivals, one will often come first by luck, so a win here is a weak reason to change the model."
         if len(rivals) > 2
@@ -873,10 +916,18 @@ unclear = failed("clear_change").merge(valued[SERIES])
 judged = valued.dropna(subset=["gain", "ex_lower"])
 clear = judged[~judged.set_index(SERIES).index.isin(unclear.set_index(SERIES).index)]
 for verb, rows in (("rise", clear[clear["gain"] > 0]), ("fall", clear[clear["gain"] < 0])):
-    if len(rows):
+    if len(rows) and len(clear) > len(shown):
         conclusion.append(
-            f"If past change goes on, life expectancy {at(rows['age'].iloc[0]) if rows['age'].nunique() == 1 else 'at the ages studied'} will {verb} for {names(rows)}; "
-            f"the central forecast is of {span(rows['gain'].abs(), '.1f')} years by {listing(sorted(set(rows['year'])), 2, 'or') if rows['year'].nunique() < 3 else 'the end of the horizon'}."
+            f"If past change goes on, life expectancy will {verb} for {names(rows)}, by {span(rows['gain_per_decade'].abs(), '.1f')} years a decade in the central forecasts."
+        )
+if len(clear) <= len(shown):
+    for (age, year), rows in clear.groupby(["age", "year"]):
+        each = (
+            f"{row['ex']:.1f} years for {name(row)} ({'up' if row['gain'] > 0 else 'down'} from {row['latest_ex']:.1f} in {row['latest_year']:.0f}; {level} interval {limits(row, 'ex')})"
+            for _, row in rows.iterrows()
+        )
+        conclusion.append(
+            f"If past change goes on, life expectancy {at(age)} in {year} will be about {listing(each)}."
         )
 if len(unclear):
     conclusion.append(
@@ -912,14 +963,8 @@ if len(record):
     else:
         conclusion.append(coverage())
 conclusion.append(weak_record())
-if (
-    subject["cohort_check"] == "ok"
-    and len(found := of_series(spreads, subject).query("source in ('closure', 'model', 'chance')"))
-    > 1
-):
-    most, least = (found.sort_values("share").iloc[place] for place in (-1, 0))
+if subject["cohort_check"] == "ok" and (doubt := annuity_doubts(subject)):
     conclusion.append(
-        f"For {name(subject)}, an annuity {at(subject['cohort_age'])} varies most with {DOUBTS[most['source']]} ({percent(most['share'], 1)}), "
-        f"and least with {DOUBTS[least['source']]} ({percent(least['share'], 1)})."
+        f"At {settings.interest * 100:g}% interest an annuity {at(subject['cohort_age'])} is worth {subject['annuity_due']:.2f} for {name(subject)}. {doubt}"
     )
-paper.say("{conclusion}", conclusion=sentences(*conclusion, nature()))
+paper.say("{conclusion}", conclusion=sentences(*conclusion, fragile(), nature()))

@@ -73,8 +73,8 @@ def doubling_of(row: pd.Series) -> str:
 about, level = paper.results.dataset().about, percent(settings.level)
 ORIGINS = {
     "These data are simulated.": about.simulated,
-    "The data include rates that their publisher smoothed or took from a model.": about.graduated,
-    "The data include their publisher’s projections, which are not observations.": about.projected,
+    "The data include rates that were smoothed or taken from a model.": about.graduated,
+    "The data include projections, which are not observations.": about.projected,
 }
 origin = [sentence for sentence, holds in ORIGINS.items() if holds]
 paper.title(
@@ -111,7 +111,7 @@ if len(known) and settings.interest is not None:
     )
     findings["annuity"] = (
         f"At {settings.interest * 100:g}% interest, 1 a year for life, first paid "
-        f"{at(priced['age'])}, is worth {value} if the rates of {label(key)} hold unchanged."
+        f"{at(priced['age'])}, is worth {value} at the rates of {label(key)}."
     )
 if lead["possible"] and pd.notna(lead["gompertz_r_squared"]):
     findings["doubling"] = doubling_of(lead)

@@ -9,9 +9,11 @@ from sound_paper import faults
 from whole_study import run, stored
 
 from mortflow.errors import MortflowError
+from mortflow.forecasting.values import Values
 from mortflow.sources.study.life_tables import as_dataset
 from mortflow.sources.study.settings import Settings as FromStudy
-from mortflow.studies.forecast.annuity import one_life_variance
+from mortflow.studies.forecast.annuity import SOURCE_COLUMNS, one_life_variance, sources
+from mortflow.studies.forecast.expectancy import checked
 from mortflow.studies.forecast.findings import verdicts
 from mortflow.studies.forecast.settings import Settings
 from mortflow.studies.forecast.standings import standings
@@ -113,6 +115,30 @@ def test_a_law_that_does_not_level_off_makes_the_annuity_cheaper(steady):
     assert "model" not in spread  # "no change" is no rival view of the future
 
 
+def test_the_share_that_meets_the_closing_law_is_the_cohorts(steady):
+    k = np.arange(30)
+    alive = np.exp(-true_rate(65 + k, 2020 + k).sum())
+    assert steady.table("summary")["reaching_closure"].item() == pytest.approx(alive, abs=0.01)
+
+
+def test_the_model_that_makes_most_of_a_range_is_named():
+    cohort = {"population": "A", "sex": "male", "year": 2020, "age": 65}
+    prices = {"variant": ["apc", "m7", "cbd", "plat"], "annuity_due": [20.2, 17, 19.8, 20]}
+    variants = pd.DataFrame(cohort | prices | {"source": "model"})
+    lead = pd.DataFrame([cohort | {"basis": "cohort", "annuity_due": 20, "annuity_due_lower": 19}])
+    found = sources(variants, pd.DataFrame(columns=SOURCE_COLUMNS), lead).iloc[0]
+    assert found["outlier"] == "m7"
+    assert [found["share"], found["share_without"]] == pytest.approx([0.16, 0.02])
+
+
+def test_what_is_withheld_has_its_reason():
+    central, paths = [20, 20, 20, 90], [[19, 10, 19, 89], [21, 30, 90, 91]]
+    found = Values(
+        pd.DataFrame({"age": [65] * 4}), {"ex": np.array([central, *paths], float)}, 0.95
+    )
+    assert checked(found)["check"].tolist() == ["ok", "wide", "impossible_interval", "impossible"]
+
+
 def test_one_lifes_variance_is_the_textbooks():
     dx, v = np.array([0.1, 0.2, 0.3, 0.4]), 1 / 1.05
     first, second = (dx @ v ** (moment * np.arange(1, 5)) for moment in (1, 2))
@@ -159,7 +185,7 @@ def test_results_do_not_depend_on_the_sharding(tmp_path):
         population(sexes=("female", "male")),
         {"models": "lee_carter", "interest": None},
     )
-    one, three = (forecast(tmp_path / str(n), data, schedules=n, **settings) for n in (1, 600))
+    one, three = (forecast(tmp_path / str(n), data, schedules=n, **settings) for n in (1, 300))
     assert len(list((three.folder / "parts").iterdir())) == 3
     assert stored(one) == stored(three)
 

@@ -28,7 +28,7 @@ class About:
     """The publisher smoothed the rates or took them from a model, so their errors are not
     independent. False where that is not known. A note says the same in words."""
     projected: bool = False
-    """Some of the rates are the publisher's projection, and were not observed."""
+    """Some of the rates are a projection, the publisher's or a study's, and were not observed."""
 
 
 @dataclass(frozen=True)

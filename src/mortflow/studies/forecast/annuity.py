@@ -5,12 +5,14 @@ It is the annuity-due of those who reach 65 in the first year of the forecast, o
 
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from mortflow.arrays import Array
 from mortflow.errors import MortflowError
+from mortflow.figures.shown_schedules import of_series
 from mortflow.forecasting.forecasts import SOURCES, Forecast, limits
 from mortflow.forecasting.values import value_ages, values
 from mortflow.laws.law import Law
@@ -23,8 +25,10 @@ from mortflow.tables.schedules import SERIES
 VARIANT_COLUMNS = [*SERIES, "year", "age", "source", "variant", "annuity_due"]
 SOURCE_COLUMNS = [
     *(*SERIES, "year", "age", "source", "annuity_due", "low", "high", "share", "sd", "lives"),
+    *("outlier", "share_without"),
 ]
 
+_FEWEST_FOR_OUTLIER = 4
 _CHANCE = ("parameters", "drift", "walk")
 _PATHS = {**{name: (name,) for name in _CHANCE}, "chance": _CHANCE, "all": SOURCES}
 
@@ -82,12 +86,23 @@ def sources(variants: pd.DataFrame, chance: pd.DataFrame, lead: pd.DataFrame) ->
     ranges = groups.agg(low="min", high="max", variants="size").reset_index()
     lead = lead[lead["basis"] == "cohort"].dropna(subset="annuity_due")
     ranges = ranges[ranges["variants"] > 1].merge(lead[[*cohort, "annuity_due"]])
+    spreads = [
+        row | _without_outlier(of_series(variants, row), row) for row in ranges.to_dict("records")
+    ]
     bounded = chance.merge(lead.dropna(subset="annuity_due_lower")[cohort])
-    rows = pd.DataFrame(
-        [*ranges.to_dict("records"), *bounded.to_dict("records")], columns=SOURCE_COLUMNS
-    )
+    rows = pd.DataFrame([*spreads, *bounded.to_dict("records")], columns=SOURCE_COLUMNS)
     rows["share"] = (rows["high"] - rows["low"]) / rows["annuity_due"]
     return rows.sort_values(SERIES, kind="stable")
+
+
+def _without_outlier(variants: pd.DataFrame, row: dict[Any, Any]) -> dict[str, Any]:
+    """The variant that does most to widen a range of four or more, and the `share` of the rest."""
+    rows = variants[variants["source"] == row["source"]].sort_values("annuity_due")
+    if len(rows) < _FEWEST_FOR_OUTLIER:
+        return {}
+    value = column(rows, "annuity_due")
+    width, end = min((np.ptp(value[1:]), 0), (np.ptp(value[:-1]), -1))
+    return {"outlier": rows["variant"].iloc[end], "share_without": width / row["annuity_due"]}
 
 
 def _at_pension_age(made: Forecast) -> Forecast:

@@ -43,21 +43,11 @@ def widest(ex: ArrayLike) -> Array:
 
 
 def checked(found: Values) -> pd.DataFrame:
-    """The values with a `check`, and blank where they are not humanly possible."""
+    """The values with a `check`, which says why any is blank or of little use."""
     rows = found.table()
-    age, lower, upper = rows["age"], rows["ex_lower"], rows["ex_upper"]
-    impossible = ~possible_expectancy(age, rows["ex"])
-    inside = possible_expectancy(age, lower) & possible_expectancy(age, upper)
-    unbounded = impossible | (lower.notna() & ~inside)
-    rows["check"] = np.select(
-        [impossible, unbounded, upper - lower > widest(rows["ex"])],
-        ["impossible", "impossible_interval", "wide"],
-        "ok",
-    )
-    for name in found.measures:
-        rows.loc[impossible, name] = np.nan
-        rows.loc[unbounded, [f"{name}_lower", f"{name}_upper"]] = np.nan
-    return rows
+    wide = rows["ex_upper"] - rows["ex_lower"] > widest(rows["ex"])
+    faults = {"impossible": rows["ex"].isna(), "impossible_interval": found.withheld, "wide": wide}
+    return rows.assign(check=np.select(list(faults.values()), list(faults), "ok"))
 
 
 def fans(found: Values, rows: pd.DataFrame) -> pd.DataFrame:

@@ -13,12 +13,12 @@ from mortflow.tables.schedules import SERIES
 _PERIOD = ("ex", "ex_lower", "ex_upper", "check")
 SUMMARY_COLUMNS = [
     *(*SERIES, "model", "first_age", "end_age", "counted"),
-    *("base_first", "base_last", "base_years", "origin", "year", "age", *_PERIOD),
+    *("base_first", "base_last", "base_years", "origin", "kept_excess", "year", "age", *_PERIOD),
     *("latest_year", "latest_ex", "gain", "gain_per_decade", "past_gain_per_decade"),
     *("lowest_model", "lowest_ex", "highest_model", "highest_ex"),
     *("cohort_age", *(f"cohort_{name}" for name in _PERIOD), "cohort_gain"),
     *("annuity_due", "annuity_due_lower", "annuity_due_upper", "insurance", "period_annuity_due"),
-    "period_shortfall",
+    *("period_shortfall", "reaching_closure"),
 ]
 CHECK_COLUMNS = [*SERIES, "check", "value", "limit", "passed"]
 
@@ -41,7 +41,11 @@ def sound_values(values: pd.DataFrame, members: pd.DataFrame) -> pd.DataFrame:
 
 
 def summary(
-    extents: pd.DataFrame, lead: pd.DataFrame, sound: pd.DataFrame, history: pd.DataFrame
+    extents: pd.DataFrame,
+    lead: pd.DataFrame,
+    sound: pd.DataFrame,
+    history: pd.DataFrame,
+    cohorts: pd.DataFrame,
 ) -> pd.DataFrame:
     rows = []
     for _, extent in extents.iterrows():
@@ -51,6 +55,7 @@ def summary(
             row |= _period(own, _of(sound, row), headline_age(ages), row["year"])
             row |= _against_the_past(_of(history, row), row)
             row |= _cohort(own[own["year"] == row["origin"] + 1], pension_age(ages))
+            row["reaching_closure"] = _reaching_closure(_of(cohorts, row), row)
         rows.append(row)
     return pd.DataFrame(rows, columns=SUMMARY_COLUMNS)
 
@@ -129,6 +134,12 @@ def _cohort(first_year: pd.DataFrame, age: int) -> Row:
         "period_annuity_due": period["annuity_due"],
         "period_shortfall": 1 - period["annuity_due"] / cohort["annuity_due"],
     }
+
+
+def _reaching_closure(cohorts: pd.DataFrame, row: Row) -> float:
+    """The share of the first cohort that lives beyond the last age fitted."""
+    rows = cohorts[cohorts["cohort"] == row["origin"] + 1 - row["cohort_age"]]
+    return float(rows.loc[rows["age"] >= row["end_age"], "lx"].max() / rows["lx"].max())
 
 
 def _of_the_forecast(row: "pd.Series[Any]", alternatives: pd.DataFrame) -> Iterator[Outcome]:

@@ -102,6 +102,7 @@ def _extent(made: Forecast) -> pd.DataFrame:
         "base_last": surface.years[-1],
         "base_years": len(surface.years),
         "origin": made.base.origin,
+        "kept_excess": made.base.last_excess,
         "year": made.years()[-1],
     }
     return pd.DataFrame([made.key | extent])

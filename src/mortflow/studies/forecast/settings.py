@@ -53,7 +53,7 @@ class Settings(ForecastRules, StudySettings):
         return {"other_closures"} if self.interest is None else set()
 
     def parts(self, schedules: int) -> Parts:
-        return shards(schedules, per_shard=200)
+        return shards(schedules, per_shard=100)
 
     def tables(self) -> Mapping[str, str]:
         return {

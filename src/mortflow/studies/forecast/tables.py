@@ -55,7 +55,7 @@ def summarise(study: Study[Settings], parts: PartTables) -> Tables:
     lead = values[values["model"] == settings.lead]
     sound = findings.sound_values(values, found["members"])
     extents = _joined(parts, "summary", findings.SUMMARY_COLUMNS)
-    summary = findings.summary(extents, lead, sound, found["history"])
+    summary = findings.summary(extents, lead, sound, found["history"], found["cohort_life_tables"])
     record = _record(parts, settings)
     checks = findings.checks(settings, summary, found["alternatives"], record["backtest_scores"])
     priced = values[:0] if settings.interest is None else values

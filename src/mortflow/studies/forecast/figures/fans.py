@@ -57,7 +57,7 @@ def models(shown: pd.DataFrame, values: pd.DataFrame, level: float) -> Drawn:
     for row, axes in columns:
         rows = _at_its_age(values, row, "period")
         rows = rows[rows["year"] == row["year"]].dropna(subset="ex")
-        order = list(dict.fromkeys(values["model"]))
+        order = [model for model in MODEL_TITLES if model in set(values["model"])]
         for _, each in rows.iterrows():
             place, look = order.index(each["model"]), model_look(each["model"])
             axes.plot([each["ex_lower"], each["ex_upper"]], [place] * 2, color=look.colour)
@@ -69,7 +69,8 @@ def models(shown: pd.DataFrame, values: pd.DataFrame, level: float) -> Drawn:
         axes.set_xlabel(f"{expectancy_label(pd.Series([row['age']]))}, {row['year']}")
     caption = (
         f"Each model’s period life expectancy in the last year of the forecast, with its "
-        f"{percent(level)} interval where it has one. The shading is the first model’s interval."
+        f"{percent(level)} interval where it has one. "
+        "The shading is the interval of this paper’s forecast."
     )
     return Drawn("models", figure, caption)
 

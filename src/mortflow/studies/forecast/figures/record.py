@@ -46,8 +46,8 @@ def origins(shown: pd.DataFrame, tests: pd.DataFrame, level: float) -> Drawn:
     legend(figure)
     caption = (
         f"Forecasts made from the data up to the year above each panel, with {percent(level)} "
-        "intervals, and what followed. Circles above a band mean that lives lengthened more than "
-        "the interval allowed."
+        "intervals, and what followed. A circle above a band means that lives were longer than "
+        "the interval allowed, and one below that they were shorter."
     )
     return Drawn("backtest", figure, caption)
 
