@@ -64,14 +64,15 @@ def values(
     law: Law | None = None,
     sources: Collection[str] = SOURCES,
     years: int | None = None,
+    bases: Collection[str] = ("period", "cohort"),
 ) -> Values:
     """For each of the first `years` of the forecast. Paths run on until every cohort has died."""
     rules, shown = forecast.rules, forecast.years(years)
     ages = value_ages(forecast.base.surface, rules)
-    needed = len(shown) + rules.end_age - ages[0]
+    needed = len(shown) + (rules.end_age - ages[0] if "cohort" in bases else 0)
     closed = _closed(forecast, needed, law)
     paths = forecast.paths(needed, sources)
-    cases = [(basis, age) for basis in ("period", "cohort") for age in ages]
+    cases = [(basis, age) for basis in bases for age in ages]
     batches = [
         _measures(closed.mx[None], closed, cases, len(shown), rules.interest),
         *(
