@@ -4,7 +4,7 @@ python benchmarks/graduation_trial.py [--draws N] [--hmd FOLDER]
 
 Each draw is one year's deaths in a stationary population of one sex. By default the true rates are
 those of the United States in 2007 and the standard is Ireland's life table, both from `pymort`.
-With the HMD's files, they are those of France and of Denmark in 2015 to 2019.
+With the HMD's files, they are those of France and of Denmark in 2014 to 2018.
 """
 
 import argparse
@@ -43,7 +43,7 @@ def published() -> tuple[pd.DataFrame, Dataset]:
 def from_hmd(folder: Path) -> tuple[pd.DataFrame, Dataset]:
     def pooled(country: str) -> Dataset:
         (file,) = (folder / country).glob("Deaths_1x1*")
-        years = mortflow.read(file, years="2015-2019")
+        years = mortflow.read(file, years="2014-2018")
         cells = years.table.groupby(["population", "sex", "age", "width"], as_index=False)
         return Dataset("counts", cells[["deaths", "exposure"]].sum(), years.about)
 

@@ -25,6 +25,7 @@ def test_irish_males_in_2017():
     assert tests["verdict"]["overall"] == "passes"
 
 
+@pytest.mark.slow
 def test_irish_males_from_1988_to_2017():
     """R's search stops a little short of the least REML, so its own λ is tried as well."""
     data = hmd("IRL", sex="male", years="1988-2017", ages="50-99")

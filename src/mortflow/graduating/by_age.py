@@ -9,6 +9,7 @@ import pandas as pd
 from mortflow.arrays import Array, Mask
 from mortflow.config.graduation_rules import GraduationRules
 from mortflow.graduating import closing
+from mortflow.graduating.experience import OPEN_GROUP_END
 from mortflow.graduating.graduation import Graduation, expectancies
 from mortflow.lifetables import conversions
 from mortflow.lifetables.building import RADIX
@@ -57,7 +58,7 @@ def own_rows(found: Graduation, rules: GraduationRules) -> pd.DataFrame:
 def single_years(found: Graduation, rules: GraduationRules) -> pd.DataFrame:
     """Every age to the open group. A group's deaths are shared out as the graduation expects."""
     given = found.experience
-    age, mx = _to_open_group(found, rules)
+    age, mx = _to_open_group(found, rules.end_age)
     is_open = (age == age[-1]) & found.closed[:, None]
     expected = found.exposure * found.rates
     shared = given.spread(given.deaths) * ratio(expected, given.spread(found.expected))
@@ -79,7 +80,20 @@ def single_years(found: Graduation, rules: GraduationRules) -> pd.DataFrame:
 
 def life_tables(found: Graduation, rules: GraduationRules) -> pd.DataFrame:
     """Of the years that are closed, with intervals by the delta method."""
-    age, mx = _to_open_group(found, rules)
+    age, mx = _to_open_group(found, rules.end_age)
+    columns = _life_table(found, rules, age, mx)
+    if rules.end_age < OPEN_GROUP_END:
+        # An early open group would take the error of its first age for that of all its ages.
+        whole = _life_table(found, rules, *_to_open_group(found, OPEN_GROUP_END))
+        for limit in (name for name in columns if name.endswith(("_lower", "_upper"))):
+            value = "ex" if limit.startswith("ex") else "annuity_due"
+            columns[limit] = columns[value] * (whole[limit] / whole[value])[:, : len(age)]
+    return frame(found, columns, np.broadcast_to(found.closed[:, None], mx.shape))
+
+
+def _life_table(
+    found: Graduation, rules: GraduationRules, age: Array, mx: Array
+) -> dict[str, Array]:
     qx, ax = _probabilities(found, mx)
     qx[:, -1], ax[:, -1] = 1, 1 / mx[:, -1]
     lx = RADIX * np.cumprod(np.hstack([np.ones((len(qx), 1)), 1 - qx[:, :-1]]), axis=1)
@@ -104,7 +118,7 @@ def life_tables(found: Graduation, rules: GraduationRules) -> pd.DataFrame:
         columns["annuity_due"] = annuity
         columns |= _limits("annuity", annuity, variances / annuity**2, rules.level)
         columns["insurance"] = insurance(yearly, rules.interest)
-    return frame(found, columns, np.broadcast_to(found.closed[:, None], mx.shape))
+    return columns
 
 
 def rests_on(found: Graduation) -> np.ndarray:
@@ -131,10 +145,10 @@ def frame(found: Graduation, columns: Mapping[str, Any], wanted: Mask) -> pd.Dat
     return pd.DataFrame(keys | values)
 
 
-def _to_open_group(found: Graduation, rules: GraduationRules) -> tuple[Array, Array]:
+def _to_open_group(found: Graduation, end_age: float) -> tuple[Array, Array]:
     """The table's ages, and m at each. That of the open group is 1 / e."""
     first = found.experience.age[0]
-    age = np.arange(first, max(rules.end_age, first + 1) + 1)
+    age = np.arange(first, max(end_age, first + 1) + 1)
     rates = np.exp(found.log_mx)
     mx, last = rates[:, : len(age)].copy(), len(age) - 1
     mx[:, last] = np.where(found.closed, 1 / expectancies(rates)[:, last], mx[:, last])

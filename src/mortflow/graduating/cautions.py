@@ -18,12 +18,13 @@ MUCH_EXTRAPOLATED = 0.1
 """The share of a table's deaths from which their resting on extrapolation is pointed out."""
 TEST_LEVEL = 0.05
 
-_MANY_AGES = 5
+_MANY_AGES, _TEENS = 5, 13
 _OLD_FROM, _CLEAR_FALL = 50, 0.05
 _FEW_SCHEDULES = 4
 _RATIOS = (0.2, 5)
 _WIDE = 0.1
 _UNUSUAL_SHARE, _UNUSUAL_Z = 0.02, 3.5
+_ROUND, _ROUNDED_FROM, _FEWEST_ROUND, _MOSTLY = 5, 20, 4, 0.7
 
 
 def cautions(
@@ -40,15 +41,19 @@ def cautions(
             f"The deaths vary {number(fit['dispersion'], '.3g')} times as much as Poisson counts "
             "would, so the rates are smoothed more and their intervals are wider.",
         )
+    yield from _heaping(fit, rates)
     yield from _unusual_year(fit)
     yield from _extrapolation(fit, rates, standard)
     old = rates[(rates["age"] >= _OLD_FROM) & np.isfinite(rates["width"])]
-    below = old["age"][old["mx"] < (1 - _CLEAR_FALL) * old["mx"].cummax()]
-    if len(below):
+    fall = 1 - old["mx"] / old["mx"].cummax()
+    if fall.max() > _CLEAR_FALL:
+        low = fall.idxmax()
+        peak = old["mx"].loc[:low].idxmax()
         yield (
             "falling",
-            f"The rates fall with age, to below an earlier peak at {_ages(below)}. That is rare "
-            "in old age: look for misreported ages or deaths that were missed.",
+            f"The rates fall with age, by {percent(fall[low])} from {old['age'][peak]:g} to "
+            f"{old['age'][low]:g}. That is rare in old age: look for a mistyped count, "
+            "misreported ages or deaths that were missed.",
         )
     if fit["closed"] and fit["ex_upper"] > (1 + _WIDE) * fit["ex"]:
         yield (
@@ -95,6 +100,28 @@ def _unclosed(fit: Mapping[Any, Any]) -> str:
     )
 
 
+def _heaping(fit: Mapping[Any, Any], rates: pd.DataFrame) -> Iterator[tuple[str, str]]:
+    """Against a five-year mean of ln m, which has no heaps even if the graduation follows them."""
+    age, deaths, exposure, mx = (rates[c].to_numpy() for c in ("age", "deaths", "exposure", "mx"))
+    level = pd.Series(np.log(mx)).rolling(_ROUND, center=True).mean().to_numpy()
+    due = exposure * np.exp(level)
+    known = (rates["rests_on"].to_numpy() == "data") & (age >= _ROUNDED_FROM) & (due > 0)
+    at_round, others = known & (age % _ROUND == 0), known & (age % _ROUND != 0)
+    if at_round.sum() < _FEWEST_ROUND or not deaths[others].any():
+        return
+    due = due[at_round] * deaths[others].sum() / due[others].sum()
+    excess = deaths[at_round].sum() - due.sum()
+    mostly = (deaths[at_round] > due + excess * due / due.sum() / 4).mean() > _MOSTLY  # no outlier
+    by_chance = _UNUSUAL_Z * np.sqrt(fit["dispersion"] * due.sum() * known.sum() / others.sum())
+    if mostly and excess > max(by_chance, _UNUSUAL_SHARE * due.sum()):
+        yield (
+            "heaping",
+            f"Death rates at ages that end in 0 or 5 are {percent(excess / due.sum())} above those "
+            "around them, as when ages are rounded. If the table follows these heaps, give the "
+            "data in five-year groups and ungroup them (--ungroup).",
+        )
+
+
 def _unusual_year(fit: Mapping[Any, Any]) -> Iterator[tuple[str, str]]:
     excess = fit["deaths"] - fit["expected"]
     by_chance = _UNUSUAL_Z * np.sqrt(fit["dispersion"] * fit["expected"])
@@ -118,6 +145,12 @@ def _extrapolation(
             f"There are hardly any deaths at {_ages(young)}, where the rates only carry on the "
             "trend of older ages. A standard would give them a shape.",
         )
+    elif not standard and fit["years"] == 1 and _rounds_off_youth(fit, informed):
+        yield (
+            "youth",
+            "Smoothing rounds off the fall after infancy and the rise in the teens, so under age "
+            "25 the rates can be off by more than their intervals. A standard would help.",
+        )
     if fit["extrapolated_share"] > MUCH_EXTRAPOLATED:
         yield (
             "extrapolation",
@@ -130,6 +163,13 @@ def _extrapolation(
             "short_standard",
             f"The standard stops at age {standard.last_age:g}, and goes on at its last slope.",
         )
+
+
+def _rounds_off_youth(fit: Mapping[Any, Any], informed: "pd.Series[float]") -> bool:
+    """One penalty serves all ages, and the many deaths of adults choose it."""
+    ages = fit["last_age"] - fit["first_age"] + 1
+    stiff = fit["degrees_of_freedom"] < ages / 2
+    return bool(stiff and informed.min() < _TEENS and informed.max() >= _OLD_FROM)
 
 
 def _ages(ages: "pd.Series[float]") -> str:

@@ -10,8 +10,8 @@ from mortflow.config.graduation_rules import GraduationRules
 from mortflow.graduating import closing
 from mortflow.graduating.experience import FEWEST_DEATHS, OPEN_GROUP_END, Experience
 from mortflow.graduating.likelihood import Likelihood
-from mortflow.graduating.roughness import free_basis, spline_basis
-from mortflow.graduating.smoothing import Smooth, smooth, with_doubt_about_smoothing
+from mortflow.graduating.roughness import Basis, free_basis, spline_basis
+from mortflow.graduating.smoothing import Given, Smooth, smooth, with_doubt_about_smoothing
 from mortflow.graduating.ungrouping import single_year_exposure
 from mortflow.laws.law import Law
 from mortflow.tables.checks import OLDEST_AGE
@@ -25,6 +25,7 @@ STANDARD_UNTIL = 95
 _UNGROUPING_ROUNDS, _SETTLED = 8, 2e-3
 _HIGHEST_LOG_RATE = 3
 _FEWEST_FOR_SPLINES = 30
+_GROWN_UP, _FEWEST_GROWN = 25, 20
 
 
 @dataclass(frozen=True)
@@ -148,15 +149,15 @@ def _graduated(
     deaths = np.where(experience.used, experience.deaths, 0)
     baseline = exposure * experience.spread(experience.used) * np.exp(bend)
     baseline = baseline if offset is None else baseline * np.exp(offset)
-    years, points = deaths[:, apart:].shape
-    large = years * points > MOST_FREE_CELLS or points > MOST_FREE_AGES
-    large &= years > 1 and points > _FEWEST_FOR_SPLINES
     first = int(experience.age[apart])
-    basis = spline_basis(first, points, rules.order) if large else free_basis(points, rules.order)
+    basis = _basis(first, deaths[:, apart:].shape, rules.order)
     begins = experience.begins[:, apart:]
     likelihood = Likelihood(deaths[:, apart:], baseline[:, apart:], begins, basis, rules.order)
     given = (rules.smoothing, rules.smoothing_time)
     fit = smooth(likelihood, given, _dispersion(experience, rules), before.fit if before else None)
+    enough = experience.used[:, experience.age >= _GROWN_UP].any(axis=0).sum() >= _FEWEST_GROWN
+    if rules.dispersion == "auto" and fit.dispersion > 1 and first < _GROWN_UP and enough:
+        fit = smooth(likelihood, given, _scatter_from(_GROWN_UP - first, likelihood, given), fit)
     infants = _infants(deaths[:, :1], baseline[:, :1], rules) if apart else None
     free = np.hstack([each.curve for each in (infants, fit) if each])
     free = free if offset is None else free + offset
@@ -170,6 +171,23 @@ def _dispersion(experience: Experience, rules: GraduationRules) -> float | None:
     if rules.dispersion != "auto":
         return rules.dispersion
     return 1.0 if experience.abridged else None
+
+
+def _scatter_from(place: int, whole: Likelihood, given: Given) -> float:
+    """The dispersion of adults. In a large population the sharp turns of youth pass for scatter."""
+    while not whole.begins[:, place].all() and place > 0:
+        place -= 1
+    deaths, baseline, begins = (a[:, place:] for a in (whole.deaths, whole.baseline, whole.begins))
+    basis = _basis(_GROWN_UP, deaths.shape, whole.order)
+    return smooth(Likelihood(deaths, baseline, begins, basis, whole.order), given).dispersion
+
+
+def _basis(first_age: int, shape: tuple[int, ...], order: int) -> Basis:
+    years, points = shape
+    large = years * points > MOST_FREE_CELLS or points > MOST_FREE_AGES
+    if large and years > 1 and points > _FEWEST_FOR_SPLINES:
+        return spline_basis(first_age, points, order)
+    return free_basis(points, order)
 
 
 def _infants(deaths: Array, exposure: Array, rules: GraduationRules) -> Smooth:

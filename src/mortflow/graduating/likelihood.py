@@ -92,6 +92,14 @@ class Likelihood:
         determinants = 2 * np.log(optimum.factor[0]).sum() - np.log(weights[weights > 0]).sum()
         return float(optimum.penalised_deviance + determinants)
 
+    def reml_at_best_dispersion(self, optimum: Optimum) -> tuple[float, float]:
+        """REML of the extended quasi-likelihood, and the dispersion from 1 up that minimises it."""
+        unpenalised = (self.basis.roughness == 0).sum() * (self.time_roughness == 0).sum()
+        freedom, misfit = max(self.cells - int(unpenalised), 1), optimum.penalised_deviance
+        dispersion = max(misfit / freedom, 1.0)
+        change = misfit / dispersion - misfit + freedom * np.log(dispersion)
+        return self.reml(optimum) + float(change), dispersion
+
     def covariance(self, optimum: Optimum) -> Array:
         """(years, coefficients, coefficients): each year's block of the inverse.
 
@@ -121,6 +129,11 @@ class Likelihood:
         expected, design = self._linearised(optimum.coefficients)
         shares: Array = expected * ((design @ covariance) * design).sum(axis=-1)
         return shares
+
+    @cached_property
+    def cells(self) -> int:
+        """How many take part."""
+        return int(np.count_nonzero(self._by_cell(self.baseline)))
 
     @cached_property
     def time_roughness(self) -> Array:

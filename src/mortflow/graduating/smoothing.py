@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import minimize, minimize_scalar
-from scipy.special import chdtrc
+from scipy.special import chdtrc, chdtri
 
 from mortflow.arrays import Array
 from mortflow.graduating.likelihood import Likelihood, Optimum, Penalties
@@ -17,6 +17,8 @@ DISPERSION_LEVEL = 0.01
 
 _FEWEST_EXPECTED = 5
 _DISPERSION_ROUNDS, _SAME_DISPERSION = 6, 0.03
+_SUPPLE = 0.15
+"""A curve with more degrees of freedom for each cell than this may be following the scatter."""
 _STRIDE = 2.0
 """Of the first, coarse search, in ln λ."""
 _HOPELESS = 12
@@ -57,6 +59,7 @@ def smooth(
     found = _at_dispersion(likelihood, given, dispersion or 1.0, near)
     if dispersion:
         return found
+    found = _without_scatter(likelihood, given, found)
     pearson, freedom = _pearson(likelihood, found)
     if freedom < 1 or chdtrc(freedom, pearson) > DISPERSION_LEVEL:
         return found
@@ -96,6 +99,22 @@ def with_doubt_about_smoothing(plain: Likelihood, found: Smooth) -> Smooth:
     return replace(found, covariance=vectors @ mean @ vectors.T)
 
 
+def _without_scatter(plain: Likelihood, given: Given, poisson: Smooth) -> Smooth:
+    """A stiffer curve with dispersion, if REML clearly prefers it to the Poisson fit.
+
+    Where deaths are many, that fit follows every heaped or scattered age, and so leaves no
+    residuals by which Pearson's test could find it out.
+    """
+    if given[0] or poisson.leverage.sum() < _SUPPLE * plain.cells:
+        return poisson
+    search = _Search(plain, list(given), any_dispersion=True)
+    value, dispersion = plain.reml_at_best_dispersion(search.from_the_top())
+    supple = plain.optimum(poisson.penalties, poisson.curve @ plain.basis.vectors)
+    if plain.reml(supple) - value < chdtri(1, DISPERSION_LEVEL):
+        return poisson
+    return _at_dispersion(plain, given, dispersion, None)
+
+
 def _scaled(plain: Likelihood, dispersion: float) -> Likelihood:
     """Quasi-likelihood: each death counts for 1 / dispersion."""
     return replace(plain, deaths=plain.deaths / dispersion, baseline=plain.baseline / dispersion)
@@ -129,8 +148,10 @@ def _at_dispersion(
 class _Search:
     """Over the logarithms of the penalties that are free. Each fit starts from the best so far."""
 
-    def __init__(self, likelihood: Likelihood, given: list[float | None]) -> None:
-        self._likelihood = likelihood
+    def __init__(
+        self, likelihood: Likelihood, given: list[float | None], any_dispersion: bool = False
+    ) -> None:
+        self._likelihood, self._any_dispersion = likelihood, any_dispersion
         roughness = (likelihood.basis.roughness, likelihood.time_roughness)
         gentlest = np.array([each[each > 0].min(initial=np.inf) for each in roughness])
         deaths = max(likelihood.deaths.mean(), 1.0)
@@ -186,7 +207,10 @@ class _Search:
             found = self._likelihood.optimum((penalties[0], penalties[1]), self._start)
         except np.linalg.LinAlgError:
             return 1e300
-        value = self._likelihood.reml(found)
+        if self._any_dispersion:
+            value, _ = self._likelihood.reml_at_best_dispersion(found)
+        else:
+            value = self._likelihood.reml(found)
         if self._best is None or value < self._best[0]:
             self._best, self._start = (value, found), found.coefficients
         return value + float(np.abs(logs - within).sum())

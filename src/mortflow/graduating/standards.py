@@ -99,7 +99,8 @@ class Standard:
         if len(rates) < _FEWEST_RATES:
             raise self._unusable(key, f"it has fewer than {_FEWEST_RATES} rates above 0")
         age, width, mx = (rates[name].to_numpy() for name in ("age", "width", "mx"))
-        return _extended(age + (width - 1) / 2, np.log(mx), first), age[-1] + width[-1] - 1
+        middles, log_mx = _with_age_one(age + (width - 1) / 2, np.log(mx))
+        return _extended(middles, log_mx, first), age[-1] + width[-1] - 1
 
     def _unusable(self, key: Key, reason: str) -> MortflowError:
         return MortflowError(
@@ -107,6 +108,18 @@ class Standard:
             place=self._place,
             remedy="Give a published life table, or the counts of a large population.",
         )
+
+
+def _with_age_one(age: Array, log_mx: Array) -> tuple[Array, Array]:
+    """A line from infancy to the middle of ages 1-4 would triple the rate at age 1.
+
+    So that rate is carried back from the next two, as a power of age.
+    """
+    if age[0] > 0 or age[1] == 1:
+        return age, log_mx
+    power = min((log_mx[2] - log_mx[1]) / np.log(age[2] / age[1]), 0)
+    at_one = min(log_mx[1] - power * np.log(age[1]), log_mx[:2].max())
+    return np.insert(age, 1, 1), np.insert(log_mx, 1, at_one)
 
 
 def _extended(age: Array, log_mx: Array, first: float) -> Array:
