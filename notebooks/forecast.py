@@ -61,7 +61,9 @@ def interval(row: pd.Series, column: str, form: str = ".1f") -> str:
 def cell(row: pd.Series, column: str, form: str = ".1f") -> str:
     """A value and its interval, for a table."""
     if pd.isna(row[column]):
-        return "withheld" if pd.notna(row.get("check")) else "none"
+        return "withheld"
+    if row["check"] == "impossible_interval":
+        return "too uncertain"
     known = pd.notna(row[f"{column}_lower"])
     return number(row[column], form) + (f" ({limits(row, column, form)})" if known else "")
 
@@ -148,12 +150,16 @@ def depends(row: pd.Series, always: bool) -> str:
 def models_of(row: pd.Series) -> str:
     if row["check"] != "ok" or pd.isna(row["lowest_ex"]):
         return ""
-    lacking = of_series(left_out, row)["model"].map(NAMES)
+    lacking = [
+        NAMES[model]
+        for model in settings.models
+        if model not in ("no_change", *row["compared"].split())
+    ]
     return sentences(
         f"For {name(row)}, the models’ central forecasts run from {row['lowest_ex']:.1f} by {NAMES[row['lowest_model']]} "
         f"to {row['highest_ex']:.1f} by {NAMES[row['highest_model']]}"
         + (", so not all lie inside the interval." if len(failed("models_agree", row)) else "."),
-        f"There is none by {listing(lacking, joiner='or')}." if len(lacking) else "",
+        f"That leaves out {listing(lacking)}, which gave no sound forecast." if lacking else "",
     )
 
 
@@ -206,6 +212,8 @@ def accuracy() -> str:
     if len(ahead):
         near = ", which is nearly a tie" if best["log_mx_verdict"] == "alike" else ""
         return f"In the back-test {other} forecast the death rates better than {lead}, with {gap} less error{near}."
+    if best["log_mx_ratio"] > 2:
+        return f"In the back-test every other model had over twice the error of {lead} in the death rates."
     near = "nearly tied, with" if best["log_mx_verdict"] == "alike" else "came next, with"
     return f"In the back-test {lead} forecast the death rates best of {count(len(overall), 'model')}; {other} {near} {gap} more error."
 
@@ -330,16 +338,20 @@ def nature() -> str:
 
 
 def fragile() -> str:
-    """Cautions on the data that are grave enough for the abstract."""
+    """Cautions that are grave enough for the abstract."""
     said = {
         "thin": "Deaths are few for {}, so the trend is uncertain.",
         "short_base": "For {}, the trend rests on under 20 years.",
+        "implausible": "For {}, some death rates are forecast to change at a pace that is hardly credible.",
+        "status": "For {}, the fit behind the forecast cannot be trusted.",
+        "cohort_effects": "For {}, the data hardly tell cohorts from periods, so the interval may be far too narrow.",
     }
+    own = cautions[~cautions["model"].isin(settings.models[1:])]
     return sentences(
         *(
             words.format(names(rows, 3))
             for check, words in said.items()
-            if len(rows := cautions[cautions["check"] == check])
+            if len(rows := own[own["check"] == check])
         )
     )
 
@@ -459,13 +471,16 @@ if "fan" in paper.figures:
             ["age", "year"]
         ):
             both = {each["basis"]: cell(each, "ex") for _, each in pair.iterrows()}
-            lines.append({"series": capital(name(row)), "age": age, "year": year, **both})
+            lines.append(
+                {"series": capital(name(row)), "age": age, "year": year, "cohort": "withheld"}
+                | both
+            )
     paper.table(
         "forecast",
         pd.DataFrame(lines),
         {"series": "Series", "age": "Age", "year": "Year", "period": "Period", "cohort": "Cohort"},
         caption=f"Life expectancy by {lead}, in years, with {level} intervals. A cohort is those who reach the age in that year. "
-        "An interval or a value that is not humanly possible is left out.",
+        "A value is left out if it, or a limit of its interval, is not humanly possible.",
         full="life_expectancy",
     )
 else:
@@ -487,9 +502,7 @@ if any(said):
         {said} {figure}
         """,
         said=sentences(*said),
-        figure=md(
-            "@fig:models sets the models side by side. The ranges leave out “no change”, and any model whose fit was not sound."
-        )
+        figure=md("@fig:models sets the models side by side, with any that the ranges leave out.")
         if "models" in paper.figures
         else "",
     )
@@ -542,7 +555,7 @@ if len(record):
             beaten(),
             accuracy_in_years(),
             f"On average the forecasts of {lead} were {abs(own['ex_bias']):.2f} years too {'low' if own['ex_bias'] < 0 else 'high'}"
-            + (f"; {low} of the {made} were too low." if made > 1 else "."),
+            + (f"; {low} of the {made} fell short of the outcome." if made > 1 else "."),
             coverage(),
             coverage_by_series(),
         ),
@@ -572,7 +585,7 @@ if len(record):
         },
         caption=md(
             """
-            The back-test over all series, best first. The error in the log rates is a root mean square. Its ratio is to that of {lead}, on
+            The back-test over all series, best first. The error in the log rates is a root mean square, and includes their chance scatter. Its ratio is to that of {lead}, on
             the forecasts that both made, and a win is a forecast with less. The other columns are of years lived: the mean and mean
             absolute error, the continuous ranked probability score [@gneiting2007], for which less is better, and how often
             the {level} interval held the outcome. By series: {link}.
@@ -673,8 +686,8 @@ if len(shocks := table("shocks")):
     each = [
         f"{listing(rows['year'], 6)} for {names(rows)}"
         + (
-            f", with mortality up to {percent(rows['excess'].max())} above the trend"
-            if rows["excess"].max() > 0
+            f", with mortality {span(100 * rows['excess'], '.0f')}% above the trend"
+            if rows["excess"].min() > 0
             else ""
         )
         for _, rows in shocks.groupby(SERIES)
@@ -738,6 +751,7 @@ FORMULAS = {
     "plat": (r"a_x + k^{(1)}_t - y \, k^{(2)}_t + g_{t-x}", md("@plat2009")),
     "renshaw_haberman": (r"a_x + b_x k_t + g_{t-x}", md("@renshaw2006")),
 }
+SYMBOLS = {"y": md("$y$ is age less the mean age."), "s^2": md("$s^2$ is the mean of $y^2$.")}
 if used := [model for model in FORMULAS if model in set(members["member"])]:
     counted = summary["counted"]
     paper.say(
@@ -761,7 +775,16 @@ if used := [model for model in FORMULAS if model in set(members["member"])]:
             columns=["model", "terms", "source"],
         ),
         {"model": ("Model", MODEL_TITLES.get), "terms": md(r"$\ln m(x, t)$"), "source": "After"},
-        caption=md("The models. $y$ is age less the mean age, and $s^2$ the mean of $y^2$."),
+        caption=joined(
+            [
+                md("The models."),
+                *(
+                    said
+                    for symbol, said in SYMBOLS.items()
+                    if any(symbol in FORMULAS[model][0] for model in used)
+                ),
+            ]
+        ),
     )
 said = []
 if len(mixed := of_series(members[members["model"] == "combination"], subject)):
@@ -803,13 +826,24 @@ paper.say(
 refused = left_out[
     left_out["model"].notna() & ((left_out["model"] != settings.lead) | (len(values) > 0))
 ]
-for (lacks, reason), rows in list(refused.groupby(["lacks", "reason"], sort=False))[:3]:
+LACKS = {
+    "forecast": "no forecast",
+    "life_expectancy": "no life expectancy",
+    "some_cohorts": "no life expectancy of some cohorts",
+}
+for lacks, rows in refused.groupby("lacks", sort=False):
+    first = rows.iloc[0]
     paper.say(
-        "For {series} there is no {lacks} by {models}: {reason}.",
-        series=names(rows, 3),
-        lacks=lacks.replace("_", " "),
+        "We have {lacks} by {models}{series}{reason} ({link}).",
+        series=f" for {names(rows, 3)}"
+        if len(rows) == rows["model"].nunique() * rows.groupby(SERIES).ngroups
+        else " in some series",
+        lacks=LACKS[lacks],
         models=listing(rows["model"].drop_duplicates().map(NAMES), joiner="or"),
-        reason=reason,
+        reason=f": {first['reason']}"
+        if rows["reason"].nunique() == 1
+        else f". With {NAMES[first['model']]} for {name(first)}, for example, {first['reason']}",
+        link=paper.link("left_out"),
     )
 
 # %%
@@ -873,7 +907,9 @@ if len(own_fits := of_series(fits, subject)):
     paper.figure("residuals")
     paper.figure("mean_residuals")
 warn_of(
-    cautions[cautions["check"].isin(["status", "young_ages", "implausible"])], "caution", "cautions"
+    cautions[cautions["check"].isin(["status", "young_ages", "implausible", "cohort_effects"])],
+    "caution",
+    "cautions",
 )
 
 # %% [markdown]

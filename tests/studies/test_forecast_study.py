@@ -14,7 +14,7 @@ from mortflow.sources.study.life_tables import as_dataset
 from mortflow.sources.study.settings import Settings as FromStudy
 from mortflow.studies.forecast.annuity import SOURCE_COLUMNS, one_life_variance, sources
 from mortflow.studies.forecast.expectancy import checked
-from mortflow.studies.forecast.findings import verdicts
+from mortflow.studies.forecast.findings import sound_values, verdicts
 from mortflow.studies.forecast.settings import Settings
 from mortflow.studies.forecast.standings import standings
 from mortflow.tables.dataset import About, Dataset
@@ -131,6 +131,13 @@ def test_the_model_that_makes_most_of_a_range_is_named():
     assert [found["share"], found["share_without"]] == pytest.approx([0.16, 0.02])
 
 
+def test_a_forecast_that_is_hardly_credible_enters_no_range():
+    rows = pd.DataFrame({"population": "A", "sex": "male", "model": ["apc", "m7", "cbd"], "ex": 20})
+    members = rows.assign(status=["ok", "ok", "failed"])
+    cautions = rows.assign(check=["dispersion", "implausible", "status"])
+    assert sound_values(rows, members, cautions)["model"].tolist() == ["apc"]
+
+
 def test_what_is_withheld_has_its_reason():
     central, paths = [20, 20, 20, 90], [[19, 10, 19, 89], [21, 30, 90, 91]]
     found = Values(
@@ -208,6 +215,19 @@ def test_a_final_shock_is_named_and_does_not_set_the_forecast(tmp_path, steady):
     assert "end in a shock (2020)" in paper.abstract
     assert "with the shock years kept" in paper.text
     assert paper.headlines["life_expectancy"] == pytest.approx(steady.table("summary")["ex"][0])
+
+
+@pytest.mark.slow
+def test_rates_that_cannot_be_closed_in_a_far_year_still_give_period_values(tmp_path):
+    data = population()
+    flattening = (data.table["age"] - 60) * (data.table["year"] - 2000)
+    data.table["deaths"] *= np.exp(-0.001 * flattening)
+    results = forecast(tmp_path, data, models="lee_carter", horizon=3, origins=1)
+    assert set(results.table("life_expectancy")["basis"]) == {"period"}
+    paper = quick_paper(results, figures=False)
+    assert "is forecast to go from" in paper.abstract
+    assert "annuity" not in paper.abstract
+    assert "no life expectancy of some cohorts by Lee-Carter" in paper.text
 
 
 @pytest.mark.slow

@@ -4,7 +4,6 @@ It is the annuity-due of those who reach 65 in the first year of the forecast, o
 """
 
 from contextlib import suppress
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -17,7 +16,7 @@ from mortflow.forecasting.forecasts import SOURCES, Forecast, limits
 from mortflow.forecasting.values import value_ages, values
 from mortflow.laws.law import Law
 from mortflow.lifetables.columns import column
-from mortflow.studies.forecast.expectancy import checked, pension_age
+from mortflow.studies.forecast.expectancy import at_age, checked, pension_age
 from mortflow.studies.forecast.settings import Settings
 from mortflow.studies.study import Study
 from mortflow.tables.schedules import SERIES
@@ -106,5 +105,4 @@ def _without_outlier(variants: pd.DataFrame, row: dict[Any, Any]) -> dict[str, A
 
 
 def _at_pension_age(made: Forecast) -> Forecast:
-    at_ages = [pension_age(value_ages(made.base.surface, made.rules))]
-    return replace(made, rules=made.rules.model_copy(update={"at_ages": at_ages}))
+    return at_age(made, pension_age(value_ages(made.base.surface, made.rules)))

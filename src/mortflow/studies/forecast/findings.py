@@ -15,7 +15,7 @@ SUMMARY_COLUMNS = [
     *(*SERIES, "model", "first_age", "end_age", "counted"),
     *("base_first", "base_last", "base_years", "origin", "kept_excess", "year", "age", *_PERIOD),
     *("latest_year", "latest_ex", "gain", "gain_per_decade", "past_gain_per_decade"),
-    *("lowest_model", "lowest_ex", "highest_model", "highest_ex"),
+    *("lowest_model", "lowest_ex", "highest_model", "highest_ex", "compared"),
     *("cohort_age", *(f"cohort_{name}" for name in _PERIOD), "cohort_gain"),
     *("annuity_due", "annuity_due_lower", "annuity_due_upper", "insurance", "period_annuity_due"),
     *("period_shortfall", "reaching_closure"),
@@ -32,11 +32,15 @@ Row = dict[str, Any]
 Outcome = tuple[str, float, float, bool]
 
 
-def sound_values(values: pd.DataFrame, members: pd.DataFrame) -> pd.DataFrame:
-    """Those that may enter a range over models: a possible trend, from fits that are `ok`."""
+def sound_values(
+    values: pd.DataFrame, members: pd.DataFrame, cautions: pd.DataFrame
+) -> pd.DataFrame:
+    """Those that may enter a range over models: a credible trend, from fits that are `ok`."""
     keys = [*SERIES, "model"]
-    unsound = members[members["status"] != "ok"].set_index(keys).index
-    kept = ~values.set_index(keys).index.isin(unsound) & (values["model"] != "no_change")
+    faults = [members[members["status"] != "ok"], cautions[cautions["check"] == "implausible"]]
+    kept = values["model"] != "no_change"
+    for rows in faults:
+        kept &= ~values.set_index(keys).index.isin(rows.set_index(keys).index)
     return values[kept].dropna(subset="ex")
 
 
@@ -100,6 +104,7 @@ def _period(lead: pd.DataFrame, sound: pd.DataFrame, age: int, year: int) -> Row
     )
     found = {"age": age, **{name: own[name].item() for name in _PERIOD}}
     if len(every) > 1:
+        found["compared"] = " ".join(every["model"])
         ranked = every.sort_values("ex", kind="stable")
         for end, row in (("lowest", ranked.iloc[0]), ("highest", ranked.iloc[-1])):
             found |= {f"{end}_model": row["model"], f"{end}_ex": row["ex"]}
@@ -124,6 +129,8 @@ def _against_the_past(history: pd.DataFrame, row: Row) -> Row:
 
 def _cohort(first_year: pd.DataFrame, age: int) -> Row:
     by_basis = first_year[first_year["age"] == age].set_index("basis")
+    if "cohort" not in by_basis.index:
+        return {"cohort_age": age}
     period, cohort = by_basis.loc["period"], by_basis.loc["cohort"]
     priced = ("annuity_due", "annuity_due_lower", "annuity_due_upper", "insurance")
     return {

@@ -13,7 +13,7 @@ from mortflow.forecasting.cautions import cautions
 from mortflow.forecasting.forecasts import Forecast, forecast
 from mortflow.forecasting.models import refusal
 from mortflow.forecasting.surfaces import Surface, base_length
-from mortflow.forecasting.values import cohort_tables, period_tables, values
+from mortflow.forecasting.values import cohort_tables, period_tables
 from mortflow.studies.forecast import annuity, expectancy
 from mortflow.studies.forecast.settings import Settings
 from mortflow.studies.study import Study
@@ -50,9 +50,13 @@ def outlook(study: Study[Settings], surface: Surface) -> Rows:
         return
     for each in made[1:]:
         try:
-            yield "values", expectancy.checked(values(each, study.laws[settings.closure]))
+            found, reason = expectancy.attainable(each, study.laws[settings.closure])
         except MortflowError as error:
             yield _left_out(surface, each.model, "life_expectancy", error.cause)
+            continue
+        yield "values", expectancy.checked(found)
+        if reason:
+            yield _left_out(surface, each.model, "some_cohorts", reason)
 
 
 def _rates_and_fits(made: Forecast) -> Rows:
@@ -70,7 +74,9 @@ def _lives_by_the_lead(
     study: Study[Settings], made: Forecast, surface: Surface, recent: Surface
 ) -> Rows:
     law = study.laws[study.settings.closure]
-    found = values(made, law)
+    found, reason = expectancy.attainable(made, law)
+    if reason:
+        yield _left_out(surface, made.model, "some_cohorts", reason)
     rows = expectancy.checked(found)
     yield "values", rows
     yield "fans", expectancy.fans(found, rows)
@@ -81,7 +87,10 @@ def _lives_by_the_lead(
     period = period_tables(made, law).drop(columns="model")
     years = impossible.loc[impossible["basis"] == "period", "year"]
     yield "life_tables", period[~period["year"].isin(years)]
-    cohort = cohort_tables(made, law).drop(columns="model")
+    try:
+        cohort = cohort_tables(made, law).drop(columns="model")
+    except MortflowError:  # for the `reason` given above
+        return
     lost = impossible[
         (impossible["basis"] == "cohort") & (impossible["age"] == cohort["age"].min())
     ]

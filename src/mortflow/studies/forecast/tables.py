@@ -53,7 +53,8 @@ def summarise(study: Study[Settings], parts: PartTables) -> Tables:
     found = {name: _joined(parts, name, each) for name, each in _AS_THE_PARTS_GIVE.items()}
     values = _joined(parts, "values", [*_LIVES, *_EXPECTANCY, *_PRICES, "check"])
     lead = values[values["model"] == settings.lead]
-    sound = findings.sound_values(values, found["members"])
+    cautions = _cautions(study, parts)
+    sound = findings.sound_values(values, found["members"], cautions)
     extents = _joined(parts, "summary", findings.SUMMARY_COLUMNS)
     summary = findings.summary(extents, lead, sound, found["history"], found["cohort_life_tables"])
     record = _record(parts, settings)
@@ -68,7 +69,7 @@ def summarise(study: Study[Settings], parts: PartTables) -> Tables:
         "checks": checks,
         "life_expectancy": values.drop(columns=_PRICES),
         "annuities": priced.drop(columns=_EXPECTANCY),
-        "cautions": _cautions(study, parts),
+        "cautions": cautions,
         "left_out": _left_out(study, parts),
     }
 

@@ -27,6 +27,7 @@ def sources(
         axes.axvline(row["annuity_due"], **REFERENCE | {"zorder": 3})
         axes.set_yticks(range(len(order)), [SOURCE_TITLES[source] for source in order])
         axes.set_ylim(len(order) - 0.5, -0.5)
+        axes.locator_params(axis="x", nbins=5)
         axes.set_xlabel(f"Annuity-due at {row['cohort_age']:g} in {row['origin'] + 1}")
     caption = (
         "How far each source of doubt moves the annuity from its central value, which is dashed. "

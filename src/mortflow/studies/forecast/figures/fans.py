@@ -36,8 +36,11 @@ def expectancy(
             _band(axes, band, "ex")
         for basis, style, name in (("period", "-", "Forecast"), ("cohort", "--", "By cohort")):
             own = _at_its_age(values, row, basis).query("model == @row['model']")
+            if basis == "cohort":
+                own = own[own["check"] == "ok"]
             marker = "." if len(own) == 1 else ""
-            axes.plot(own["year"], own["ex"], style + marker, color=FORECAST, label=name)
+            if len(own):
+                axes.plot(own["year"], own["ex"], style + marker, color=FORECAST, label=name)
         _years(axes)
     figure.axes[0].set_ylabel(expectancy_label(shown["age"]))
     legend(figure)
@@ -45,10 +48,11 @@ def expectancy(
     if len(levels := sorted(set(fans["level"]))):
         held = listing(map(percent, levels))
         caption += f" From dark to light, the fan holds {held} of the simulated futures."
-    caption += (
-        " The dashed line is the cohort life expectancy of those who reach the age in each year,"
-        " who live through the rates of the years after it."
-    )
+    if any(line.get_linestyle() == "--" for axes in figure.axes for line in axes.lines):
+        caption += (
+            " The dashed line is the cohort life expectancy of those who reach the age in each"
+            " year, as far as its interval is narrow enough to be of use."
+        )
     return Drawn("fan", figure, caption)
 
 
