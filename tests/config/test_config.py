@@ -9,7 +9,7 @@ from reference import ROOT
 from mortflow import MortflowError
 from mortflow.runs.config import parse_config
 from mortflow.runs.config_file import ConfigFiles
-from mortflow.runs.options import snakemake_options, with_one_config
+from mortflow.runs.options import scheduling, snakemake_options, with_one_config
 from mortflow.runs.plan import make_plan
 from mortflow.studies.kinds import BUILT_IN
 
@@ -155,6 +155,17 @@ def test_every_setting_is_documented_and_the_reference_page_is_current(mortflow)
     page = mortflow("settings").out
     assert [line for line in page.splitlines() if line.endswith("|  |")] == []
     assert (ROOT / "docs/config.md").read_text() == page, "run: mortflow settings > docs/config.md"
+
+
+def test_a_profile_keeps_its_own_limit_on_submissions(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("SNAKEMAKE_PROFILE", raising=False)
+    assert "--scheduler=greedy" in scheduling(["--cores", "all"])
+    assert scheduling(["--workflow-profile", "slurm"]) == scheduling(["-e", "slurm"]) == []
+    (tmp_path / "there/profiles/default").mkdir(parents=True)
+    assert scheduling(["--directory", "there"]) == scheduling(["-s", "there/Snakefile"]) == []
+    monkeypatch.setenv("SNAKEMAKE_PROFILE", "mine")
+    assert scheduling([]) == []
 
 
 def test_run_adds_the_folders_config_and_all_cores_unless_told_otherwise(tmp_path, monkeypatch):

@@ -11,7 +11,13 @@ import psutil
 
 from mortflow.errors import MortflowError
 from mortflow.runs.lock import claim_folder
-from mortflow.runs.options import snakefile, snakemake_options, with_one_config, working_folder
+from mortflow.runs.options import (
+    scheduling,
+    snakefile,
+    snakemake_options,
+    with_one_config,
+    working_folder,
+)
 from mortflow.runs.progress import STOPPED
 from mortflow.runs.warm_server import serving_jobs
 from mortflow.runs.warm_start import collect_garbage_seldom
@@ -38,7 +44,7 @@ def _run(given: list[str]) -> int:
     if _OWN_ACCOUNT.isdisjoint(word.partition("=")[0] for word in options):
         options += ["--logger", "mortflow"]
     _stop_jobs_on_ctrl_c()
-    sys.argv = ["snakemake", *options]
+    sys.argv = ["snakemake", *scheduling(options), *options]
     status = 0
     try:
         runpy.run_module("snakemake", run_name="__main__")
@@ -46,10 +52,19 @@ def _run(given: list[str]) -> int:
         STOPPED.set()
     except SystemExit as end:
         status = end.code if isinstance(end.code, int) else int(end.code is not None)
+    finally:
+        _cancel_timers()
     if STOPPED.is_set():
         print(_HOW_TO_GO_ON, file=sys.stderr)
         return _INTERRUPTED
     return status
+
+
+def _cancel_timers() -> None:
+    """Snakemake leaves those of its rate limiter running, and Python would wait for them."""
+    for thread in threading.enumerate():
+        if isinstance(thread, threading.Timer):
+            thread.cancel()
 
 
 def _holds(folder: Path) -> bool:

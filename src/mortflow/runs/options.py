@@ -1,5 +1,6 @@
 """From the options of `mortflow run` to Snakemake's."""
 
+import os
 from itertools import pairwise, takewhile
 from pathlib import Path
 from typing import Any
@@ -18,6 +19,9 @@ _PROFILE_FLAGS = ("--profile", "--workflow-profile")
 _SIZE_FLAGS = ("--cores", "--jobs", "-c", "-j", *_PROFILE_FLAGS)
 _SPLIT_FLAGS = (*_CONFIG_FLAGS, *_PROFILE_FLAGS, "--directory", "--snakefile")
 _SECTIONS = ("datasets", "studies")
+# Each finished job starts a timer that wakes the scheduler once per timespan, for as long as any
+# job waits. With Snakemake's default, 100/1s, that work grows as the square of a run's length.
+_LOCAL_SCHEDULING = ("--max-jobs-per-timespan=1000000/1d", "--scheduler=greedy")
 
 
 def snakemake_options(given: list[str]) -> list[str]:
@@ -38,6 +42,14 @@ def snakemake_options(given: list[str]) -> list[str]:
     if not set(options) & set(_CONFIG_FLAGS) and own.is_file():
         options += ["--configfile", str(own)]
     return options
+
+
+def scheduling(options: list[str]) -> list[str]:
+    """Options to put first, which spare Snakemake's own process work. A profile chooses its own."""
+    named = any(word.startswith((*_PROFILE_FLAGS, "--executor", "-e")) for word in options)
+    folders = (Path(), working_folder(options), Path(*_values(options, "--snakefile", "-s")).parent)
+    implied = any((folder / "profiles" / "default").exists() for folder in folders)
+    return [] if named or implied or "SNAKEMAKE_PROFILE" in os.environ else [*_LOCAL_SCHEDULING]
 
 
 def working_folder(options: list[str]) -> Path:
