@@ -81,7 +81,8 @@ class LogHandler(LogHandlerBase):
         explained = list(dict.fromkeys(filter(None, causes)))
         unexplained = [job for job, cause in zip(self._failed, causes, strict=True) if not cause]
         if unexplained or (self._errors and not explained):
-            return [*self._errors, *map(self.format, unexplained), *explained]
+            killed = [logs.KILLED] if any("Signals.SIGKILL" in e for e in self._errors) else []
+            return [*self._errors, *map(self.format, unexplained), *explained, *killed]
         if explained:
             return explained
         if not self._total:

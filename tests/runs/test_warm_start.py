@@ -106,9 +106,14 @@ def test_a_job_that_a_cluster_starts_on_this_machine_is_not_served(run):
     assert subprocess.check_output(command, env=env, text=True) == "False\n"
 
 
-def test_a_killed_run_leaves_no_server():
+@pytest.mark.parametrize("victim", ["run", "server"])
+def test_killing_the_run_or_its_server_leaves_no_process(tmp_path, victim):
     with started() as (process, address):
-        process.kill()
-        assert process.stdout.read() == ""  # the server held this pipe too
+        start(process, tmp_path, "print(os.getppid(), flush=True); time.sleep(30); print('alive')")
+        server = psutil.Process(int(lines(process, 1)[0]))
+        (process if victim == "run" else server).kill()
+        process.stdin.close()
+        said = process.stdout.read()  # ends when the server, the script and its copy all have
+        assert said == ("" if victim == "run" else "-9\n")
     with socket.socket(socket.AF_UNIX) as client, pytest.raises(ConnectionRefusedError):
         client.connect(f"\0{address}")

@@ -13,6 +13,10 @@ from mortflow.errors import MortflowError, MortflowWarning
 from mortflow.own_code import NO_ROOM
 
 DISK_FULL = "The disk is full. Free some space and run the same command again."
+KILLED = (
+    "A job was killed, which most often means that memory ran out. "
+    "Try again with fewer jobs at once, as with --cores 1. Finished jobs are kept."
+)
 REFUSED = Event()
 """Set when Snakemake's own process stops on bad input."""
 

@@ -4,6 +4,7 @@ Only on Linux, since elsewhere a process that has loaded NumPy cannot safely be 
 """
 
 import ast
+import ctypes
 import gc
 import importlib
 import json
@@ -11,6 +12,7 @@ import multiprocessing
 import os
 import runpy
 import secrets
+import signal
 import socket
 import sys
 import tempfile
@@ -28,6 +30,7 @@ from mortflow.runs.warm_start import ACCEPTED, ADDRESS, OFF, Request, peer
 _ONE_THREAD = {f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL", "NUMEXPR")}
 _NEEDED_BY_ALL = ("snakemake", "mortflow.runs.start")
 """Snakemake's own process needs them too, so they are imported before the server is split off."""
+_PR_SET_PDEATHSIG = 1
 
 
 @contextmanager
@@ -67,17 +70,16 @@ class _Server:
 
     def serve(self, runs_end_of_lifeline: socket.socket) -> None:
         runs_end_of_lifeline.close()
-        open_for_jobs = [self._listener, self._lifeline]
-        while open_for_jobs or self._copies:
+        while True:
             ends = [copy.sentinel for copy in self._copies.values()]
-            ready = wait([*open_for_jobs, *self._copies, *ends])
+            ready = wait([self._listener, self._lifeline, *self._copies, *ends])
+            over = self._lifeline in ready  # if jobs remain, the run was killed and will redo them
             for job, copy in list(self._copies.items()):
-                if job in ready or copy.sentinel in ready:
-                    self._finish(job, abandoned=job in ready)
-            if self._lifeline in ready:
-                self._listener.close()
-                open_for_jobs = []
-            elif self._listener in ready:
+                if over or job in ready or copy.sentinel in ready:
+                    self._finish(job, abandoned=over or job in ready)
+            if over:
+                return
+            if self._listener in ready:
                 self._answer(self._listener.accept()[0])
 
     def _answer(self, job: socket.socket) -> None:
@@ -134,6 +136,7 @@ def _import_for(script: Path) -> None:
 
 def _work(request: Request, streams: list[int], servers_sockets: list[socket.socket]) -> None:
     """Take on what a new process would have had of its own, and run the script."""
+    ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, int(signal.SIGKILL))  # never outlive the server
     for each in servers_sockets:
         each.close()
     for standard, stream in enumerate(streams, start=1):

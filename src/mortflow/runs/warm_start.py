@@ -9,6 +9,7 @@ import atexit
 import gc
 import json
 import os
+import signal
 import socket
 import struct
 import sys
@@ -68,4 +69,4 @@ def _run_by_server(name: str) -> int | None:
                 return None
         except OSError:
             return None
-        return int(server.recv(16) or 1)
+        return int(server.recv(16) or -signal.SIGKILL)  # a copy is killed with its server
