@@ -4,12 +4,13 @@ import ast
 import hashlib
 import importlib
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from importlib.machinery import ModuleSpec
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from importlib.util import module_from_spec
 from pathlib import Path
+from types import CodeType
 from typing import TYPE_CHECKING, Any, cast
 
 from mortflow.bundle import ROOT
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from mortflow.studies.contract import Check, Compute, Draw, Summarise
 
 _STUDIES = Path(__file__).resolve().parent
+_OWN_PACKAGE = "mortflow_kind_"
 _FILES = {
     "Settings": ("settings.py",),
     "check": ("suitability.py",),
@@ -90,7 +92,7 @@ class Kind:
         """The name under which its files import one another."""
         if not self.own:
             return f"{__package__}.{self.name}"
-        name = f"mortflow_kind_{hashlib.sha256(bytes(self.folder)).hexdigest()[:12]}"
+        name = f"{_OWN_PACKAGE}{hashlib.sha256(bytes(self.folder)).hexdigest()[:12]}"
         place = [str(self.folder.resolve())]
         if getattr(sys.modules.get(name), "__path__", None) != place:
             for loaded in [each for each in sys.modules if each.partition(".")[0] == name]:
@@ -98,6 +100,8 @@ class Kind:
             spec = ModuleSpec(name, None, is_package=True)
             spec.submodule_search_locations = place
             sys.modules[name] = module_from_spec(spec)
+        if _OwnFiles not in sys.meta_path:
+            sys.meta_path.insert(0, _OwnFiles)
         return name
 
     @contextmanager
@@ -126,6 +130,23 @@ class Kind:
         if not hasattr(module, name):
             raise _Placed(f"it defines no `{name}`.", place=str(file))
         return getattr(module, name)
+
+
+class _OwnFiles(SourceFileLoader):
+    """Imports a user's files from their text, which is what a receipt records.
+
+    Python's cached bytecode overlooks an edit that keeps a file's size and its time to the second.
+    """
+
+    @classmethod
+    def find_spec(cls, name: str, path: Sequence[str] | None, _: Any = None) -> ModuleSpec | None:
+        spec = PathFinder.find_spec(name, path) if name.startswith(_OWN_PACKAGE) else None
+        if spec and isinstance(spec.loader, SourceFileLoader):
+            spec.loader = cls(name, spec.loader.path)
+        return spec
+
+    def get_code(self, fullname: str) -> CodeType:
+        return self.source_to_code(self.get_data(self.path), self.path)
 
 
 def _with_row_labels(tables: Any) -> Any:
