@@ -21,8 +21,11 @@ class _ShowVersion(argparse.Action):
         parser.exit()
 
 
-def build_parser() -> argparse.ArgumentParser:
-    """A command's module docstring is its help: a summary line, then examples."""
+def build_parser(chosen: str | None = None) -> argparse.ArgumentParser:
+    """A command's module docstring is its help: a summary line, then examples.
+
+    If `chosen` is a command, the others are not imported.
+    """
     parser = argparse.ArgumentParser(
         prog="mortflow",
         description="From death counts to a finished paper.",
@@ -31,11 +34,12 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action=_ShowVersion, nargs=0, help="print the version")
     choices = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for found in pkgutil.iter_modules(commands.__path__):
-        module = importlib.import_module(f"{commands.__name__}.{found.name}")
+    names = [found.name for found in pkgutil.iter_modules(commands.__path__)]
+    for name in [name for name in names if name == chosen] or names:
+        module = importlib.import_module(f"{commands.__name__}.{name}")
         summary, _, examples = (module.__doc__ or "").partition("\n\n")
         command = choices.add_parser(
-            found.name,
+            name,
             help=summary,
             description=summary,
             epilog=examples,
@@ -49,7 +53,7 @@ def build_parser() -> argparse.ArgumentParser:
 
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
-    parser = build_parser()
+    parser = build_parser(*words[:1])
     if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
         sys.stdout.reconfigure(encoding="utf-8")
     if words[:1] == ["run"] and words[1:] not in (["-h"], ["--help"]):

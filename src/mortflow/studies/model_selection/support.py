@@ -50,9 +50,12 @@ def support(fits: pd.DataFrame, variants: pd.DataFrame) -> pd.DataFrame:
     For AIC, BIC and QAIC, good is a distance of at most 2 and poor one of over 10. For
     cross-validation they are the top two and the bottom two ranks.
     """
+    scored = _scored(fits, variants)
+    columns = ["population", "sex", "law", "value", "good", "poor", "best"]
+    stacked = pd.concat({name: rows[columns] for name, rows in scored.items()}, names=["criterion"])
+    stacked = stacked[stacked["value"].notna()].reset_index("criterion")
     tables = [
-        rows[rows["value"].notna()]
-        .groupby([*groups, "law"], sort=False, as_index=False)
+        stacked.groupby(["criterion", *groups, "law"], sort=False, as_index=False)
         .agg(
             cohorts=("value", "size"),
             share_good=("good", "mean"),
@@ -60,11 +63,11 @@ def support(fits: pd.DataFrame, variants: pd.DataFrame) -> pd.DataFrame:
             share_best=("best", "mean"),
             median=("value", "median"),
         )
-        .assign(criterion=criterion, scope=scope)
-        for criterion, rows in _scored(fits, variants).items()
+        .assign(scope=scope)
         for scope, groups in _SCOPES.items()
     ]
-    table = pd.concat(tables)
+    places = {criterion: place for place, criterion in enumerate(scored)}
+    table = pd.concat(tables).sort_values("criterion", key=lambda c: c.map(places), kind="stable")
     first = ["criterion", "scope", "population", "sex"]
     return table[first + [name for name in table if name not in first]]
 
