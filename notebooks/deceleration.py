@@ -510,8 +510,8 @@ if winner:
     )
     paper.say(
         """
-        To close life tables with {law}, give a `life_tables` study `closure`: {winner} and `end_age`:
-        {end}. With `closure: back_test` that study runs the back-test itself, on its own data.
+        To close life tables with {law}, set the `closure` of a `life_tables` study to “{winner}” and its
+        `end_age` to {end}. With `closure: back_test` that study runs the back-test itself, on its own data.
         """,
         law=title(winner),
         winner=winner,
@@ -519,7 +519,7 @@ if winner:
     )
     if example.shown and winner in ("gompertz", "makeham"):
         paper.warn(
-            f"The winner never slows down, although {example.name} does. The back-test reaches only a few years ahead; by age {CLOSING_AGE} the winner may overstate mortality badly."
+            f"The winner never slows down, although a slowdown is shown in {example.name}. The back-test reaches only a few years ahead; by age {CLOSING_AGE} the winner may overstate mortality badly."
         )
     closing = qx.query("width == 1").dropna(subset="winner_qx").set_index("age")
     if closing["winner_has_fallen"].tail(1).any():

@@ -105,8 +105,10 @@ if len(order := ranking(largest)):
         off += f", and that of {the(second['model'])} by {percent(second['mean_abs_percent_diff'] / 100, 1)}"
     sentences = [f"With {largest:,} lives, {verdict(largest)}.", f"{off}."]
     if test_band == "beyond":
+        within = average(largest, "fitted")["mean_abs_percent_diff"] / 100
+        pair = order["model"].iloc[:2]
         sentences.append(
-            f"At the fitted ages, {the(best['model'])} is off by {percent(miss['fitted'], 1)}."
+            f"At the fitted ages, the miss is {listing(f'{percent(within[model], 1)} for {the(model)}' for model in pair)}."
         )
     if best["noisy_truth"]:
         sentences.append(

@@ -411,7 +411,7 @@ if settings.standard:
     outcome = graduation_tests.overall(as_it_is), graduation_tests.overall(scaled)
     if outcome[1] == "fails":
         conclusion.append(
-            f"For {lives}, no multiple of the standard fits, so their own rates should be graduated."
+            f"For {lives}, no multiple of the standard fits the numbers of deaths, so their own rates should be graduated."
         )
     elif outcome == ("fails", "passes") and not (groups == 1 and len(varying)):
         conclusion.append(f"For {lives}, the tests reject the standard, but not {multiple}.")
@@ -431,7 +431,7 @@ if settings.standard and whole["expected"] > 0:
         "credible_ratio", every["limited_ratio"], "The credible ratio to the standard", ".1%"
     )
     weighed = (
-        f"With {count(every['actual'], 'death')}, the ratio of {lives} is fully credible."
+        f"With {count(every['actual'], 'death')}, the ratio of {lives} to the standard is fully credible."
         if every["limited_z"] == 1
         else f"With {count(every['actual'], 'death')}, the ratio of {lives} has a credibility of {every['limited_z']:.2f}, "
         f"which gives {every['limited_ratio']:.1%} of the standard."

@@ -65,6 +65,7 @@ def panels(
 
 def legend(figure: Figure, columns: int = 5, **options: Any) -> None:
     """One legend above all the panels, with each `label` once, in as many columns as fit."""
+    _measure_as_printed(figure)
     entries: dict[str, Artist] = {}
     for axes in figure.axes:
         for handle, label in zip(*axes.get_legend_handles_labels(), strict=True):
@@ -103,13 +104,17 @@ def wrap_titles(figure: Figure) -> None:
 def fix_layout(figure: Figure) -> None:
     """Place the panels once, or each `savefig` would do so and draw the figure twice."""
     if engine := figure.get_layout_engine():
-        # Text is then measured as a vector format sets it, with no rounding to pixels.
-        FigureCanvasSVG(figure)
-        figure.set_dpi(_POINTS_PER_INCH)
+        _measure_as_printed(figure)
         for axes in figure.axes:
             _pin_labels(axes)
         engine.execute(figure)
         figure.set_layout_engine(None)
+
+
+def _measure_as_printed(figure: Figure) -> None:
+    """A vector format sets text with no rounding to pixels, which changes its width."""
+    FigureCanvasSVG(figure)
+    figure.set_dpi(_POINTS_PER_INCH)
 
 
 def _pin_labels(axes: Axes) -> None:

@@ -137,7 +137,7 @@ class Example:
             )
         by_first = others[others["verdict"] == "slows"]
         if self.tests["verdict"] == "slows_late" and len(by_first):
-            return f"{said} The first test itself finds one {at(by_first)}."
+            return f"{said} Against Gompertz's law itself, one is shown {at(by_first)}."
         return said
 
     def levelling(self) -> str:
@@ -223,7 +223,8 @@ class Example:
             return f"The recorded rise in mortality slows with age in {self.name}. {self.ages()}"
         if verdict == "slows_late":
             return (
-                f"In {self.name} the recorded rise in mortality quickens and then slows. "
+                f"In {self.name} the recorded rise in mortality quickens and then slows, though "
+                "over all the ages it shows no slowdown against Gompertz's steady rise. "
                 f"{self.ages()}"
             )
         if self.power["dispersed_power"]["kannisto"] >= WANTED_POWER:

@@ -47,7 +47,7 @@ def recovery(table: pd.DataFrame, who: str, repeats: int) -> Drawn:
         for (row, column), share in np.ndenumerate(shares.to_numpy()):
             right = truths[row] == laws[column]
             axes.annotate(
-                f"{100 * share:.0f}" if share >= 0.005 or right else "",
+                f"{100 * share:.0f}" if share > 0.005 or right else "",
                 (column, row),
                 ha="center",
                 va="center",
