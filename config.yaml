@@ -33,4 +33,5 @@ studies:
 
   # One row per life.
   portfolio_rates: {kind: rate_estimation, dataset: portfolio, by: [sex, pension], standard: ireland, amount: amount}
+  portfolio_basis: {kind: graduation, dataset: portfolio, by: [sex], interest: 0.023}
   estimators: {kind: estimator_simulation}

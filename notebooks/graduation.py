@@ -187,7 +187,7 @@ if len(ranking):
     if settings.laws:
         paper.laws(
             md(
-                "The force of mortality under each rival law, where $z$ is age from a fixed origin."
+                "The force of mortality under each rival law. In this table alone, $z$ is age from a fixed origin."
             ),
             settings.laws,
         )
@@ -239,7 +239,7 @@ paper.table(
 # %%
 if surfaces:
     paper.say(
-        "The surface gives the trend, and smooths over what was peculiar to one {time} (@fig:surface).",
+        "The surface is smoothed along time too, so it may hide what was peculiar to one {time} (@fig:surface).",
         time=time,
     )
     paper.figure("surface")
@@ -456,7 +456,7 @@ if closed:
         )
     findings.insert(0, paper.finding(" ".join(sentences)))
     lengths = listing(
-        f"{row['ex']:.1f} years for {row['name']}"
+        f"{row['ex']:.2f} years for {row['name']}"
         for row in closed[:2]
         if row["quoted_age"] == first["quoted_age"]
     )

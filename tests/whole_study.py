@@ -8,6 +8,7 @@ from mortflow.sources.registry import source_reader, source_settings
 from mortflow.studies.kinds import BUILT_IN
 from mortflow.studies.study import Study
 from mortflow.tables.artefacts import write_dataset, write_table
+from mortflow.tables.dataset import Dataset
 from mortflow.tables.folders import TableFolder, write_declared, write_part
 from mortflow.tables.made_tables import write_exports
 from mortflow.tables.results import Results
@@ -21,7 +22,8 @@ def read(source, **settings):
 def run(folder, kind, dataset, *, name="study", seed=1, schedules=1, **given):
     """Parts that `folder` already holds are kept. `dataset` is None for a kind that takes none."""
     datasets = {} if dataset is None else {"dataset": dataset}
-    given |= dict.fromkeys(datasets, name)
+    datasets |= {key: value for key, value in given.items() if isinstance(value, Dataset)}
+    given |= {key: name if key == "dataset" else key for key in datasets}
     settings = BUILT_IN[kind].settings(kind=kind, **given)
     if datasets and dataset.kind == "records":
         settings = settings.for_records()
@@ -41,8 +43,8 @@ def run(folder, kind, dataset, *, name="study", seed=1, schedules=1, **given):
     tables = BUILT_IN[kind].summarise(whole, parts)
     write_declared(tables, [folder / name / "tables" / file for file in settings.tables()])
     write_exports(name, settings, datasets, folder / name / "tables")
-    if datasets:
-        write_dataset(dataset, folder / "data" / f"{name}.parquet")
+    for key, each in datasets.items():
+        write_dataset(each, folder / "data" / f"{given[key]}.parquet")
     equations = {key: formulas.latex(law) for key, law in laws.items()}
     return Results(folder, name, settings, seed, equations)
 

@@ -90,3 +90,29 @@ def test_the_offices_download_ends_in_a_manuscript(follow):
     first, last = (sheet["ex.1"][0] for sheet in sheets.values())
     quoted = re.search(r"of women rose by ([\d.]+) years", finished_manuscript("office"))
     assert float(quoted[1]) == pytest.approx(last - first, abs=0.02)
+
+
+def test_the_schemes_crude_rate_is_as_its_page_says(follow):
+    row = follow("scheme")["rates"].table.iloc[0]
+    said = f"{row['deaths']:.0f} deaths in {row['exposure']:.0f} person-years, which gives a q of "
+    assert f"{said}{row['q']:.3f} with a standard error of {row['std_error']:.3f}" in page("scheme")
+
+
+@pytest.mark.slow
+def test_the_schemes_records_end_in_an_exported_table_and_a_manuscript(follow):
+    follow("scheme")
+    text, tables = finished_manuscript("scheme"), Path("results/study/basis/tables")
+    fits, tests, ranking, made = (
+        pd.read_csv(tables / f"{name}.csv") for name in ("fits", "tests", "ranking", "life_tables")
+    )
+    ratio = re.search(r"had ([\d.]+%) of the deaths", text)[1]
+    assert f"has {ratio} of the deaths" in page("scheme")
+    annuity, lower, upper = fits.loc[0, ["annuity_due", "annuity_lower", "annuity_upper"]]
+    assert f"a woman of 65 is worth {annuity:.3f}" in text
+    assert f"{annuity:.2f}, with a 95% interval of {lower:.2f} to {upper:.2f}" in page("scheme")
+    assert list(tests.query("test == 'overall'")["verdict"]) == ["passes", "passes"]
+    assert ranking.set_index("graduation")["verdict"]["scaled_standard"] == "tied"
+    for ending in ("xlsx", "xml"):
+        back = read(tables / f"life_tables.{ending}")
+        assert back.about.graduated
+        assert back.table["qx"].tolist() == pytest.approx(made["qx"].tolist())

@@ -27,6 +27,7 @@ _QUESTIONS = {
     "How is mortality changing?": ["trends"],
     "Where is mortality heading, and what does that mean for an annuity?": ["forecast"],
     "What are the rates in individual records?": ["rate_estimation", "estimator_simulation"],
+    "What smooth table do the deaths support?": ["graduation"],
 }
 _OTHER_QUESTIONS = "Your own studies"
 

@@ -30,6 +30,7 @@ _SHOWN = {
     "heterogeneous_gompertz": "Hidden subpopulations.",
     "bootstrap": "Bootstrap.",
     "estimator_simulation": "Estimators of q.",
+    "graduation": "Graduation.",
 }
 
 
