@@ -134,7 +134,8 @@ paper.say(
         r"The data choose the weight $\lambda$, by restricted maximum likelihood (REML), as in @biessy2023."
     ),
     dispersion=f"Where Pearson’s test at the {percent(DISPERSION_LEVEL)} level shows the deaths to vary more than Poisson "
-    "counts, they count for less by that factor, the dispersion."
+    "counts, they count for less by that factor, the dispersion. So they do where REML clearly prefers a stiffer curve with "
+    "dispersion to one that follows the scatter."
     if settings.dispersion == "auto"
     else f"The variance of the deaths was set to {number(settings.dispersion)} times their mean.",
 )
@@ -340,7 +341,7 @@ if "tests" in failing:
     conclusion.append(
         f"The graduation fails the tests of fit{whom}{fault}. Look into the deviations before adopting it."
     )
-    if not settings.standard and fits["first_age"].min() < 15:
+    if not settings.standard and fits["first_age"].min() < 15 and "youth" not in failing:
         conclusion.append(
             "If they lie in childhood or youth, where mortality bends sharply, a standard table can supply that shape."
         )
@@ -649,6 +650,8 @@ limits = {
     "extrapolation": "Much of the life expectancy rests on extrapolated rates",
     "imprecise": "The deaths are too few to fix life expectancy closely",
     "young_ages": "The rates of the young rest on hardly any deaths",
+    "youth": "Without a standard table, the rates of children and young adults may be off by more than their intervals",
+    "heaping": "Ages seem to have been rounded to multiples of five",
     "falling": "The data are in doubt, since rates fall in old age",
     "standard": "The units should be checked, since the deaths are very far from the standard",
 }

@@ -122,7 +122,8 @@ def test_a_surface_points_out_an_unusual_year_without_naming_a_flag(tmp_path):
     assert {"surface", "expectancy"} < set(paper.captions)
     assert "of males in 2000 to 2011" in paper.abstract
     assert "in 2006: The deaths are" in paper.text
-    assert "set “each_year”." in paper.text
+    assert 'set "each_year".' in paper.text
+    assert "fails the tests of fit for males in" in paper.conclusion
 
 
 def test_age_groups_keep_their_open_end_in_the_bands(tmp_path):

@@ -5,7 +5,7 @@ import re
 import pandas as pd
 
 from mortflow.fitting.graduation_tests import third_differences
-from mortflow.graduating.cautions import as_warnings
+from mortflow.graduating.cautions import TEST_LEVEL, as_warnings
 from mortflow.studies.study import Tables
 from mortflow.tables.schedules import rows_of
 
@@ -27,12 +27,14 @@ def checks(tables: Tables) -> pd.DataFrame:
         cautions[cautions["check"] != "tests"],
     ]
     tested = (tests["test"].eq("overall") & tests["verdict"].isin(["passes", "fails"])).sum()
+    # One failure is enough if it stands even by Bonferroni's rule for so many schedules.
+    among = 1 if (unfit["p_value"] * tested < TEST_LEVEL).any() else tested
     rows = []
     for table in found:
         for check, own in table.groupby("check", sort=False):
-            said = "".join(as_warnings(own, tested))
+            said = "".join(as_warnings(own, among))
             # A study has settings but no flags, and its paper takes a caution as plain text.
-            plain = re.sub(r"`([^`]*)`", r"“\1”", _FLAG.sub("", said))
+            plain = re.sub(r"`([^`]*)`", r'"\1"', _FLAG.sub("", said))
             rows.append((check, len(own), bool(said), plain))
     return pd.DataFrame(rows, columns=COLUMNS)
 
