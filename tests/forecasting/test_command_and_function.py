@@ -73,6 +73,23 @@ def test_a_model_that_the_data_do_not_allow_is_left_out_by_name():
     assert "APC is left out: its cohort term needs single years" in said
 
 
+def test_a_forecast_that_cannot_be_closed_is_left_out_or_refused():
+    rows = counts(raised=-0.06 * np.arange(-29, 1)[:, None])
+    table, said = with_warnings(rows, ["cbd", "no_change"], table="expectancy", horizon=30)
+    assert set(table["model"]) == {"no_change"}
+    assert "CBD is left out" in said
+    with pytest.raises(MortflowError, match="no plausible rates above age 90"):
+        with_warnings(rows, "cbd", table="expectancy", horizon=30)
+
+
+def test_a_fall_that_the_very_old_have_not_had_is_warned_of():
+    age = np.arange(60.0, 100)
+    rows = counts(age=age, raised=0.02 * np.arange(30)[:, None] * (age >= 90))
+    assert "from age 90 fall by" in with_warnings(rows, "apc")[1]
+    assert "from age 90" not in with_warnings(rows, "lee_carter")[1]
+    assert "from age 90" not in with_warnings(counts(age=age), "apc")[1]
+
+
 @pytest.mark.parametrize(
     ("rows", "rules", "cause"),
     [

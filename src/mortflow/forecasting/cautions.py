@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mortflow.config.forecast_rules import MODEL_TITLES, OLD_AGE_MODELS
+from mortflow.arrays import Array
+from mortflow.config.forecast_rules import FEWEST_YEARS, MODEL_TITLES, OLD_AGE_MODELS
 from mortflow.forecasting import fitter
 from mortflow.forecasting.base_period import Base
 from mortflow.forecasting.fitter import Fit
@@ -28,6 +29,8 @@ _INFLATED = 3.0
 """Cohort effects that span this many times APC's are mostly there to cancel the period term."""
 _FASTEST_FALL, _FASTEST_RISE = 0.08, 0.03
 """Yearly changes in ln m that no population has kept up for decades."""
+_VERY_OLD, _RECENT_YEARS, _SPEEDING_UP = 90, 30, 0.01
+"""From this age, a yearly fall this much faster than in those years is worth a warning."""
 _WIDEST = 0.25
 """An interval that spans more than this share of the years lived says nothing of use."""
 
@@ -197,6 +200,7 @@ def _about_result(made: Forecast) -> list[Caution]:
                     f"{percent(abs(np.expm1(change[at])))} a year until {last}, which is hardly "
                     "credible."
                 )
+        found |= _at_the_oldest_ages(surface, change, title)
     mx = np.exp(np.concatenate([central[-1:], made.last_paths]))
     ax = usual_ax(mx, surface.age, surface.width, surface.key["sex"])
     lived = years_lived(mx, surface.width, ax)
@@ -208,3 +212,23 @@ def _about_result(made: Forecast) -> list[Caution]:
             f"{surface.end_age:g}."
         )
     return [Caution(check, made.model, sentence) for check, sentence in found.items()]
+
+
+def _at_the_oldest_ages(surface: Surface, change: Array, title: str) -> dict[str, str]:
+    """Models with one trend for all ages lend that of the young to the very old."""
+    old = surface.age >= _VERY_OLD
+    recent = surface.in_years(surface.years > surface.years[-1] - _RECENT_YEARS)
+    if not old.any() or len(recent.years) < FEWEST_YEARS:
+        return {}
+    levels = np.log(recent.positive_rates()[:, old]).mean(axis=1)
+    (past, _), covariance = np.polyfit(recent.years - recent.years[0], levels, 1, cov=True)
+    ahead = change[old].mean()
+    if ahead > min(past - 2 * covariance[0, 0] ** 0.5, 0) - _SPEEDING_UP:
+        return {}
+    return {
+        "oldest_ages": f"{title} has death rates from age {_VERY_OLD} fall by "
+        f"{number(-100 * np.expm1(ahead), '.1f')}% a year, but in {recent.years[0]}-"
+        f"{recent.years[-1]} they {'fell' if past < 0 else 'rose'} by "
+        f"{number(100 * abs(np.expm1(past)), '.1f')}%. Unless that changes, it overstates "
+        "survival at those ages, and so annuities. Compare it with another model."
+    }

@@ -62,6 +62,7 @@ def output(
     rules = _with_models(rules, table)
     surfaces, left_out = usable_surfaces(dataset, rules, place)
     notes, warnings, frames = Remarks(), Remarks(), []
+    refused: list[MortflowError] = []
     for *key, reason in left_out.itertuples(index=False):
         warnings.add(dict(zip(SERIES, key, strict=True)), f"left out, because {reason}.")
     bases = [base_period(surface, rules) for surface in surfaces]
@@ -74,10 +75,12 @@ def output(
             warnings.add(surface.key, f"{MODEL_TITLES[model]} is left out: {reasons[model]}.")
         if models := [model for model in rules.models if not reasons[model]]:
             own = rules.model_copy(update={"models": models})
-            found, doubts = _of_series(surface, base, own, table, law, random)
+            found, doubts = _of_series(surface, base, own, table, law, random, refused)
             frames += found
             notes.add(surface.key, _what_was_used(base, table, law))
             warnings.add(surface.key, *(doubt.sentence for doubt in doubts))
+    if refused and not frames:
+        raise refused[0]
     about = [caution.sentence for caution in cautions.about_data(dataset)]
     return Output(_joined(frames, table, rules, place), notes.worded(), about + warnings.worded())
 
@@ -94,20 +97,35 @@ def _with_models(rules: ForecastRules, table: str) -> ForecastRules:
 
 
 def _of_series(
-    surface: Surface, base: Base, rules: ForecastRules, table: str, law: Law, random: Random
+    surface: Surface,
+    base: Base,
+    rules: ForecastRules,
+    table: str,
+    law: Law,
+    random: Random,
+    refused: list[MortflowError],
 ) -> tuple[list[pd.DataFrame], list[cautions.Caution]]:
-    if table == "expectancy":
+    """A forecast that gives no such table is left out, and its error is added to `refused`."""
+    if table == "expectancy" or table in _OF_FORECASTS:
         made = [forecast(base, model, rules, random) for model in rules.models]
-        found = [values(each, law) for each in made]
-        doubts = [doubt for each in found for doubt in cautions.about_values(each)]
-        return [each.table() for each in found], cautions.cautions(made) + doubts
-    if table in _OF_FORECASTS:
-        made = [forecast(base, model, rules, random) for model in rules.models]
-        return [_OF_FORECASTS[table](each, law) for each in made], cautions.cautions(made)
+        frames, doubts = [], cautions.cautions(made)
+        for each in made:
+            try:
+                if table == "expectancy":
+                    found = values(each, law)
+                    frames.append(found.table())
+                    doubts += cautions.about_values(found)
+                else:
+                    frames.append(_OF_FORECASTS[table](each, law))
+            except MortflowError as error:
+                refused.append(error)
+                said = f"{MODEL_TITLES[each.model]} is left out: {error.cause}"
+                doubts.append(cautions.Caution("left_out", each.model, said))
+        return frames, doubts
     if table in _OF_FITS:
         fits = [fit(base.surface, model) for model in rules.models]
-        doubts = [doubt for each in fits for doubt in cautions.about_fit(each)]
-        return [_OF_FITS[table](each) for each in fits], cautions.about_base(base) + doubts
+        doubts = [doubt for one in fits for doubt in cautions.about_fit(one)]
+        return [_OF_FITS[table](one) for one in fits], cautions.about_base(base) + doubts
     origins = back_test.origins(surface, rules)
     rows = [back_test.back_test(surface, origin, rules, random) for origin in origins]
     doubts = cautions.about_base(base) + cautions.about_back_test(len(origins))
