@@ -153,7 +153,9 @@ def sweep() -> None:
             inside = rates["mx"].between(rates["mx_lower"], rates["mx_upper"]).all()
             found = cautions([made])
             try:
-                found += about_values(values(made))
+                lives = values(made)
+                found += about_values(lives)
+                outcomes["a blank central value"] += bool(lives.table()["ex"].isna().any())
             except mortflow.MortflowError:
                 outcomes["cannot be closed"] += 1
             outcomes.update({fit.status for fit in made.fits} | {each.check for each in found})

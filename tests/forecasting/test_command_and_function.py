@@ -73,13 +73,17 @@ def test_a_model_that_the_data_do_not_allow_is_left_out_by_name():
     assert "APC is left out: its cohort term needs single years" in said
 
 
-def test_a_forecast_that_cannot_be_closed_is_left_out_or_refused():
+def test_a_forecast_that_cannot_be_closed_is_left_blank_left_out_or_refused():
     rows = counts(raised=-0.06 * np.arange(-29, 1)[:, None])
-    table, said = with_warnings(rows, ["cbd", "no_change"], table="expectancy", horizon=30)
+    table, said = with_warnings(rows, "cbd", table="expectancy")
+    blank = table["ex"].isna().groupby(table["basis"]).mean()
+    assert (blank["period"], blank["cohort"]) == (0, 1)
+    assert "among cohort values at age 60 from 2020" in said
+    table, said = with_warnings(rows, ["cbd", "no_change"], table="expectancy", horizon=50)
     assert set(table["model"]) == {"no_change"}
     assert "CBD is left out" in said
     with pytest.raises(MortflowError, match="no plausible rates above age 90"):
-        with_warnings(rows, "cbd", table="expectancy", horizon=30)
+        with_warnings(rows, "cbd", table="expectancy", horizon=50)
 
 
 def test_a_fall_that_the_very_old_have_not_had_is_warned_of():

@@ -223,7 +223,7 @@ def test_rates_that_cannot_be_closed_in_a_far_year_still_give_period_values(tmp_
     flattening = (data.table["age"] - 60) * (data.table["year"] - 2000)
     data.table["deaths"] *= np.exp(-0.001 * flattening)
     results = forecast(tmp_path, data, models="lee_carter", horizon=3, origins=1)
-    assert set(results.table("life_expectancy")["basis"]) == {"period"}
+    assert set(results.table("life_expectancy").dropna(subset="ex")["basis"]) == {"period"}
     paper = quick_paper(results, figures=False)
     assert "is forecast to go from" in paper.abstract
     assert "annuity" not in paper.abstract

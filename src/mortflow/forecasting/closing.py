@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from mortflow.arrays import Array, Indices
+from mortflow.arrays import Array, Indices, Mask
 from mortflow.config.life_table_rules import LifeTableRules
 from mortflow.errors import MortflowError
 from mortflow.fitting.closing import finish
@@ -43,6 +43,8 @@ class Closed:
     """(years, ages)"""
     ax: Array
     """(years, ages but the last)"""
+    sound: Mask
+    """(years,): where the law gave plausible rates. The other years must not be used."""
 
     @property
     def width(self) -> Array:
@@ -73,28 +75,41 @@ class Closed:
 
 
 def close(
-    surface: Surface, years: Indices, log_mx: Array, law: Law | None = None, end_age: int = 110
+    surface: Surface,
+    years: Indices,
+    log_mx: Array,
+    law: Law | None = None,
+    end_age: int = 110,
+    required: int | None = None,
 ) -> Closed:
-    """Close ln m of shape (years, the surface's ages), whether forecast, fitted or observed."""
-    tables = life_tables(surface, years, log_mx, law, end_age)
+    """Close ln m of shape (years, the surface's ages), whether forecast, fitted or observed.
+
+    It is an error if the law fails in the first `required` years, which by default are all.
+    """
+    tables, sound = life_tables(surface, years, log_mx, law, end_age, required)
     age = np.arange(np.ceil(surface.age[0]), end_age + 1)
     width = np.ones(len(age) - 1)
     if len(tables) == len(years) * len(age) and (tables["width"].iloc[: len(width)] == 1).all():
         mx, ax = (column(tables, name).reshape(len(years), -1) for name in ("mx", "ax"))
-        return Closed(surface, log_mx, age, mx, ax[:, :-1])
+        return Closed(surface, log_mx, age, mx, ax[:, :-1], sound)
     each = [rows for _, rows in tables.groupby("year")]
     alive = np.maximum([survival_at(rows, age) for rows in each], 1e-300)
     mx = np.maximum(conversions.rate_from_probability(1 - alive[:, 1:] / alive[:, :-1], width), 0)
     ax = usual_ax(mx, age, width, surface.key["sex"])
     mx = conversions.rate(1 - alive[:, 1:] / alive[:, :-1], ax, width)
     last = [rows["mx"].iloc[-1] for rows in each]
-    return Closed(surface, log_mx, age, np.column_stack([mx, last]), ax)
+    return Closed(surface, log_mx, age, np.column_stack([mx, last]), ax, sound)
 
 
 def life_tables(
-    surface: Surface, years: Indices, log_mx: Array, law: Law | None = None, end_age: int = 110
-) -> pd.DataFrame:
-    """Period life tables in the surface's age groups, and in single years beyond them."""
+    surface: Surface,
+    years: Indices,
+    log_mx: Array,
+    law: Law | None = None,
+    end_age: int = 110,
+    required: int | None = None,
+) -> tuple[pd.DataFrame, Mask]:
+    """Period life tables in the surface's age groups and single years beyond; and `sound`."""
     if surface.end_age < _YOUNGEST_END:
         raise MortflowError(
             f"the rates end at age {surface.end_age:g}, too young to give a life expectancy.",
@@ -106,7 +121,8 @@ def life_tables(
     rules = LifeTableRules(closure=law.name, closure_age=start, end_age=end_age)
     rates = surface.rows(years, mx=np.exp(log_mx))
     finished = finish(rates, rules, {law.name: law}, label(surface.key))
-    failed = finished.methods["year"][finished.methods["law"] != law.name]
+    sound = np.isin(years, finished.methods["year"][finished.methods["law"] == law.name])
+    failed = years[:required][~sound[:required]]
     if len(failed):
         raise MortflowError(
             f'the law "{law.name}" gives no plausible rates above age {start} in {failed.min()}.',
@@ -114,4 +130,4 @@ def life_tables(
             remedy="Use another `closure` or model, fit older ages, or look less far ahead with a "
             "shorter `horizon` or older `at_ages`.",
         )
-    return finished.table
+    return finished.table, sound

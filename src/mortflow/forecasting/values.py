@@ -50,6 +50,7 @@ class Values:
     def _impossible(self) -> tuple[Mask, Mask]:
         ex = np.vstack([self.measures["ex"][:1], limits(self.measures["ex"][1:], self.level)])
         wrong = ~possible_expectancy(self.rows["age"], ex) & ~np.isnan(ex)
+        wrong[0] |= np.isnan(ex[0])
         return wrong[0], np.logical_or.reduce(wrong)
 
     def path_table(self) -> pd.DataFrame:
@@ -64,15 +65,17 @@ def values(
     law: Law | None = None,
     sources: Collection[str] = SOURCES,
     years: int | None = None,
-    bases: Collection[str] = ("period", "cohort"),
 ) -> Values:
-    """For each of the first `years` of the forecast. Paths run on until every cohort has died."""
+    """For each of the first `years` of the forecast. Paths run on until every cohort has died.
+
+    A cohort's values are NaN if it lives into a year that the law cannot close.
+    """
     rules, shown = forecast.rules, forecast.years(years)
     ages = value_ages(forecast.base.surface, rules)
-    needed = len(shown) + (rules.end_age - ages[0] if "cohort" in bases else 0)
-    closed = _closed(forecast, needed, law)
+    needed = len(shown) + rules.end_age - ages[0]
+    closed = _closed(forecast, needed, law, len(shown))
     paths = forecast.paths(needed, sources)
-    cases = [(basis, age) for basis in bases for age in ages]
+    cases = [(basis, age) for basis in ("period", "cohort") for age in ages]
     batches = [
         _measures(closed.mx[None], closed, cases, len(shown), rules.interest),
         *(
@@ -112,7 +115,7 @@ def value_ages(surface: Surface, rules: ForecastRules) -> list[int]:
 def period_tables(forecast: Forecast, law: Law | None = None) -> pd.DataFrame:
     """The central life table of each year ahead."""
     surface, end_age = forecast.base.surface, forecast.rules.end_age
-    tables = life_tables(surface, forecast.years(), forecast.central(), law, end_age)
+    tables, _ = life_tables(surface, forecast.years(), forecast.central(), law, end_age)
     return _finished(forecast, tables, "year")
 
 
@@ -146,9 +149,9 @@ def _finished(forecast: Forecast, tables: pd.DataFrame, time: str) -> pd.DataFra
     return shown if interest is None else shown.merge(present_values(tables, interest), how="left")
 
 
-def _closed(forecast: Forecast, years: int, law: Law | None) -> Closed:
+def _closed(forecast: Forecast, years: int, law: Law | None, required: int | None = None) -> Closed:
     surface, end_age = forecast.base.surface, forecast.rules.end_age
-    return close(surface, forecast.years(years), forecast.central(years), law, end_age)
+    return close(surface, forecast.years(years), forecast.central(years), law, end_age, required)
 
 
 def _named(forecast: Forecast, table: pd.DataFrame) -> pd.DataFrame:
@@ -164,10 +167,11 @@ def _lifelines(closed: Closed, basis: str, age: int, years: int) -> tuple[Indice
 def _measures(
     mx: Array, closed: Closed, cases: list[tuple[str, int]], years: int, interest: float | None
 ) -> dict[str, Array]:
-    expectancies, annuities = [], []
+    expectancies, annuities, sound = [], [], []
     for basis, age in cases:
         when, at = _lifelines(closed, basis, age, years)
         rates, ax = mx[:, when, at], closed.ax[when[:, :-1], at[:-1]]
+        sound.append(closed.sound[when].all(axis=1))
         open_rate = rates[..., -1:]
         if len(at) > 1:
             expectancies.append(years_lived(rates, closed.width[at], ax))
@@ -181,4 +185,4 @@ def _measures(
     if interest is not None:
         annuity = np.hstack(annuities)
         found |= {"annuity_due": annuity, "insurance": 1 - interest / (1 + interest) * annuity}
-    return found
+    return {name: np.where(np.hstack(sound), each, np.nan) for name, each in found.items()}

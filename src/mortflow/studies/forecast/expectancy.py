@@ -13,7 +13,7 @@ from mortflow.forecasting.base_period import base_period
 from mortflow.forecasting.forecasts import Forecast, forecast, limits
 from mortflow.forecasting.models import refusal
 from mortflow.forecasting.surfaces import Surface
-from mortflow.forecasting.values import PENSION_AGE, Values, observed_values, value_ages, values
+from mortflow.forecasting.values import PENSION_AGE, Values, observed_values, values
 from mortflow.laws.law import Law
 from mortflow.lifetables.closure import OLD_AGE
 from mortflow.studies.forecast.settings import Settings
@@ -47,26 +47,10 @@ def at_age(made: Forecast, age: int) -> Forecast:
 
 
 def attainable(made: Forecast, law: Law) -> tuple[Values, str]:
-    """The values, and why some cohorts have none, if so.
-
-    A cohort needs rates for a lifetime beyond the horizon. Where the law cannot close those, the
-    period values remain, and the cohorts that die out sooner.
-    """
-    try:
-        return values(made, law), ""
-    except MortflowError as error:
-        reason = error.cause
-    pieces = [values(made, law, bases=["period"])]
-    for age in value_ages(made.base.surface, made.rules):
-        for years in (made.rules.horizon, 1):
-            with suppress(MortflowError):
-                pieces.append(values(at_age(made, age), law, years=years, bases=["cohort"]))
-                break
-    rows = pd.concat([piece.rows for piece in pieces], ignore_index=True)
-    measures = {
-        name: np.hstack([piece.measures[name] for piece in pieces]) for name in pieces[0].measures
-    }
-    return Values(rows, measures, made.rules.level), reason
+    """The values, and why some cohorts have none, if so."""
+    found = values(made, law)
+    reason = f'the law "{law.name}" gives no plausible rates in the years of their old age.'
+    return found, reason if np.isnan(found.measures["ex"][0]).any() else ""
 
 
 def checked(found: Values) -> pd.DataFrame:
@@ -115,10 +99,8 @@ def alternatives(study: Study[Settings], made: Forecast, surface: Surface) -> pd
             continue
         with suppress(MortflowError):  # rates that no law can close are no alternative
             again = forecast(other, made.model, rules, study.random)
-            found = checked(
-                values(again, study.laws[settings.closure], sources=(), bases=["period"])
-            )
-            found = found[found["year"] == made.years()[-1]]
+            found = checked(values(again, study.laws[settings.closure], sources=()))
+            found = found[(found["basis"] == "period") & (found["year"] == made.years()[-1])]
             named = found.assign(alternative=name, base_first=other.surface.years[0])
             rows += named.dropna(subset="ex").to_dict("records")
     return pd.DataFrame(rows)
