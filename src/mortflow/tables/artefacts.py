@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import asdict
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 import pandas as pd
 import pyarrow as pa
@@ -25,6 +25,8 @@ _TEXT_COLUMNS = {"population": "str", "group": "str"}
 # A spreadsheet runs a cell that starts with one of these. A leading apostrophe keeps it text.
 _FORMULA = re.compile(r"^(?='*[=+\-@\t\r])")
 _GUARD = re.compile(r"^'(?='*[=+\-@\t\r])")
+# pandas 3.0 may lose a number's last digit unless told not to. Later versions deprecate the option.
+_EXACT: dict[str, Any] = {"float_precision": "round_trip"} if pd.__version__[:4] == "3.0." else {}
 
 
 def csv_text(table: pd.DataFrame) -> str:
@@ -93,6 +95,7 @@ def parse_table(content: Path | IO[bytes], ending: str) -> pd.DataFrame:
         keep_default_na=False,
         na_values=[""],
         low_memory=False,
+        **_EXACT,
     )
     return _substitute(table, _GUARD, "")
 
