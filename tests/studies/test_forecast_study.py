@@ -226,7 +226,7 @@ def test_rates_that_cannot_be_closed_in_a_far_year_still_give_period_values(tmp_
     assert set(results.table("life_expectancy").dropna(subset="ex")["basis"]) == {"period"}
     paper = quick_paper(results, figures=False)
     assert "is forecast to go from" in paper.abstract
-    assert "annuity" not in paper.abstract
+    assert "quote no annuity" in paper.abstract
     assert "no life expectancy of some cohorts by Lee-Carter" in paper.text
 
 
