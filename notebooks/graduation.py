@@ -32,7 +32,7 @@ level, time = f"{100 * settings.level:g}%", time_of(fits)
 series = [label(key) for key in fits[SERIES].drop_duplicates().to_dict("records")]
 whose = listing(some["name"])
 if many:
-    whose = listing(series, most=4)
+    whose = listing(series, most=4).replace("all lives", "people")
     whose += (
         f" {'born' if time == 'cohort' else 'in'} {span(fits[time], 'g')}" if time in fits else ""
     )
@@ -44,9 +44,9 @@ def with_names(table: pd.DataFrame) -> pd.DataFrame:
     return table.assign(name=[capital(label(row)) for row in table.to_dict("records")])
 
 
-def with_interval(row: dict, value: str, limits: str) -> str:
+def with_interval(row: dict, value: str, limits: str, unit: str = "") -> str:
     bounds = span([row[f"{limits}_lower"], row[f"{limits}_upper"]], ".2f")
-    return f"{number(row[value], '.2f')} ({level} interval {bounds})"
+    return f"{number(row[value], '.2f')}{unit} ({level} interval {bounds})"
 
 
 def quoted(row: dict) -> str:
@@ -290,6 +290,10 @@ else:
     summary = f"Of {len(fits):,} schedules, the graduation {told}."
     if failed and "tests" not in failing:
         summary += " That many failures can be chance."
+sparse = tests[(tests["verdict"] == "too_few_cells") & (tests["test"] != "overall")]
+weak = len(sparse.merge(verdicts.loc[verdicts["verdict"] == "passes", keys_of(tests)])) > 0
+if weak and (passed == len(fits) or len(fits) > 2):
+    summary += " Some tests have too few deaths to apply, so a pass may say little."
 found(summary)
 tested = [key for key in keys if graduation_tests.overall(rows_of(tests, key)) != "too_few_cells"]
 tested = [key for key in tested if len(rows_of(latest, key))][:2]
@@ -352,6 +356,8 @@ elif passed:
         if failed
         else f"The tests of fit give no ground to reject the graduation{proviso}."
     )
+    if weak:
+        conclusion.append("With so few deaths, they could miss a large fault.")
 else:
     conclusion.append("The graduation could not be tested, so its fit is not shown.")
 remedies = {
@@ -389,6 +395,8 @@ if len(ranking):
         conclusion.append("No rival that was tried predicts held-out ages as well.")
     else:
         outcome = "The deaths are too few to rank any rival against the graduation."
+    if (better or tied or worse) and rivals["first_age"].min() > fits["first_age"].min():
+        outcome += f" That comparison starts at age {rivals['first_age'].min():g}."
     paper.say(
         "## Rival graduations\n\n{outcome} {worse} {unranked} @tbl:ranking gives the scores. {figure}",
         outcome=found(outcome),
@@ -440,7 +448,7 @@ if closed:
         ".2f",
     )
     sentences = [
-        f"For {row['name']}, life expectancy at {quoted(row)} is {with_interval(row, 'ex', 'ex')}"
+        f"For {row['name']}, life expectancy at {quoted(row)} is {with_interval(row, 'ex', 'ex', ' years')}"
         + (
             f", and an annuity-due at {100 * settings.interest:g}% is worth {with_interval(row, 'annuity_due', 'annuity')}."
             if priced
@@ -649,7 +657,7 @@ if fits["closed"].any():
 limits = {
     "extrapolation": "Much of the life expectancy rests on extrapolated rates",
     "imprecise": "The deaths are too few to fix life expectancy closely",
-    "young_ages": "The rates of the young rest on hardly any deaths",
+    "young_ages": "The rates at the youngest ages rest on hardly any deaths",
     "youth": "Without a standard table, the rates of children and young adults may be off by more than their intervals",
     "heaping": "Ages seem to have been rounded to multiples of five",
     "falling": "The data are in doubt, since rates fall in old age",
@@ -658,6 +666,10 @@ limits = {
 conclusion += [found(f"{limits[check]}{where(check)}.") for check in limits if check in failing]
 if "left_out" in failing:
     conclusion.append(found(f"There is no graduation of {count(failing['left_out'], 'schedule')}."))
+if about.graduated:
+    conclusion.append(
+        found("The data were smoothed already, so the intervals and tests do not apply.")
+    )
 if about.simulated:
     conclusion.append("None of this describes a real population.")
 paper.say("{conclusion}", conclusion=" ".join(conclusion))

@@ -56,6 +56,7 @@ def test_the_truth_is_the_simulations_law_and_the_paper_admits_where_the_table_l
     paper = quick_paper(portfolio)
     assert faults(paper) == []
     assert f"by age 109 the rate is {truth['oldest_ratio'].min():.0%} to" in paper.text
+    assert "say little" not in paper.abstract
     assert paper.conclusion.endswith("None of this describes a real population.")
 
 
@@ -122,8 +123,14 @@ def test_a_surface_points_out_an_unusual_year_without_naming_a_flag(tmp_path):
     assert {"surface", "expectancy"} < set(paper.captions)
     assert "of males in 2000 to 2011" in paper.abstract
     assert "in 2006: The deaths are" in paper.text
-    assert 'set "each_year".' in paper.text
+    assert r"set “each\_year”." in paper.text
     assert "fails the tests of fit for males in" in paper.conclusion
+
+
+def test_a_pass_on_few_deaths_is_said_to_mean_little(tmp_path):
+    paper = sound(graduated(tmp_path, counts(people=35)))
+    assert "so a pass may say little" in paper.abstract
+    assert "could miss a large fault" in paper.conclusion
 
 
 def test_age_groups_keep_their_open_end_in_the_bands(tmp_path):

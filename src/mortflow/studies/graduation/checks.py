@@ -34,7 +34,7 @@ def checks(tables: Tables) -> pd.DataFrame:
         for check, own in table.groupby("check", sort=False):
             said = "".join(as_warnings(own, among))
             # A study has settings but no flags, and its paper takes a caution as plain text.
-            plain = re.sub(r"`([^`]*)`", r'"\1"', _FLAG.sub("", said))
+            plain = re.sub(r"`([^`]*)`", r"“\1”", _FLAG.sub("", said))
             rows.append((check, len(own), bool(said), plain))
     return pd.DataFrame(rows, columns=COLUMNS)
 
