@@ -31,7 +31,8 @@ BANDS = [(1, 19), (20, 39), (40, 64), (65, 99), (20, 99)]
 QUOTED = [0, 65]
 """The ages of the life expectancies."""
 LAWS = find_laws(["kannisto", "siler"])
-METHODS = ("crude", "Siler", "no standard", "standard")
+GRADUATIONS = {"no standard": (False, 2), "standard": (True, 2), "standard, order 1": (True, 1)}
+METHODS = ("crude", "Siler", *GRADUATIONS)
 
 
 def published() -> tuple[pd.DataFrame, Dataset]:
@@ -70,8 +71,9 @@ def trial(truth: pd.DataFrame, standard: Dataset, size: int, draws: int) -> pd.D
         draw, age = np.indices(deaths.shape).reshape(2, -1)
         counts = pd.DataFrame({"population": draw.astype(str), "sex": sex, "age": AGES[age]})
         counts = counts.assign(width=1.0, deaths=deaths.ravel(), exposure=exposure.ravel())
-        for method, shape in (("no standard", None), ("standard", guide)):
-            for each in graduations(counts, GraduationRules(), LAWS, shape):
+        for method, (guided, order) in GRADUATIONS.items():
+            rules = GraduationRules(order=order)
+            for each in graduations(counts, rules, LAWS, guide if guided else None):
                 assert isinstance(each, Graduated)
                 cells = each.cells
                 covered = (cells["mx_lower"] <= mx) & (mx <= cells["mx_upper"])

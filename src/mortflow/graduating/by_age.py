@@ -88,6 +88,8 @@ def life_tables(found: Graduation, rules: GraduationRules) -> pd.DataFrame:
         for limit in (name for name in columns if name.endswith(("_lower", "_upper"))):
             value = "ex" if limit.startswith("ex") else "annuity_due"
             columns[limit] = columns[value] * (whole[limit] / whole[value])[:, : len(age)]
+    if rules.interest is not None:
+        columns["annuity_lower"] = np.maximum(columns["annuity_lower"], 1)  # the first payment
     return frame(found, columns, np.broadcast_to(found.closed[:, None], mx.shape))
 
 
