@@ -17,7 +17,7 @@ DISPERSION_LEVEL = 0.01
 
 _FEWEST_EXPECTED = 5
 _DISPERSION_ROUNDS, _SAME_DISPERSION = 6, 0.03
-_SUPPLE = 0.15
+_SUPPLE = 0.25
 """A curve with more degrees of freedom for each cell than this may be following the scatter."""
 _STRIDE = 2.0
 """Of the first, coarse search, in ln λ."""
