@@ -185,7 +185,7 @@ paper.say(
     In each of the {draws:,} drawn tables, {scheme}. The law is then refitted in the same way. For an
     estimate $\hat{\theta}$ whose refits $\theta^*$ have mean $\bar{\theta}^*$,
 
-    $$ \text{relative bias} = \frac{\bar{\theta}^* - \hat{\theta}}{\hat{\theta}}, \qquad \text{CV} = \frac{\operatorname{sd}(\theta^*)}{|\bar{\theta}^*|}. $$
+    $$ \text{relative bias} = \frac{\bar{\theta}^* - \hat{\theta}}{\hat{\theta}}, \qquad \text{CV} = \frac{\operatorname{sd}(\theta^*)}{\left|\bar{\theta}^*\right|}. $$
 
     Like @octavo2016, we call a bias within {bias} negligible, and a coefficient of variation (CV) above
     {cv:.2f} imprecise. Intervals run between percentiles of the refits. Life expectancy is the

@@ -221,7 +221,9 @@ KNOWN = {
 for row in fixed.itertuples():
     words = KNOWN.get((row.estimator, row.assumption))
     if words and not row.safest:
-        sentences.append(f"The largest bias is {per_thousand(abs(row.bias), '')} for {words}.")
+        sentences.append(
+            f"The worst case of {words}{',' if ',' in words else ''} is {per_thousand(abs(row.bias), '')}."
+        )
 if len(free):
     sentences.append(
         f"Without a fixed law ({listing(map(estimator_title, free['estimator']))}), "
@@ -250,7 +252,7 @@ paper.table(
     {"estimator": ESTIMATOR}
     | {name: (heading, per_thousand) for name, heading in headings.items() if name in worst},
     caption="The large-sample bias in the population where it is largest, per thousand, by the law assumed. "
-    "Rows are ordered by their best entry.",
+    "Rows are ordered by their best entry. “No law” holds the estimators that are given none to assume.",
     full="limits",
 )
 

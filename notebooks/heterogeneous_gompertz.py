@@ -189,7 +189,7 @@ paper.abstract(
 paper.data()
 paper.say(
     "We fit the closed age groups within ages {ages}: {used} of them per schedule. {left_out}",
-    ages=str(settings.ages).replace("-", "–"),
+    ages=span(settings.ages),
     used=span(chosen["ages"]),
     left_out=f"In all, {count(chosen['ages_left_out'].sum(), 'other')} had no usable rate and took no part."
     if chosen["ages_left_out"].any()
@@ -458,4 +458,7 @@ if check["determined"]:
 else:
     verdict = "The data do not say how many there are. The mixture can serve as a curve, but its shares and slopes should not be quoted as facts about people."
 others = [on_other_schedules()] if len(checks) > 1 else []
+if others and not checks["determined"].any():
+    rest = [label(row) for row in checks.to_dict("records") if label(row) != label(key)]
+    others = [f"The same holds for {listing(rest, 3)}."]
 paper.say("{conclusion}", conclusion=" ".join([mixture, verdict, *others, *on_the_undying()]))

@@ -229,7 +229,10 @@ if own["sse"].notna().any():
 if own["cv_rank"].notna().any():
     columns["cv_rank"] = ("CV rank", ".0f")
 paper.figure("fits")
-paper.table("criteria", own, columns, caption=f"The laws for {example.name}.", full="fits")
+caption = f"The laws for {example.name}."
+if "cv_rank" in columns and (own["law"] == "weibull").any():
+    caption += " Weibull’s curve depends on the age origin, and it is given no CV rank."
+paper.table("criteria", own, columns, caption=caption, full="fits")
 
 paper.say(
     "The best law need not be a good one (@tbl:goodness, @fig:residuals). {fit}", fit=example.fit()

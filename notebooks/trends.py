@@ -7,6 +7,7 @@ from mortflow.lifetables.building import describe_left_out
 from mortflow.reports.markup import md
 from mortflow.reports.paper import open_paper
 from mortflow.reports.source_claims import say_source_claims
+from mortflow.studies.terms import how_fits_ended
 from mortflow.studies.trends.settings import METHOD_TITLES, Settings
 from mortflow.tables.schedules import SERIES, keys_of, label, time_of
 from mortflow.wording import capital, count, listing, number, percent, plural, span
@@ -296,7 +297,7 @@ else:
     paper.say(
         "No {time} has three usable rates within ages {ages}, so no line was fitted.",
         time=time,
-        ages=str(settings.gompertz_ages),
+        ages=span(settings.gompertz_ages),
     )
 
 # %%
@@ -321,7 +322,7 @@ if len(fixed := table("fixed_scores")):
         if settings.fixed_model
         else f"fitted to {model['reference'].iloc[0]:.0f}",
         time=time,
-        ages=str(settings.ages),
+        ages=span(settings.ages),
         name=name,
         closest=closest[time],
         low=closest["bic"],
@@ -334,7 +335,7 @@ if len(groups := table("subpopulations")):
     rows, name = leading(groups)
     fits = of_series(table("yearly_fits"), rows.iloc[0])
     first, last = fits.iloc[0], fits.iloc[-1]
-    loose, jumps = (fits["status"] != "ok").sum(), fits.loc[fits["jumped"], time]
+    jumps = fits.loc[fits["jumped"], time]
     if len(jumps):
         course = (
             f"lies anywhere from {span(fits['largest_share'], '.0%')}, and jumps by over ten points in {listing(jumps, 6)}. "
@@ -351,9 +352,7 @@ if len(groups := table("subpopulations")):
         time=time,
         name=name,
         course=course,
-        identified=f"In {loose} of the {number(len(fits))} fits the data do not determine every parameter."
-        if loose
-        else "",
+        identified=how_fits_ended(count(len(fits), "fit"), fits["status"].value_counts()),
     )
     paper.figure("subpopulations")
 
@@ -374,7 +373,7 @@ if len(steps):
         We regress each table on the one before, within ages {ages}. For {name}, over {steps}, the mean
         $\alpha$ is {alpha} and the mean $\beta$ is {beta} (@fig:brass).
         """,
-        ages=str(settings.brass_ages),
+        ages=span(settings.brass_ages),
         name=name,
         steps=f"{count(len(rows), 'step')} of {span(gaps)} {plural(gaps.max(), 'year')}",
         alpha=paper.headline(
@@ -388,7 +387,7 @@ if len(steps):
 else:
     paper.say(
         "No two tables share three ages within {ages}, so it was not fitted.",
-        ages=str(settings.brass_ages),
+        ages=span(settings.brass_ages),
     )
 
 # %%
@@ -544,8 +543,14 @@ clear = known[~known["within_chance"].astype(bool)]
 for verb, rows in (("rose", clear[clear["change"] > 0]), ("fell", clear[clear["change"] < 0])):
     if len(rows):
         who = listing(map(label, rows.to_dict("records")), 4)
+        periods = rows[["first", "last"]].drop_duplicates().to_numpy()
+        when = (
+            f"from {span(periods[0])}"
+            if len(periods) == 1
+            else "from the first table of each to its last"
+        )
         conclusion.append(
-            f"Life expectancy {verb} for {who}, by {span(rows['change'].abs(), '.1f')} years."
+            f"Life expectancy {verb} for {who}, by {span(rows['change'].abs(), '.1f')} years {when}."
         )
 if len(unclear := known.drop(clear.index)):
     who = listing(map(label, unclear.to_dict("records")), 4)

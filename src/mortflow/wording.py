@@ -100,6 +100,8 @@ def capital(text: str) -> str:
 
 
 def _significant(value: float, digits: int) -> str:
+    if value == 0:
+        return ".0f"
     power = int(f"{value:.{digits - 1}e}".partition("e")[2])
     if not -4 <= power < 12:
         return f".{digits - 1}e"

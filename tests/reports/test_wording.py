@@ -23,6 +23,7 @@ from mortflow.wording import count, listing, number, out_of, p_value, percent, s
         (-3.259724e-5, "", "−3.26 × 10⁻⁵"),
         (-0.004, ".1f", "0.0"),
         (-1e-30, ".1e", "−1.0 × 10⁻³⁰"),
+        (0.0, ".3g", "0"),
         (0.5, "+.3g", "+0.500"),
         (math.nan, ".1f", "–"),
         (-math.inf, "", "−∞"),

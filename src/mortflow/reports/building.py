@@ -77,7 +77,8 @@ def _markdown(pieces: Pieces, results: Results[StudySettings], simulated: bool) 
     )
     unsaid = {"title", "author", *results.settings.unused()}
     settings = results.settings.model_dump(mode="json", exclude=unsaid, by_alias=True)
-    made = f"Made by mortflow as the study “{results.name}”, with seed {results.seed}."
+    seed = f", with seed {results.seed}" if results.settings.draws() else ""
+    made = f"Made by mortflow as the study “{results.name}”{seed}."
     return "\n\n".join([*blocks, markdown(f"{made} Settings: {_worded(settings)}."), ":::"])
 
 

@@ -43,7 +43,8 @@ def lead(distance: "pd.Series[float]") -> str:
     near = distance[distance <= SUBSTANTIAL_SUPPORT].sort_values(kind="stable").index
     if len(near) < 2:
         return names(near)
-    return f"a {'near ' if distance[near].any() else ''}tie between {names(near)}"
+    tie = "a near tie" if distance[near].any() else "a tie"
+    return f"{tie} {'between' if len(near) == 2 else 'among'} {names(near)}"
 
 
 def unconfirmed(fits: pd.DataFrame) -> str:

@@ -6,9 +6,7 @@ from mortflow.figures.figure import Drawn
 from mortflow.figures.shown_schedules import featured, in_order
 from mortflow.studies.heterogeneous_gompertz.figures import across, example
 from mortflow.studies.heterogeneous_gompertz.figures.illustration import two_subpopulations
-from mortflow.studies.heterogeneous_gompertz.figures.shown import (
-    leading,
-)
+from mortflow.studies.heterogeneous_gompertz.figures.shown import leading
 from mortflow.studies.heterogeneous_gompertz.settings import Settings
 from mortflow.tables.results import Results
 from mortflow.tables.schedules import rows_of

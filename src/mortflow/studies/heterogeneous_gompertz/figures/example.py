@@ -19,6 +19,7 @@ from mortflow.tables.schedules import Key, label, rows_of
 from mortflow.wording import capital, count
 
 _SMALL: Options = {**OBSERVED, "markersize": 2.5}
+_RING: Options = {"marker": "o", "markersize": 4.5, "fillstyle": "none", "markeredgewidth": 0.5}
 _AGE, _RATE = "Age (years)", "Deaths per person-year"
 
 
@@ -113,9 +114,10 @@ def residuals(rates: pd.DataFrame, shown: list[Key]) -> Drawn:
         axes.axhline(0, **REFERENCE)
         for model, rows in rows_of(rates, key).groupby("model"):
             middle, name = rows["age"] + rows["width"] / 2, MODELS[str(model)]
-            axes.plot(
-                middle, rows["residual"], label=name, markersize=2.5, **LOOKS[str(model)].points
-            )
+            style = LOOKS[str(model)].points | {"markersize": 2.5}
+            if model == "continuous":  # a ring, or the discrete form's points would hide it
+                style |= _RING
+            axes.plot(middle, rows["residual"], label=name, **style)
         mixtures = rows_of(rates, key).query("model != 'gamma_frailty'")
         reach = max(1.5 * mixtures["residual"].abs().max(), 1e-3)
         axes.set(title=label(key), ylim=(-reach, reach))
