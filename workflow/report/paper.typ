@@ -103,7 +103,7 @@
   // unless it would then overtake the table before it.
   let height = measure(whole, width: text-width).height
   let waiting = query(selector(<floating-table>).before(here())).any(it => it.location().page() > here().page())
-  if (waiting or 45mm < height) and height < 225mm {
+  if (waiting or 60mm < height) and height < 225mm {
     let before = query(selector(<fixed-table>).before(here())).at(-1, default: none)
     floating(after: if before != none { before.location() })[#metadata(none)<floating-table>#whole]
   } else {
