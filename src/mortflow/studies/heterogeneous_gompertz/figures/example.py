@@ -114,7 +114,7 @@ def residuals(rates: pd.DataFrame, shown: list[Key]) -> Drawn:
         axes.axhline(0, **REFERENCE)
         for model, rows in rows_of(rates, key).groupby("model"):
             middle, name = rows["age"] + rows["width"] / 2, MODELS[str(model)]
-            style = LOOKS[str(model)].points | {"markersize": 2.5}
+            style: Options = LOOKS[str(model)].points | {"markersize": 2.5}
             if model == "continuous":  # a ring, or the discrete form's points would hide it
                 style |= _RING
             axes.plot(middle, rows["residual"], label=name, **style)
