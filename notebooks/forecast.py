@@ -343,6 +343,7 @@ def fragile() -> str:
         "thin": "Deaths are few for {}, so the trend is uncertain.",
         "short_base": "For {}, the trend rests on under 20 years.",
         "implausible": "For {}, some death rates are forecast to change at a pace that is hardly credible.",
+        "oldest_ages": "For {}, death rates from age 90 are forecast to fall faster than they have, which may overstate survival and annuities.",
         "status": "For {}, the fit behind the forecast cannot be trusted.",
         "cohort_effects": "For {}, the data hardly tell cohorts from periods, so the interval may be far too narrow.",
     }
@@ -471,10 +472,7 @@ if "fan" in paper.figures:
             ["age", "year"]
         ):
             both = {each["basis"]: cell(each, "ex") for _, each in pair.iterrows()}
-            lines.append(
-                {"series": capital(name(row)), "age": age, "year": year, "cohort": "withheld"}
-                | both
-            )
+            lines.append({"series": capital(name(row)), "age": age, "year": year, **both})
     paper.table(
         "forecast",
         pd.DataFrame(lines),
@@ -510,7 +508,7 @@ if any(said):
         moved = {
             "models_agree": "some model’s central forecast lies outside the interval",
             "recent_years": "learning from the last 15 years alone moves the forecast by over a quarter of the interval’s width",
-            "shocks_kept": "keeping the shock years moves it by over a quarter of that width",
+            "shocks_kept": "keeping the shock years moves the forecast by over a quarter of the interval’s width",
         }
         tallies = [
             f"in {count(len(failed(check)), 'series', 'series')} {words}"
@@ -558,6 +556,9 @@ if len(record):
             + (f"; {low} of the {made} fell short of the outcome." if made > 1 else "."),
             coverage(),
             coverage_by_series(),
+            "An outcome also carries the chance of one year’s deaths, which an interval leaves out, so a small population will stray from it more often."
+            if len(failed("coverage")) and not about.graduated
+            else "",
         ),
         figure=md("; @fig:backtest shows the forecasts themselves")
         if "backtest" in paper.figures
@@ -673,8 +674,8 @@ members = table("members")
 mixed_years = members.loc[members["model"] == "combination", "years"]
 paper.say(
     "The models learn from ages {ages} in the years {years}{varies}. {fewer}",
-    fewer="The combination uses only the later of these years."
-    if (mixed_years < summary["base_years"].min()).all() and len(mixed_years)
+    fewer=f"The combination uses only the last {mixed_years.max():.0f}."
+    if len(mixed_years) and mixed_years.max() < summary["base_years"].max()
     else "",
     ages=span([summary["first_age"].min(), summary["end_age"].max() - 1]),
     years=span([summary["base_first"].min(), summary["base_last"].max()]),
@@ -694,7 +695,7 @@ if len(shocks := table("shocks")):
     ]
     paper.say(
         """
-        Shock years set neither the trend nor the starting level. {found} They are {years} ({link}).
+        Shock years set neither the trend nor the starting level. {found} We set aside {years} ({link}).
         The setting `shock_years` names other years, or none.
         """,
         found="A shock is a leap in mortality far beyond the usual yearly step, which soon passes or ends the series."
@@ -906,11 +907,9 @@ if len(own_fits := of_series(fits, subject)):
     )
     paper.figure("residuals")
     paper.figure("mean_residuals")
-warn_of(
-    cautions[cautions["check"].isin(["status", "young_ages", "implausible", "cohort_effects"])],
-    "caution",
-    "cautions",
-)
+of_fits = cautions["check"].isin(["status", "young_ages", "implausible", "cohort_effects"])
+of_lead = (cautions["check"] == "oldest_ages") & (cautions["model"] == settings.lead)
+warn_of(pd.concat([cautions[of_lead], cautions[of_fits]]), "caution", "cautions")
 
 # %% [markdown]
 # # Discussion
@@ -932,8 +931,7 @@ if len(record):
     paper.say(
         """
         The back-test is less evidence than its count of outcomes suggests, since errors in successive years, from neighbouring origins and in
-        related series move together. {beyond} It compares an interval for the underlying rate with an observed one, which
-        chance in the deaths also moves. {choice}
+        related series move together. {beyond} {choice}
         """,
         choice="With many rivals, one will often come first by luck, so a win here is a weak reason to change the model."
         if len(rivals) > 2
@@ -994,7 +992,7 @@ if len(record):
         )
     if own["short_coverage"]:
         conclusion.append(
-            f"Past intervals held only {percent(own['coverage'])} of outcomes, so take the present ones as too narrow."
+            f"Past intervals held only {percent(own['coverage'])} of outcomes, so the present ones may be too narrow."
         )
     else:
         conclusion.append(coverage())

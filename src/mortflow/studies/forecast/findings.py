@@ -129,8 +129,6 @@ def _against_the_past(history: pd.DataFrame, row: Row) -> Row:
 
 def _cohort(first_year: pd.DataFrame, age: int) -> Row:
     by_basis = first_year[first_year["age"] == age].set_index("basis")
-    if "cohort" not in by_basis.index:
-        return {"cohort_age": age}
     period, cohort = by_basis.loc["period"], by_basis.loc["cohort"]
     priced = ("annuity_due", "annuity_due_lower", "annuity_due_upper", "insurance")
     return {

@@ -31,7 +31,7 @@ def sources(
         axes.set_xlabel(f"Annuity-due at {row['cohort_age']:g} in {row['origin'] + 1}")
     caption = (
         "How far each source of doubt moves the annuity from its central value, which is dashed. "
-        f"A tick is one closing law or one model. A dark bar is the {percent(level)} interval when "
-        "paths differ by that source alone."
+        "A tick is one closing law, or one model that gave a sound forecast. A dark bar is the "
+        f"{percent(level)} interval when paths differ by that source alone."
     )
     return Drawn("annuity", figure, caption)
