@@ -107,11 +107,11 @@ def _share_of_rates_covered(made: Forecast, rates: Array, later: Surface) -> Arr
         scatter = weights_of_rates(made.base.surface) ** -0.5
         drawn, seen = rates * np.exp(scatter * random.standard_normal(rates.shape)), later.mx
     else:
-        drawn, seen = random.poisson(rates * later.exposure) * 1.0, later.mx * later.exposure
+        drawn = random.poisson(rates * later.exposure).astype(float)
+        seen = later.mx * later.exposure
     lower, upper = limits(drawn, made.rules.level)
     inside = (lower - 1e-9 <= seen) & (seen <= upper + 1e-9)
-    shares: Array = inside.sum(axis=1) / np.isfinite(seen).sum(axis=1)
-    return shares
+    return np.asarray(inside.sum(axis=1) / np.isfinite(seen).sum(axis=1), dtype=float)
 
 
 def crps(paths: Array, outcome: Array) -> Array:

@@ -57,4 +57,5 @@ def _standard_population(surface: Surface, mx: Array) -> Array:
         people: Array = surface.exposure.mean(axis=0)
         return people
     hazard = mx.mean(axis=0) * surface.width
-    return surface.width * np.exp(hazard / 2 - np.cumsum(hazard))
+    stationary: Array = surface.width * np.exp(hazard / 2 - np.cumsum(hazard))
+    return stationary

@@ -180,7 +180,7 @@ def _years(base: Base) -> Iterator[tuple[str, str]]:
     missing += [f"no rate in {count(unknown, 'cell')}"] * bool(unknown)
     if missing:
         yield "gaps", f"the data have {listing(missing)}; the models use the rest."
-    if (span := np.ptp(years) + 1) < _SHORT_BASE:
+    if (span := int(np.ptp(years)) + 1) < _SHORT_BASE:
         yield (
             "short_base",
             f"the trend rests on only {count(span, 'year')}, which may be far from the long run.",

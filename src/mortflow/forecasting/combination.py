@@ -126,7 +126,8 @@ def combine(surface: Surface, refits: int, random: Random, recipe: Recipe = RECI
 
     olds = {(model, tables): projection(old, model, tables) for model, tables in wanted}
     olds = {key: each for key, each in olds.items() if each.fit.status == "ok"} or olds
-    youngs = {n: young and projection(young, "lee_carter", n) for n in {n for _, n in olds}}
+    spans = {tables for _, tables in olds}
+    youngs = {n: projection(young, "lee_carter", n) if young else None for n in spans}
     total = sum(wanted[key] for key in olds)
     members = [Member(wanted[key] / total, each, youngs[key[1]]) for key, each in olds.items()]
     return Combination(surface, members, recipe)

@@ -61,11 +61,13 @@ def terms(fit: Fit) -> pd.DataFrame:
     surface, design, found = fit.surface, fit.design, fit.terms
     series = [("a", "age", surface.age, found.a[0])] * design.structure.static
     series += [("b", "age", surface.age, found.b[0, 0])] * design.bilinear
-    series += [(f"k{i + 1}", "year", surface.years, k) for i, k in enumerate(found.k[0])]
-    series += [("g", "cohort", design.cohorts, found.g[0])] * design.has_cohorts
+    series += [
+        (f"k{i + 1}", "year", surface.years.astype(float), k) for i, k in enumerate(found.k[0])
+    ]
+    series += [("g", "cohort", design.cohorts.astype(float), found.g[0])] * design.has_cohorts
     named = surface.key | {"model": fit.model}
     frames = [
-        pd.DataFrame(named | {"term": term, "by": by, "at": at.astype(float), "estimate": estimate})
+        pd.DataFrame(named | {"term": term, "by": by, "at": at, "estimate": estimate})
         for term, by, at, estimate in series
     ]
     return pd.concat(frames, ignore_index=True)

@@ -177,7 +177,7 @@ def _objective(design: Design, weighted: bool) -> Objective:
     if surface.deaths is not None and surface.exposure is not None:
         return Poisson(surface.deaths * used, surface.exposure * used)
     weights = weights_of_rates(surface) if weighted else 1.0
-    return LogSquares(np.log(np.where(used, surface.mx, 1)), used * weights)
+    return LogSquares(np.log(np.where(used, surface.mx, 1)), np.where(used, weights, 0.0))
 
 
 def _with_deaths_everywhere(design: Design, objective: Objective) -> Objective:

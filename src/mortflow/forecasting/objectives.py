@@ -42,7 +42,8 @@ class Poisson:
     ) -> "Poisson":
         """Deaths around the fitted rates, which scatter as the data do and at least by chance."""
         scale, expected = max(dispersion, 1.0), self.at(log_mx)[2]
-        return replace(self, deaths=scale * random.poisson(expected / scale, (fits, *log_mx.shape)))
+        deaths = random.poisson(expected / scale, (fits, *log_mx.shape)).astype(float)
+        return replace(self, deaths=scale * deaths)
 
 
 @dataclass(frozen=True)

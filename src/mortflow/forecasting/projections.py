@@ -85,7 +85,8 @@ class BrassProjection:
         closed = np.isfinite(self.surface.width)
         mx, width = observed[:, closed], self.surface.width[closed]
         ax = conversions.ax_from_rate(mx, width, self.ax)
-        logits = brass.logit(np.cumprod(1 - conversions.probability(mx, ax, width), axis=1))
+        alive = np.cumprod(1 - conversions.probability(mx, ax, width), axis=1, dtype=float)
+        logits = brass.logit(alive)
         related = logits if self.related is None else logits[:, self.related]
         pairs = zip(related[1:], related[:-1], strict=True)
         alpha, beta = np.transpose([brass.relate(*pair)[:2] for pair in pairs])
