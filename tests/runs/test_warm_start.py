@@ -21,7 +21,8 @@ pytestmark = [
 RUN = """
 import os, subprocess, sys
 from mortflow.runs.warm_server import serving_jobs
-import numpy.random
+import mortflow, numpy.random, warnings
+warnings.simplefilter("always", mortflow.MortflowWarning)
 with serving_jobs():
     print(os.environ["MORTFLOW_WARM_START"], flush=True)
     for line in sys.stdin:
@@ -82,6 +83,13 @@ def test_jobs_share_neither_state_nor_unseeded_draws(run, tmp_path):
         said.append(lines(run[0], 2)[0].split())
     assert said[0][0] == said[1][0] == "False"
     assert said[0][1] != said[1][1]
+
+
+def test_a_warning_from_a_loop_is_given_once(run, tmp_path):
+    body = "import mortflow, warnings\nfor _ in 'ab': warnings.warn('x', mortflow.MortflowWarning)"
+    start(run[0], tmp_path, body)
+    assert lines(run[0], 1) == ["0"]
+    assert (tmp_path / "errors").read_text().count("MortflowWarning: x") == 1
 
 
 def test_ending_the_script_ends_its_work(run, tmp_path):

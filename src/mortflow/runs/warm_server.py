@@ -16,6 +16,7 @@ import signal
 import socket
 import sys
 import tempfile
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from multiprocessing.connection import wait
@@ -24,6 +25,7 @@ from pathlib import Path
 
 import psutil
 
+from mortflow.errors import MortflowWarning
 from mortflow.runs.warm_start import ACCEPTED, ADDRESS, OFF, Request, peer
 
 # Snakemake sets these for each job, but a library reads them only when it is imported.
@@ -146,6 +148,7 @@ def _work(request: Request, streams: list[int], servers_sockets: list[socket.soc
     os.environ.update(request.environment | {ADDRESS: OFF})
     sys.argv = request.argv
     tempfile.tempdir = None
+    warnings.simplefilter("default", MortflowWarning)  # the command line shows every repeat
     if random := sys.modules.get("numpy.random"):
         random.seed()  # or a user's unseeded draws would be the same in every job
     runpy.run_path(request.argv[0], run_name="__main__")
