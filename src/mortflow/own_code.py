@@ -9,7 +9,7 @@ from mortflow.errors import MortflowError
 NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
-def blamed(error: Exception, folder: Path, otherwise: str) -> MortflowError | None:
+def blamed(error: BaseException, folder: Path, otherwise: str) -> MortflowError | None:
     """The error as a message on the last line that it passed in `folder`; None if not theirs."""
     if isinstance(error, OSError) and error.errno in NO_ROOM:
         return None

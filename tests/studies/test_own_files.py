@@ -3,6 +3,9 @@
 import os
 import sys
 
+import pytest
+
+from mortflow.errors import MortflowError
 from mortflow.studies.kinds import Kind
 
 
@@ -16,3 +19,10 @@ def test_an_edit_that_keeps_the_size_and_time_of_a_file_is_seen(tmp_path, monkey
         os.utime(file, (1e9, 1e9))
         assert kind.draw == number
         del sys.modules[kind.package()]  # as in a new process
+
+
+def test_a_call_of_exit_is_a_mistake_with_a_line(tmp_path):
+    (tmp_path / "figures.py").write_text("import sys\ndef draw(results):\n    sys.exit(0)\n")
+    kind = Kind(tmp_path)
+    with pytest.raises(MortflowError, match="line 3: SystemExit"), kind.answering_for("draw"):
+        kind.draw(None)

@@ -112,7 +112,7 @@ class Kind:
         """
         try:
             yield
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             file = self.file(member)
             if not self.own or file is None or isinstance(error, _Placed):
                 raise
