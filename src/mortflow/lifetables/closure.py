@@ -70,7 +70,7 @@ def _last_rates(table: Rows, size: int) -> Array:
     at_risk = np.where(counted, np.fmax(exposure, alive), 1.0)
     years = np.where(counted & (mx > 0), ratio(deaths, mx), at_risk)
     sums = (np.bincount(schedule, filled(each) * pooled, size) for each in (years * mx, years))
-    rates = ratio(*sums)
+    rates = ratio(*(np.asarray(each, float) for each in sums))
     # Among a handful of centenarians, years without a death say nothing about the rate.
     old = (age >= OLD_AGE) & (mx >= LOWEST_LAST_RATE)
     oldest = old & (from_each_age_on(old.astype(float), schedule) == 1)

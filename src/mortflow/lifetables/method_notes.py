@@ -167,12 +167,12 @@ def _replacements(methods: Rows) -> Iterator[str]:
 
 def _choices_of_law(methods: Rows) -> Iterator[str]:
     for law in _named(methods, "instead_of"):
-        rows = methods.take(methods["instead_of"] == law)
+        replaced = methods.take(methods["instead_of"] == law)
         if law == "back_test":
             text = "there are too few deaths in old age for a back-test, so Kannisto's law is used"
         else:
             text = f"the {title(law)} law gave no usable fit, and was not used"
-        yield _about(rows, methods, text)
+        yield _about(replaced, methods, text)
     free = (methods["law"] != "kannisto") & (methods.numbers("fit_deaths") < _DEATHS_FOR_A_FREE_FIT)
     if rows := _among(methods, free):
         text = (

@@ -110,7 +110,7 @@ def _standard_form(table: pd.DataFrame | Rows, locate: Locate) -> _Checked:
     keys, values = rows.key_names, [name for name in (*COUNTS, *LIFE_TABLE) if name in rows]
     for name in (*keys, "age", "width"):
         _Checked(rows, place).refuse(pd.isna(rows[name]), f"the {name} is missing.")
-    types = {key: np.int64 if key in ("cohort", "year") else TEXT for key in keys}
+    types: dict[str, Any] = {key: np.int64 if key in ("cohort", "year") else TEXT for key in keys}
     types |= dict.fromkeys(["age", "width", *values], np.float64)
     rows = rows.assign(**{name: _as_type(rows[name], kind) for name, kind in types.items()})
     checked, age = _Checked(rows, place), rows["age"]

@@ -141,7 +141,7 @@ def _ranked(values: Any) -> tuple[Indices, int]:
     if isinstance(values, np.ndarray):
         if (values[1:] >= values[:-1]).all():
             starts = firsts(values)
-            return starts.cumsum() - 1, np.count_nonzero(starts)
+            return starts.cumsum() - 1, int(np.count_nonzero(starts))
         distinct, ranks = np.unique(values, return_inverse=True)
         return ranks, len(distinct)
     codes, distinct = values.factorize()

@@ -116,7 +116,7 @@ def _shared(sheet: Sheet, layout: Layout, settings: Settings) -> Rows:
         column = sheet.column(layout.shared["age"])
         age, width = age_labels(column, restore_bands=settings.restore_bands)
     if "width" in layout.shared:
-        width = filled(_widths(sheet.column(layout.shared["width"])).to_numpy(), width)
+        width = filled(np.asarray(_widths(sheet.column(layout.shared["width"])), float), width)
     shared: dict[str, Any] = {"line": sheet.cells.index.to_numpy(), "age": age, "width": width}
     for key in (key for key in KEYS if key in layout.shared):
         shared[key] = key_values(_filled_down(sheet.column(layout.shared[key]), age), key).values
@@ -188,7 +188,8 @@ def _drop_rows_without_age(sheet: Sheet, layout: Layout) -> None:
 
 def _filled_down(column: Column, ages: Array) -> Column:
     """A label given once for each run of ages, as merged cells leave it, holds for the run."""
-    given = np.asarray(column.cells.array != "")
+    cells: Any = column.cells.array
+    given = np.asarray(cells != "")
     if given.all() or not given[0] or (given[1:] & (np.diff(ages) > 0)).any():
         return column
     column.sheet.notes.append(f'Empty cells of "{column.name}" were filled from above.')
@@ -203,7 +204,7 @@ def _widths(column: Column) -> "pd.Series[float]":
 
 def _measure(column: Column, name: str, per: float | None, ages: Array) -> Array:
     if name not in ("mx", "qx"):
-        return numbers(column, small=name in ("ax", "ex")).to_numpy()
+        return np.asarray(numbers(column, small=name in ("ax", "ex")), float)
     bare, per_cent = column, column.cells.str.endswith("%").to_numpy()
     if per_cent.any():
         texts = column.cells.str.replace(" ?%$", "", regex=True)
