@@ -1,7 +1,8 @@
 """Smooth the death rates of counts or records into a table, with intervals and tests.
 
 The method is Whittaker-Henderson by Poisson likelihood, and the data choose how much to smooth.
-Five or more years make one surface. A small population should borrow the shape of a --standard.
+Five or more years make one surface. A small population should borrow the shape of a --standard,
+with --order 1 if it has under about 100 deaths.
 
 examples:
   mortflow graduate scheme.csv
