@@ -85,16 +85,15 @@ def sources(variants: pd.DataFrame, chance: pd.DataFrame, lead: pd.DataFrame) ->
     ranges = groups.agg(low="min", high="max", variants="size").reset_index()
     lead = lead[lead["basis"] == "cohort"].dropna(subset="annuity_due")
     ranges = ranges[ranges["variants"] > 1].merge(lead[[*cohort, "annuity_due"]])
-    spreads = [
-        row | _without_outlier(of_series(variants, row), row) for row in ranges.to_dict("records")
-    ]
+    records: list[Any] = ranges.to_dict("records")
+    spreads = [row | _without_outlier(of_series(variants, row), row) for row in records]
     bounded = chance.merge(lead.dropna(subset="annuity_due_lower")[cohort])
     rows = pd.DataFrame([*spreads, *bounded.to_dict("records")], columns=SOURCE_COLUMNS)
     rows["share"] = (rows["high"] - rows["low"]) / rows["annuity_due"]
     return rows.sort_values(SERIES, kind="stable")
 
 
-def _without_outlier(variants: pd.DataFrame, row: dict[Any, Any]) -> dict[str, Any]:
+def _without_outlier(variants: pd.DataFrame, row: dict[str, Any]) -> dict[str, Any]:
     """The variant that does most to widen a range of four or more, and the `share` of the rest."""
     rows = variants[variants["source"] == row["source"]].sort_values("annuity_due")
     if len(rows) < _FEWEST_FOR_OUTLIER:

@@ -39,7 +39,8 @@ def headline_age(ages: list[int]) -> int:
 
 def widest(ex: ArrayLike) -> Array:
     """The width, in years, beyond which an interval of a life expectancy says little."""
-    return np.minimum(_WIDEST_SHARE * np.asarray(ex, dtype=float), _WIDEST_YEARS)
+    years: Array = np.minimum(_WIDEST_SHARE * np.asarray(ex, dtype=float), _WIDEST_YEARS)
+    return years
 
 
 def at_age(made: Forecast, age: int) -> Forecast:
@@ -57,8 +58,8 @@ def checked(found: Values) -> pd.DataFrame:
     """The values with a `check`, which says why any is blank or of little use."""
     rows = found.table()
     wide = rows["ex_upper"] - rows["ex_lower"] > widest(rows["ex"])
-    faults = {"impossible": rows["ex"].isna(), "impossible_interval": found.withheld, "wide": wide}
-    return rows.assign(check=np.select(list(faults.values()), list(faults), "ok"))
+    faults = [rows["ex"].isna().to_numpy(), found.withheld, wide.to_numpy()]
+    return rows.assign(check=np.select(faults, ["impossible", "impossible_interval", "wide"], "ok"))
 
 
 def fans(found: Values, rows: pd.DataFrame) -> pd.DataFrame:

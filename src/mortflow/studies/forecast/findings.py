@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from mortflow.figures.shown_schedules import of_series
 from mortflow.studies.forecast.expectancy import headline_age, pension_age, widest
 from mortflow.studies.forecast.settings import Settings
 from mortflow.tables.schedules import SERIES
@@ -54,12 +55,12 @@ def summary(
     rows = []
     for _, extent in extents.iterrows():
         row: Row = {str(name): value for name, value in extent.items()}
-        if len(own := _of(lead, row)):
+        if len(own := of_series(lead, row)):
             ages = sorted(set(own["age"]))
-            row |= _period(own, _of(sound, row), headline_age(ages), row["year"])
-            row |= _against_the_past(_of(history, row), row)
+            row |= _period(own, of_series(sound, row), headline_age(ages), row["year"])
+            row |= _against_the_past(of_series(history, row), row)
             row |= _cohort(own[own["year"] == row["origin"] + 1], pension_age(ages))
-            row["reaching_closure"] = _reaching_closure(_of(cohorts, row), row)
+            row["reaching_closure"] = _reaching_closure(of_series(cohorts, row), row)
         rows.append(row)
     return pd.DataFrame(rows, columns=SUMMARY_COLUMNS)
 
@@ -75,8 +76,8 @@ def checks(
     for _, row in summaries.iterrows():
         key = {name: row[name] for name in SERIES}
         outcomes = [
-            *_of_the_forecast(row, _of(alternatives, key)),
-            *_of_the_record(settings, _of(scores, key)),
+            *_of_the_forecast(row, of_series(alternatives, key)),
+            *_of_the_record(settings, of_series(scores, key)),
         ]
         rows += [(*key.values(), *outcome) for outcome in outcomes]
     return pd.DataFrame(rows, columns=CHECK_COLUMNS)
@@ -91,10 +92,6 @@ def verdicts(standings: pd.DataFrame, settings: Settings) -> pd.DataFrame:
         added[f"{name}_verdict"] = np.select(cases, ["better", "worse", "alike"], "")
     short = standings["coverage"].astype(float) < settings.level - _COVERAGE_SLACK - 1e-9
     return standings.assign(**added, short_coverage=short)
-
-
-def _of(table: pd.DataFrame, key: Row) -> pd.DataFrame:
-    return table[(table["population"] == key["population"]) & (table["sex"] == key["sex"])]
 
 
 def _period(lead: pd.DataFrame, sound: pd.DataFrame, age: int, year: int) -> Row:

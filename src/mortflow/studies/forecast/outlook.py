@@ -118,8 +118,8 @@ def _extent(made: Forecast) -> pd.DataFrame:
 
 
 def _rate_paths(made: Forecast, kept: int) -> pd.DataFrame:
-    mx = np.exp(made.paths()[:kept]).astype(np.float32)
-    rows = made.base.surface.rows(np.tile(made.years(), len(mx)), mx=mx)
+    mx = np.exp(made.paths()[:kept])
+    rows = made.base.surface.rows(np.tile(made.years(), len(mx)), mx=mx).astype({"mx": "float32"})
     return rows.assign(path=np.repeat(np.arange(len(mx)) + 1, mx.shape[1] * mx.shape[2]))
 
 

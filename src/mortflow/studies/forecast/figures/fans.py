@@ -9,7 +9,7 @@ from mortflow.figures.axes import log_axis, whole_axis
 from mortflow.figures.expectancy import expectancy_label
 from mortflow.figures.figure import Drawn, legend, single
 from mortflow.figures.shown_schedules import evenly, of_series
-from mortflow.figures.style import INK, OBSERVED
+from mortflow.figures.style import INK, OBSERVED, Options
 from mortflow.studies.forecast.figures.layout import (
     FORECAST,
     SHOCK,
@@ -121,7 +121,7 @@ def rates(
             marker = "." if len(own) == 1 else ""
             axes.plot(own["year"], own["mx"], f"-{marker}", color=FORECAST, label="Forecast")
             end = own.iloc[-1]
-            beside = {"xytext": (3, 0), "textcoords": "offset points", "va": "center"}
+            beside: Options = {"xytext": (3, 0), "textcoords": "offset points", "va": "center"}
             axes.annotate(age_group(dict(end)), (end["year"], end["mx"]), color=INK, **beside)
         log_axis(axes)
         _years(axes)
@@ -136,13 +136,14 @@ def rates(
 
 
 def _at_its_age(table: pd.DataFrame, row: Series, basis: str) -> pd.DataFrame:
-    rows = of_series(table, row)
-    return rows[(rows["basis"] == basis) & (rows["age"] == row["age"])]
+    rows, age = of_series(table, row), float(row["age"])
+    return rows[(rows["basis"] == basis) & (rows["age"] == age)]
 
 
 def _observed(axes: Axes, past: pd.DataFrame, column: str, **options: float) -> None:
     shock = past["shock"].astype(bool)
-    axes.plot(past["year"][~shock], past[column][~shock], label="Data", **OBSERVED | options)
+    style: Options = OBSERVED | options
+    axes.plot(past["year"][~shock], past[column][~shock], label="Data", **style)
     if shock.any():
         axes.plot(past["year"][shock], past[column][shock], label="Shock, set aside", **SHOCK)
 

@@ -6,7 +6,7 @@ import pandas as pd
 from mortflow.config.forecast_rules import MODEL_TITLES
 from mortflow.figures.axes import whole_axis
 from mortflow.figures.figure import Drawn, legend, panels
-from mortflow.figures.style import PALE
+from mortflow.figures.style import PALE, Options
 from mortflow.studies.forecast.figures.layout import model_look, name_of
 
 _DEEPEST = 3
@@ -24,7 +24,7 @@ def heat_maps(residuals: pd.DataFrame) -> Drawn:
         own = residuals[residuals["model"] == model]
         cells = own.pivot(index="age", columns="year", values="residual")
         cells = cells.reindex(index=ages, columns=years)
-        limits = {"vmin": -_DEEPEST, "vmax": _DEEPEST}
+        limits: Options = {"vmin": -_DEEPEST, "vmax": _DEEPEST}
         mesh = axes.pcolormesh(years, ages, cells, cmap="RdBu_r", rasterized=True, **limits)
         axes.set(title=MODEL_TITLES[model], facecolor=PALE)
         axes.grid(visible=False)
@@ -44,7 +44,7 @@ def mean_residuals(means: pd.DataFrame) -> Drawn:
     figure, grid = panels(3, 3, height=2.2, sharey=True)
     for (by, name), axes in zip(_AXES.items(), grid, strict=True):
         for model, rows in means[means["by"] == by].groupby("model", sort=False):
-            style = model_look(str(model)).line | {"linewidth": 0.9}
+            style: Options = model_look(str(model)).line | {"linewidth": 0.9}
             axes.plot(rows["at"], rows["z"], label=MODEL_TITLES[str(model)], **style)
         axes.axhspan(-2, 2, color=PALE, alpha=0.6, linewidth=0, zorder=0)
         axes.set_xlabel(name)

@@ -9,14 +9,14 @@ from matplotlib.figure import Figure
 
 from mortflow.config.forecast_rules import MODELS
 from mortflow.figures.figure import panels
-from mortflow.figures.style import INK, OBSERVED, Look, series_look
+from mortflow.figures.style import INK, OBSERVED, Look, Options, series_look
 from mortflow.tables.schedules import SERIES, label
 
 Series = dict[str, Any]
 """A row of the summary."""
 
 FORECAST = series_look(0).colour
-SHOCK = OBSERVED | {"color": series_look(1).colour, "marker": "x", "markersize": 4.5}
+SHOCK: Options = OBSERVED | {"color": series_look(1).colour, "marker": "x", "markersize": 4.5}
 
 
 def model_look(model: str) -> Look:

@@ -8,7 +8,7 @@ from mortflow.config.forecast_rules import MODEL_TITLES
 from mortflow.figures.axes import percent_axis, whole_axis
 from mortflow.figures.figure import Drawn, legend, panels
 from mortflow.figures.shown_schedules import evenly, of_series
-from mortflow.figures.style import OBSERVED, REFERENCE
+from mortflow.figures.style import OBSERVED, REFERENCE, Options
 from mortflow.studies.forecast.figures.layout import FORECAST, SHOCK, model_look, name_of
 from mortflow.wording import percent, span
 
@@ -26,7 +26,7 @@ def origins(shown: pd.DataFrame, tests: pd.DataFrame, level: float) -> Drawn:
         for axes, origin in zip(line, chosen, strict=False):
             own = rows[rows["origin"] == origin]
             year, shock = own["year"], own["shock"].astype(bool)
-            band = {"color": FORECAST, "alpha": 0.2}
+            band: Options = {"color": FORECAST, "alpha": 0.2}
             axes.fill_between(year, own["ex_lower"], own["ex_upper"], linewidth=0, **band)
             if len(own) == 1:
                 axes.vlines(year, own["ex_lower"], own["ex_upper"], linewidth=5, **band)
@@ -56,7 +56,7 @@ def by_horizon(horizons: pd.DataFrame, level: float) -> Drawn:
     figure, (error, coverage) = panels(2, height=2.7)
     for model in sorted(set(horizons["model"]), key=list(MODEL_TITLES).index):
         rows = horizons[horizons["model"] == model]
-        style = model_look(model).marked_line | {"markersize": 3, "linewidth": 1}
+        style: Options = model_look(model).marked_line | {"markersize": 3, "linewidth": 1}
         if model == "combination":
             style |= {"linewidth": 2, "zorder": 3}
         error.plot(rows["horizon"], rows["log_mx_rmse"], label=MODEL_TITLES[model], **style)
