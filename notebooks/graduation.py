@@ -92,7 +92,12 @@ if settings.standard:
     paper.say("The graduation borrows its shape from the following standard.")
     paper.data("standard")
     if paper.results.dataset("standard").kind != "life_table":
-        paper.say("Its own deaths were first graduated, by the same method and with no standard.")
+        paper.say(
+            "Its own deaths were first graduated, by the same method and with no standard. {young}",
+            young="That can round off the fall after infancy, which a published life table would keep."
+            if fits["first_age"].min() < 5
+            else "",
+        )
 paper.say(
     "The graduation uses {deaths} in {years:,.0f} person-years, at ages {ages}. {more}",
     deaths=count(fits["deaths"].sum(), "death"),
@@ -297,10 +302,13 @@ if weak and (passed == len(fits) or len(fits) > 2):
 found(summary)
 tested = [key for key in keys if graduation_tests.overall(rows_of(tests, key)) != "too_few_cells"]
 tested = [key for key in tested if len(rows_of(latest, key))][:2]
+brief = passed == len(fits) > 2
+if brief:
+    each = [said for said in each if not said.endswith("taken together.")]
 scattered = fits["dispersion"] > 1
 paper.say(
     "{summary} {which} {each} {scatter} {tables} @fig:deviations shows the deviations by age, and @tbl:bands sums them by decade.",
-    summary=summary if many else "",
+    summary=summary if many or brief else "",
     which=f"It fails for {listing(map(called, unfit[keys_of(unfit)].to_dict('records')), most=6)}."
     if many and failed
     else "",
@@ -392,7 +400,9 @@ if len(ranking):
         )
     elif worse:
         outcome = f"The graduation predicts held-out ages better than {listing(worse)}."
-        conclusion.append("No rival that was tried predicts held-out ages as well.")
+        conclusion.append(
+            "The graduation predicts held-out ages better than each rival that could be ranked."
+        )
     else:
         outcome = "The deaths are too few to rank any rival against the graduation."
     if (better or tied or worse) and rivals["first_age"].min() > fits["first_age"].min():

@@ -1,12 +1,12 @@
 """What the schedules fail, taken together. The paper's conclusion rests on these rows."""
 
 import re
+from collections.abc import Mapping
 
 import pandas as pd
 
 from mortflow.fitting.graduation_tests import third_differences
 from mortflow.graduating.cautions import TEST_LEVEL, as_warnings
-from mortflow.studies.study import Tables
 from mortflow.tables.schedules import rows_of
 
 COLUMNS = ["check", "schedules", "beyond_chance", "caution"]
@@ -14,7 +14,7 @@ COLUMNS = ["check", "schedules", "beyond_chance", "caution"]
 _FLAG = re.compile(r" \(--[^)]*\)")
 
 
-def checks(tables: Tables) -> pd.DataFrame:
+def checks(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     """A row for each check that some schedule fails, in the words of the first that does."""
     tests, cautions = tables["tests"], tables["cautions"]
     failed = tests[tests["verdict"] == "fails"]

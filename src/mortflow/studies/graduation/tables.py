@@ -37,7 +37,8 @@ def summarise(study: Study[Settings], parts: PartTables) -> Tables:
     if truth.is_known(dataset):
         tables["rates"] = truth.with_true_rates(tables["rates"], dataset.table, study)
         against_truth = truth.against_truth(tables["rates"], tables["fits"])
-    return tables | {
+    return {
+        **tables,
         "fits": with_ratio_limits(tables["fits"], study.settings.level),
         "bands": bands(tables["cells"]),
         "ranking": ranking(tables["rivals"]),
