@@ -59,9 +59,10 @@ def tests_table(
         f"The ages form {count(tests['cells'].iloc[0], 'cell')}. A positive z means more deaths "
         "than expected. The verdict follows the simulated p-value."
     )
-    for row in tests[tests["verdict"] == "not_applicable"].dropna(subset="finding").itertuples():
-        if row.finding:
-            note += f" The {TITLES[str(row.test)].lower()} test does not apply: {row.finding}."
+    skipped = tests[tests["verdict"] == "not_applicable"].dropna(subset="finding")
+    for test, reason in zip(skipped["test"], skipped["finding"], strict=True):
+        if reason:
+            note += f" The {TITLES[test].lower()} test does not apply: {reason}."
     columns: dict[str, Any] = {
         "test": ("Test", TITLES.get),
         "statistic": "Statistic",

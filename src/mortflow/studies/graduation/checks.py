@@ -7,7 +7,7 @@ import pandas as pd
 
 from mortflow.fitting.graduation_tests import third_differences
 from mortflow.graduating.cautions import TEST_LEVEL, as_warnings
-from mortflow.tables.schedules import rows_of
+from mortflow.tables.schedules import rows_of, schedules
 
 COLUMNS = ["check", "schedules", "beyond_chance", "caution"]
 
@@ -20,7 +20,7 @@ def checks(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     failed = tests[tests["verdict"] == "fails"]
     unfit = failed[failed["test"] == "overall"]
     rough = failed[failed["test"] == "third_differences"]
-    whose = [_cause_of_roughness(rows_of(tables["rates"], row)) for _, row in rough.iterrows()]
+    whose = [_cause_of_roughness(rows_of(tables["rates"], key)) for key, _ in schedules(rough)]
     found = [
         unfit.assign(check="tests", caution=unfit["finding"]),
         rough.assign(check=whose, caution=rough["finding"]),

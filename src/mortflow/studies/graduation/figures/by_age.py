@@ -1,6 +1,7 @@
 """A panel for each schedule that is shown: its rates, its deviations, and other rates beside it."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,7 @@ from mortflow.tables.schedules import Key, label, rows_of
 from mortflow.wording import capital
 
 _OURS, _STANDARD = series_look(0), series_look(1)
+_CRUDE: dict[str, Any] = OBSERVED | {"markersize": 2.6, "markeredgewidth": 0.6}
 _MOST_RIVALS = 3
 _WIDEST_RATIO = 2.5
 _REFERENCES = {
@@ -30,11 +32,10 @@ def rates(keys: list[Key], table: pd.DataFrame, cells: pd.DataFrame, level: str)
     for axes, key in zip(grid, keys, strict=True):
         own, seen = _closed_ages(rows_of(table, key)), _closed_ages(rows_of(cells, key))
         axes.fill_between(own["middle"], own["mx_lower"], own["mx_upper"], **_OURS.band)
-        style = OBSERVED | {"markersize": 2.6, "markeredgewidth": 0.6}
-        axes.plot(seen["middle"], seen["crude_mx"], label="Crude", **style)
+        axes.plot(seen["middle"], seen["crude_mx"], label="Crude", **_CRUDE)
         _curve(axes, own, own["mx"])
         if "standard_mx" in own:
-            style = _STANDARD.line | {"linewidth": 0.9}
+            style: dict[str, Any] = _STANDARD.line | {"linewidth": 0.9}
             axes.plot(own["middle"], own["standard_mx"], label="Standard", **style)
     log_axis(grid[0])
     # A band where there are no deaths may span many powers of ten, and is left to run off.
@@ -101,7 +102,7 @@ def against(reference: str, keys: list[Key], table: pd.DataFrame, level: str) ->
         axes.fill_between(own["middle"], *limits, label=f"{level} band", **_OURS.band)
         if reference == "true":
             crude = own["deaths"] / own["exposure"].where(own["exposure"] > 0) / own["true_mx"]
-            axes.plot(own["middle"], crude, label="Crude", **OBSERVED | {"markersize": 2.6})
+            axes.plot(own["middle"], crude, label="Crude", **_CRUDE)
         _curve(axes, own, shares["mx"])
     _as_ratios(figure, grid)
     caption = f"The graduated rate as a share of {called}, with its {level} band. {reading}"
@@ -114,7 +115,7 @@ def _curve(axes: Axes, rows: pd.DataFrame, values: "pd.Series[float]") -> None:
     axes.plot(rows["middle"], values.where(informed), label="Graduated", **_OURS.line)
     beyond = (~informed).rolling(3, center=True, min_periods=1).max() > 0
     if beyond.any():
-        style = {"color": _OURS.colour, "linestyle": (0, (1, 1.2))}
+        style: dict[str, Any] = {"color": _OURS.colour, "linestyle": (0, (1, 1.2))}
         axes.plot(rows["middle"], values.where(beyond), label="Extrapolated", **style)
 
 
@@ -130,7 +131,7 @@ def _panels(keys: list[Key], quantity: str, height: float) -> tuple[Figure, list
 
 
 def _closed_ages(rows: pd.DataFrame) -> pd.DataFrame:
-    rows = rows[np.isfinite(rows["width"])]
+    rows = rows[rows["width"] < np.inf]
     return rows.assign(middle=rows["age"] + rows["width"] / 2)
 
 

@@ -1,6 +1,7 @@
 """A graduation of several years or cohorts."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,7 @@ from mortflow.wording import capital
 _TIMES = {"year": "Year", "cohort": "Year of birth"}
 _MOST_SERIES, _MOST_AGES, _FEWEST_TIMES = 4, 5, 3
 _LARGEST_Z = 4
+_CRUDE: dict[str, Any] = OBSERVED | {"markersize": 2.2, "markeredgewidth": 0.5}
 
 
 def surface(fits: pd.DataFrame, cells: pd.DataFrame) -> Iterator[Drawn]:
@@ -77,8 +79,7 @@ def _some_ages(axes: Axes, cells: pd.DataFrame, time: str) -> None:
     ages = pd.Series(deaths.index[deaths >= deaths.median()])
     for number, age in enumerate(evenly(ages, _MOST_AGES)):
         rows, look = cells[cells["age"] == age], series_look(number)
-        style = OBSERVED | {"color": look.colour, "markersize": 2.2, "markeredgewidth": 0.5}
-        axes.plot(rows[time], rows["crude_mx"], **style)
+        axes.plot(rows[time], rows["crude_mx"], **_CRUDE | {"color": look.colour})
         axes.plot(rows[time], rows["mx"], label=f"Age {age}", **look.line)
     axes.set(ylabel="Death rate, m")
     log_axis(axes)
