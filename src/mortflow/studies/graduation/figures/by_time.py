@@ -79,7 +79,8 @@ def _some_ages(axes: Axes, cells: pd.DataFrame, time: str) -> None:
     ages = pd.Series(deaths.index[deaths >= deaths.median()])
     for number, age in enumerate(evenly(ages, _MOST_AGES)):
         rows, look = cells[cells["age"] == age], series_look(number)
-        axes.plot(rows[time], rows["crude_mx"], **_CRUDE | {"color": look.colour})
+        style: dict[str, Any] = _CRUDE | {"color": look.colour}
+        axes.plot(rows[time], rows["crude_mx"], **style)
         axes.plot(rows[time], rows["mx"], label=f"Age {age}", **look.line)
     axes.set(ylabel="Death rate, m")
     log_axis(axes)
