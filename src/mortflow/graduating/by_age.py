@@ -177,7 +177,7 @@ def _variances(found: Graduation, alive: Array, loss: Array) -> Array:
     beyond = np.arange(1, size - known + 1)
     carry[known:, -1], carry[known:, -2] = 1 + beyond, -beyond
     variances = np.full(alive.shape, np.nan)
-    for year in np.flatnonzero(found.closed):
+    for year in np.flatnonzero(found.closed).tolist():
         slopes = np.triu(alive[year] * loss[year] / alive[year][:, None]) @ carry
         variances[year] = ((slopes @ found.covariance(year)) * slopes).sum(axis=1)
     return variances

@@ -62,7 +62,7 @@ class Graduation:
     @property
     def splines(self) -> bool:
         points, coefficients = self.likelihood.basis.vectors.shape
-        return coefficients < points
+        return bool(coefficients < points)
 
     def covariance(self, year: int) -> Array:
         """(ages, ages), of ln m."""
@@ -177,7 +177,8 @@ def _scatter_from(place: int, whole: Likelihood, given: Given) -> float:
     """The dispersion of adults. In a large population the sharp turns of youth pass for scatter."""
     while not whole.begins[:, place].all() and place > 0:
         place -= 1
-    deaths, baseline, begins = (a[:, place:] for a in (whole.deaths, whole.baseline, whole.begins))
+    deaths, baseline = whole.deaths[:, place:], whole.baseline[:, place:]
+    begins = whole.begins[:, place:]
     basis = _basis(_GROWN_UP, deaths.shape, whole.order)
     return smooth(Likelihood(deaths, baseline, begins, basis, whole.order), given).dispersion
 
@@ -209,7 +210,8 @@ def _closed(free: Array, grid: Array, join: float, closure: Law) -> tuple[Array,
     unclosed = np.pad(free, ((0, 0), (0, len(age) - len(grid))), constant_values=np.nan)
     log_mx = np.minimum(closing.joined(unclosed, age, join, closure), _HIGHEST_LOG_RATE)
     left = expectancies(np.exp(log_mx))
-    closed = possible_expectancy(age, left)[:, age <= max(OPEN_GROUP_END, age[0])].all(axis=1)
+    possible = possible_expectancy(age, left)[:, age <= max(OPEN_GROUP_END, age[0])]
+    closed = np.asarray(possible.all(axis=1))
     return np.where(closed[:, None], log_mx, unclosed), closed
 
 

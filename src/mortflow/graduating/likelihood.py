@@ -59,7 +59,8 @@ class Likelihood:
     def level(self) -> Array:
         """The coefficients of the constant that gives the right number of deaths."""
         constant = np.log(self.deaths.sum() / self.baseline.sum())
-        return np.full(self.deaths.shape, constant) @ self.basis.vectors
+        level: Array = np.full(self.deaths.shape, constant) @ self.basis.vectors
+        return level
 
     def optimum(self, penalties: Penalties, start: Array) -> Optimum:
         """By Newton's method. Raises `LinAlgError` if the deaths do not determine the curve."""

@@ -64,7 +64,9 @@ def rivals(
     for name, candidate in candidates.items():
         columns = _scores(found, candidate, candidates[OURS], compared, fold >= 0)
         yearly = {key: values[:, None] for key, values in columns.items()}
-        scores.append(frame(found, {"graduation": name} | yearly, compared.any(axis=1)[:, None]))
+        scores.append(
+            frame(found, {"graduation": name} | yearly, np.any(compared, 1, keepdims=True))
+        )
         mx = ratio(candidate.fitted, given.exposure)
         by_age = {"graduation": name, "age": given.age, "width": given.width, "mx": mx}
         rates.append(frame(found, by_age, compared))
@@ -158,8 +160,11 @@ def _laws(
     folds[year, column] = fold[cells]
     count = fold.max() + 1
     kept = folds != np.arange(count)[:, None, None]
-    observed = Observed(*layout.T, deaths=deaths, exposure=exposure)
-    rest = Observed(*layout.T, deaths=np.vstack(deaths * kept), exposure=np.vstack(exposure * kept))
+    age, width = layout.T
+    observed = Observed(age, width, deaths=deaths, exposure=exposure)
+    rest = Observed(
+        age, width, deaths=np.vstack(deaths * kept), exposure=np.vstack(exposure * kept)
+    )
     candidates, known = {}, dict[Law, Fits]()
     for name, law in laws.items():
         fits = known.get(law) or fit_law(law, observed, "poisson", known=known)
@@ -168,8 +173,8 @@ def _laws(
         refits = fit_law(law, rest, "poisson", starts=starts, search=False)
         fitted, predicted = np.full((2, *fold.shape), np.nan)
         with np.errstate(all="ignore"):
-            fitted[cells] = (exposure * fits.mx(*layout.T))[year, column]
-            unseen = exposure * refits.mx(*layout.T).reshape(kept.shape)
+            fitted[cells] = (exposure * fits.mx(age, width))[year, column]
+            unseen = exposure * refits.mx(age, width).reshape(kept.shape)
         predicted[cells] = unseen[fold[cells], year, column]
         status = np.full(len(fold), "failed", dtype=object)
         status[years] = fits.status
