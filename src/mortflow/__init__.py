@@ -4,11 +4,15 @@ import importlib
 
 # Imported on first use: every job imports this file, and few need all that it leads to.
 _HOMES = {
-    **dict.fromkeys(["read", "life_table", "fit", "compare", "rates"], "api"),
+    "read": "api.reading",
+    "life_table": "api.life_tables",
+    "fit": "api.fitting",
+    "compare": "api.comparing",
+    "rates": "api.rates",
+    "forecast": "api.forecasting",
+    "graduate": "api.graduating",
     **dict.fromkeys(["POSITIVE", "NON_NEGATIVE", "FREE"], "laws.domains"),
     **dict.fromkeys(["MortflowError", "MortflowWarning"], "errors"),
-    "forecast": "api_forecast",
-    "graduate": "api_graduate",
     "law": "laws.law",
     "open_run": "provenance.finished_run",
     # For a study or a Snakefile of one's own.

@@ -1,10 +1,10 @@
-from mortflow.api import compare as compare
-from mortflow.api import fit as fit
-from mortflow.api import life_table as life_table
-from mortflow.api import rates as rates
-from mortflow.api import read as read
-from mortflow.api_forecast import forecast as forecast
-from mortflow.api_graduate import graduate as graduate
+from mortflow.api.comparing import compare as compare
+from mortflow.api.fitting import fit as fit
+from mortflow.api.forecasting import forecast as forecast
+from mortflow.api.graduating import graduate as graduate
+from mortflow.api.life_tables import life_table as life_table
+from mortflow.api.rates import rates as rates
+from mortflow.api.reading import read as read
 from mortflow.bundle import SNAKEFILE as SNAKEFILE
 from mortflow.config.study import Part as Part
 from mortflow.config.study import StudySettings as StudySettings

@@ -1,6 +1,5 @@
-"""`mortflow forecast` as a function, for notebooks."""
+"""`mortflow forecast` as a function."""
 
-import warnings
 from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
@@ -9,10 +8,10 @@ from typing import Any
 import pandas as pd
 from pydantic import Field
 
-from mortflow.api import Data, read
+from mortflow.api.calls import keyword, warn
+from mortflow.api.reading import Data, read
 from mortflow.config.forecast_rules import ForecastRules, TableName
 from mortflow.config.problems import checked
-from mortflow.errors import MortflowWarning
 from mortflow.forecasting.outputs import output
 from mortflow.laws.law import Law
 from mortflow.laws.registry import find_laws
@@ -42,7 +41,7 @@ def forecast(
     own = {law.name: law for law in rules.values() if isinstance(law, Law)}
     given = {key: value.name if isinstance(value, Law) else value for key, value in rules.items()}
     given |= {"table": table, "seed": seed} | ({} if models is None else {"models": models})
-    chosen = checked(_Arguments, given, lambda path: str(path[0]) if path else "arguments")
+    chosen = checked(_Arguments, given, keyword)
     (law,) = find_laws(chosen.needed_laws(), own, place="closure").values()
     if isinstance(data, str | PathLike):
         dataset = read_any(Path(data).expanduser(), {}, by_year=True)
@@ -50,6 +49,5 @@ def forecast(
     else:
         dataset, said = data if isinstance(data, Dataset) else read(data), ()
     found = output(dataset, chosen, chosen.table, law, chosen.seed, "forecast")
-    for sentence in (*said, *found.cautions):
-        warnings.warn(sentence, MortflowWarning, stacklevel=2)
+    warn([*said, *found.cautions])
     return found.table

@@ -1,16 +1,16 @@
-"""`mortflow graduate` as a function, for notebooks."""
+"""`mortflow graduate` as a function."""
 
-import warnings
 from os import PathLike
 from pathlib import Path
 from typing import Any, get_args
 
 import pandas as pd
 
-from mortflow.api import Data, read
+from mortflow.api.calls import keyword, warn
+from mortflow.api.reading import Data, read
 from mortflow.config.graduation_rules import GraduationRules
 from mortflow.config.problems import checked
-from mortflow.errors import MortflowError, MortflowWarning
+from mortflow.errors import MortflowError
 from mortflow.graduating.on_request import Output, answer, refuse_overwriting
 from mortflow.laws.law import Law
 from mortflow.laws.registry import find_laws
@@ -43,7 +43,7 @@ def graduate(
         return own.setdefault(value.name, value).name if isinstance(value, Law) else value
 
     named = {key: by_name(value) for key, value in rules.items()}
-    chosen = checked(GraduationRules, named, lambda path: str(path[0]) if path else "arguments")
+    chosen = checked(GraduationRules, named, keyword)
     path = None if export is None else Path(export).expanduser()
     files = [
         Path(each).expanduser() for each in (data, standard) if isinstance(each, str | PathLike)
@@ -59,8 +59,7 @@ def graduate(
         export=path,
         place="graduate",
     )
-    for sentence in found.warnings:
-        warnings.warn(sentence, MortflowWarning, stacklevel=2)
+    warn(found.warnings)
     return found.table
 
 
