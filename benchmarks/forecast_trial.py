@@ -101,6 +101,8 @@ def tuning() -> None:
         changes[f"smoothing {prior}"] = {"smoothing": Smoothing(*prior)}
     for spread, change in [(1, 0), (0.7, 0.004), (0.6, 0.006), (0.5, 0.008)]:
         changes[f"spread {spread}, change {change}"] = {"spread": spread, "trend_change": change}
+    for ages in [(200, 201), (89, 94), (85, 95), (80, 95), (80, 90)]:
+        changes[f"oldest {ages}"] = {"oldest": ages}
     observed, rules = list(series(TUNING, 55, 89)), RULES.model_copy(update={"paths": 360})
     rows = [
         tested(observed, "combination", rules, (1985, *ORIGINS), replace(RECIPE, **change)).assign(

@@ -801,8 +801,8 @@ if len(mixed := of_series(members[members["model"] == "combination"], subject)):
             """,
             name=name(subject),
             shares=listing(shares),
-            young="Below age 50 it uses Lee-Carter alone."
-            if subject["first_age"] < 50 and set(mixed["member"]) != {"lee_carter"}
+            young="The models with cohorts count in full at ages 60 to 80. Below 50 and from 95, only Lee-Carter counts."
+            if set(mixed["member"]) != {"lee_carter"}
             else "",
         )
     )

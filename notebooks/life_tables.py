@@ -383,7 +383,7 @@ if about.graduated:
         "regularity is no evidence for a law of mortality."
     )
 if about.projected:
-    limits.append("A projected table tells what its publisher expected, and not what happened.")
+    limits.append("A projected table tells what was expected, and not what happened.")
 paper.say("{limits}", limits=" ".join(limits))
 
 if has_intervals:

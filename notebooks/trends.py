@@ -154,12 +154,12 @@ if len(rows := of_series(projection, subject)):
     findings.append(projection_of(rows))
 winners = scores.sort_values("ex_mean_absolute_error").drop_duplicates(SERIES)["method"]
 if len(rows := of_series(scores, subject)):
-    sentence = f"On held-out {time}s for {name}, the mean error in life expectancy, in years, was {ranking_of(rows)}."
+    sentence = f"On held-out {time}s for {name}, the mean absolute error in life expectancy, in years, was {ranking_of(rows)}."
     findings.append(
         f"{sentence} The best method differs between series." if winners.nunique() > 1 else sentence
     )
 if findings and paper.results.dataset().about.projected:
-    findings[0] += " Some of these tables are their publisher’s projections, not observations."
+    findings[0] += " Some of these tables are projections, not observations."
 findings = findings or [
     f"No two tables of {name} give a life expectancy, so only their rates are compared."
 ]
@@ -466,7 +466,7 @@ if len(scores):
         {heading} Back-test
 
         We hid the tables of the last {holdout} years, and forecast them from what came before
-        (@tbl:backtest and @fig:backtest). {shocks} For {name}, the mean error in life expectancy was
+        (@tbl:backtest and @fig:backtest). {shocks} For {name}, the mean absolute error in life expectancy was
         {ranking}, and the smallest error in the death rates is that of *{by_rates}*. {others}
         A series' held-out years follow one path, so the share of them that an interval covers is
         nearer to a single trial than to many.

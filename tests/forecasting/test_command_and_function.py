@@ -94,6 +94,16 @@ def test_a_fall_that_the_very_old_have_not_had_is_warned_of():
     assert "from age 90" not in with_warnings(counts(age=age), "apc")[1]
 
 
+def test_the_combination_does_not_lend_the_very_old_the_progress_of_the_younger():
+    age = np.arange(60.0, 100)
+    stalling = 0.02 * np.arange(30)[:, None] * np.interp(age, (80, 95), (0, 1))
+    table, _ = with_warnings(counts(age=age, raised=stalling), horizon=21)
+    log_mx = np.log(table.pivot(index="year", columns="age", values="mx"))
+    yearly = (log_mx.iloc[-1] - log_mx.iloc[0]) / 20
+    assert yearly.loc[95:].mean() == pytest.approx(0, abs=0.004)  # APC gives -0.02
+    assert yearly.loc[:75].mean() == pytest.approx(-0.02, abs=0.003)
+
+
 @pytest.mark.parametrize(
     ("rows", "rules", "cause"),
     [

@@ -41,6 +41,9 @@ class Recipe:
     trend_change: float
     """The standard deviation of a lasting change in the yearly fall of ln m, which no member
     foresees. Ages that are near each other share it."""
+    oldest: tuple[float, float]
+    """Between these ages the models with cohorts hand back to Lee-Carter. They would lend the very
+    old the progress of the younger, which overstates annuities."""
 
 
 RECIPE = Recipe(
@@ -52,6 +55,7 @@ RECIPE = Recipe(
     smoothing=Smoothing(response=0.1, period=0.02, cohort=0.04),
     spread=0.5,
     trend_change=0.006,
+    oldest=(80, 95),
 )
 
 
@@ -61,9 +65,14 @@ class Member:
     old: FittedProjection
     young: FittedProjection | None
     """Lee-Carter on the same years, where the surface starts below the handover."""
+    oldest: FittedProjection
+    """Lee-Carter on the cells of `old`, or `old` itself if there is no such member."""
+    oldest_share: Array
 
     def log_mx(self, age: Array, ahead: Indices, draws: Draws) -> Array:
         old = self.old.log_mx(ahead, draws)
+        if self.oldest is not self.old and self.oldest_share.any():
+            old += self.oldest_share * (self.oldest.log_mx(ahead, draws) - old)
         if self.young is None:
             return old
         young = self.young.log_mx(ahead, draws)
@@ -129,7 +138,11 @@ def combine(surface: Surface, refits: int, random: Random, recipe: Recipe = RECI
     spans = {tables for _, tables in olds}
     youngs = {n: projection(young, "lee_carter", n) if young else None for n in spans}
     total = sum(wanted[key] for key in olds)
-    members = [Member(wanted[key] / total, each, youngs[key[1]]) for key, each in olds.items()]
+    share = np.interp(old.middle, recipe.oldest, (0, 1))
+    members = [
+        Member(wanted[model, n] / total, each, youngs[n], olds.get(("lee_carter", n), each), share)
+        for (model, n), each in olds.items()
+    ]
     return Combination(surface, members, recipe)
 
 
