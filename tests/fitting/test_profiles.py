@@ -5,7 +5,7 @@ import slow_search
 from scipy import optimize
 
 from mortflow.fitting.fits import fit_law
-from mortflow.fitting.profiles import profile_curve, profile_intervals
+from mortflow.fitting.profiles import profile_curves, profile_intervals
 from mortflow.fitting.wald import covariance
 from mortflow.laws.registry import built_in
 
@@ -57,5 +57,5 @@ def test_an_interval_stops_at_a_bound_and_is_endless_along_a_ridge():
 def test_the_curve_crosses_the_threshold_at_the_limits():
     fit = fitted("gompertz", cohorts.simulated(5000, 3))
     limits = tuple(side[0, 1] for side in profile_intervals(fit))
-    values, falls = profile_curve(fit, 0, "beta", limits)
+    values, falls = profile_curves(fit, 0, profile_intervals(fit))["beta"]
     assert np.interp(limits, values, falls) == pytest.approx(HALF_CHI_SQUARE, abs=0.01)

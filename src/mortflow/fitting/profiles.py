@@ -1,11 +1,11 @@
 """Profile likelihoods: the best loss with one parameter held, and the intervals that they give."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from mortflow.arrays import Array, Indices
+from mortflow.arrays import Array, Indices, within
 from mortflow.fitting.fits import Fits
 from mortflow.fitting.problem import Problem
 from mortflow.fitting.scoring_step import localise
@@ -20,39 +20,40 @@ _FAR = 1000
 
 
 class _Walks:
-    """For each fit and side, a walk away from the estimate along one coordinate.
+    """For each parameter, side and fit, a walk away from the estimate along that coordinate.
 
     `distance` is counted in the solver's steps at the estimate, and `height` is the root of the
     deviance, which grows in step with it when the likelihood is quadratic.
     """
 
     def __init__(
-        self, fits: Fits, parameter: str, rows: Indices, side: Array, spread: Array
+        self, problem: Problem, estimates: Array, names: list[str], rows: Indices, spread: Array
     ) -> None:
-        self.problem, self.points = _with_coordinate(fits, parameter, rows)
-        problem = self.problem
-        self.index = list(problem.domains).index(parameter)
-        self.rows, self.side, self.spread = rows, side, spread[rows]
-        self.estimate = self.points[:, self.index].copy()
-        self.by_factors = bool(problem.proportional[self.index] & ~problem.closed[self.index])
-        self.unit = problem.scale(self.points)[:, self.index]
-        fitted, self.least = problem.evaluate(self.points, rows)
-        local, _, _ = localise(problem, self.points, rows, fitted)
-        column = inverse(local.information)[:, self.index]
-        self.error = np.sqrt(column[:, self.index] * self.spread)
-        self.drift = side[:, None] * column / column[:, self.index, None]
-        self.slope = problem.scale(self.points) * self.drift / (side * self.unit)[:, None]
-        self.reached = np.zeros(len(rows))
+        self.problem, self.names = problem, names
+        held = [list(problem.domains).index(name) for name in names]
+        grid = np.meshgrid(held, [-1.0, 1.0], rows, indexing="ij")
+        self.shape = grid[0].shape
+        index, self.side, self.rows = (each.ravel() for each in grid)
+        self.held = index[:, None] == np.arange(estimates.shape[1])
+        self.lower, self.upper = problem.lower[index], problem.upper[index]
+        self.by_factors = problem.open_ended[index]
+        self.points, self.spread = estimates[self.rows], spread[self.rows]
+        scale = problem.scale(self.points)
+        self.estimate, self.unit = self.points[self.held], scale[self.held]
+        fitted, self.least = problem.evaluate(self.points, self.rows)
+        local, _, _ = localise(problem, self.points, self.rows, fitted)
+        column = inverse(local.information)[self.held]
+        self.error = np.sqrt(column[self.held] * self.spread)
+        self.drift = self.side[:, None] * column / column[self.held][:, None]
+        self.slope = scale * self.drift / (self.side * self.unit)[:, None]
+        self.reached = np.zeros(len(self.rows))
 
     def value(self, which: Indices, distance: Array) -> Array:
         signed, estimate = self.side[which] * distance, self.estimate[which]
-        moved = (
-            estimate * np.exp(signed) if self.by_factors else estimate + signed * self.unit[which]
+        moved = np.where(
+            self.by_factors[which], estimate * np.exp(signed), estimate + signed * self.unit[which]
         )
-        inside: Array = np.clip(
-            moved, self.problem.lower[self.index], self.problem.upper[self.index]
-        )
-        return inside
+        return within(moved, self.lower[which], self.upper[which])
 
     def visit(self, which: Indices, distance: Array, keep_below: float) -> Array:
         """The height at `distance`, or inf if no possible point was found there.
@@ -60,15 +61,15 @@ class _Walks:
         Walks that stay under `keep_below` go on from there.
         """
         problem, rows, here = self.problem, self.rows[which], self.points[which]
-        value = self.value(which, distance)
+        value, held = self.value(which, distance), self.held[which]
         stride = (distance - self.reached[which])[:, None]
-        change = (value - here[:, self.index])[:, None]
+        change = (value - here[held])[:, None]
         by_factors, step = problem.proportional & (here > 0), self.drift[which] * stride
         # A ridge may be straight in the logarithms, or in the values themselves.
         guesses = [np.where(by_factors, here * np.exp(step), here + step)]
         guesses += [here + self.slope[which] * change, here]
-        starts = np.clip(np.stack(guesses), problem.lower, problem.upper)
-        starts[:, :, self.index] = value
+        starts = within(np.array(guesses), problem.lower, problem.upper)
+        starts[:, held] = value
         losses = problem.evaluate(np.concatenate(starts), np.tile(rows, len(starts)))[1]
         start = starts[losses.reshape(len(starts), -1).argmin(axis=0), np.arange(len(rows))]
         points, height = self._descend(which, start)
@@ -92,8 +93,7 @@ class _Walks:
         return height
 
     def _descend(self, which: Indices, start: Array) -> tuple[Array, Array]:
-        fixed = np.broadcast_to(np.arange(start.shape[1]) == self.index, start.shape)
-        rows = self.rows[which]
+        rows, fixed = self.rows[which], self.held[which]
         paths = solve(self.problem, start, rows, fixed=fixed, tolerance=1e-5, iterations=60)
         fall = np.maximum(paths.loss - self.least[which], 0)
         return paths.points, np.sqrt(2 * fall / self.spread[which])
@@ -111,15 +111,15 @@ def _is_coordinate(fits: Fits, parameter: str, rows: Indices) -> bool:
     return bool(np.allclose(values, own, rtol=1e-12, atol=0, equal_nan=True))
 
 
-def _with_coordinate(fits: Fits, parameter: str, rows: Indices) -> tuple[Problem, Array]:
-    """The problem in coordinates of which `parameter` is one, and the estimates in them."""
+def _walks(fits: Fits, names: list[str], rows: Indices, spread: Array) -> Iterator[_Walks]:
+    """A batch for those of `names` that the solver moves itself, and one for the others."""
     problem = fits.problem
-    if _is_coordinate(fits, parameter, rows):
-        return problem, fits.points[rows]
-    plain = replace(fits.law, reparametrisation=None)
-    return Problem(plain, problem.objective, problem.observed, fits.age_origin), fits.estimates[
-        rows
-    ]
+    if own := [name for name in names if _is_coordinate(fits, name, rows)]:
+        yield _Walks(problem, fits.points, own, rows, spread)
+    if others := [name for name in names if name not in own]:
+        law = replace(fits.law, reparametrisation=None)
+        plain = Problem(law, problem.objective, problem.observed, fits.age_origin)
+        yield _Walks(plain, fits.estimates, others, rows, spread)
 
 
 def profile_intervals(
@@ -136,30 +136,26 @@ def profile_intervals(
     `only` names the parameters to profile; the others get NaN.
     `inflation` multiplies each schedule's variances; where it is NaN, so are the limits.
     """
-    limits = np.full((2, len(fits.loss), len(fits.law.parameters)), np.nan)
-    spread = dispersion(fits) * inflation
+    parameters, spread = fits.law.parameters, dispersion(fits) * inflation
+    limits = np.full((2, len(fits.loss), len(parameters)), np.nan)
     usable = np.flatnonzero(fits.determined & (spread > 0))
-    rows, side = np.tile(usable, 2), np.repeat([-1.0, 1.0], len(usable))
-    threshold = normal_quantile(level)
-    constrained = fits.law.size < len(fits.law.parameters)
-    for place, (name, domain) in enumerate(fits.law.parameters.items() if len(usable) else ()):
-        if only is not None and name not in only:
-            continue
-        with np.errstate(all="ignore"):
-            if constrained and not _is_coordinate(fits, name, usable):
-                continue
-            found = _crossings(_Walks(fits, name, rows, side, spread), threshold)
-        found = np.maximum(found, 0) if domain.proportional else found
-        limits[:, usable, place] = found.reshape(2, -1)
+    names = [name for name in parameters if only is None or name in only] if len(usable) else []
+    with np.errstate(all="ignore"):
+        if fits.law.size < len(parameters):
+            names = [name for name in names if _is_coordinate(fits, name, usable)]
+        for walks in _walks(fits, names, usable, spread):
+            crossings = _crossings(walks, normal_quantile(level)).reshape(walks.shape)
+            for name, found in zip(walks.names, crossings, strict=True):
+                least = 0 if parameters[name].proportional else -np.inf
+                limits[:, usable, list(parameters).index(name)] = np.maximum(found, least)
     return limits[0], limits[1]
 
 
 def _crossings(walks: _Walks, threshold: float) -> Array:
     """The value at which each walk reaches `threshold`, by secants inside a closing bracket."""
-    count, problem = len(walks.rows), walks.problem
-    edge = np.where(walks.side < 0, problem.lower[walks.index], problem.upper[walks.index])
+    count, edge = len(walks.rows), np.where(walks.side < 0, walks.lower, walks.upper)
     first = np.nan_to_num(threshold * walks.error, nan=1.0)
-    first = np.minimum(first, 1.0) if walks.by_factors else first
+    first = np.where(walks.by_factors, np.minimum(first, 1.0), first)
     result, distance, active = np.full(count, np.nan), first.copy(), np.arange(count)
     low, high, outer = np.zeros(count), np.full(count, np.inf), np.full(count, np.inf)
     for _ in range(_ROUNDS):
@@ -196,26 +192,37 @@ def _crossings(walks: _Walks, threshold: float) -> Array:
     return result
 
 
-def profile_curve(
-    fits: Fits, schedule: int, parameter: str, limits: tuple[float, float], steps: int = 20
-) -> tuple[Array, Array]:
-    """Values of `parameter` around and a little beyond `limits`, and the fall in log-likelihood."""
-    both = np.arange(2)
+def profile_curves(
+    fits: Fits, schedule: int, limits: tuple[Array, Array], steps: int = 20
+) -> dict[str, tuple[Array, Array]]:
+    """For each parameter, values to a little beyond its `limits`, and the fall in log-likelihood.
+
+    `limits` are as `profile_intervals` gives them.
+    """
+    names, curves = list(fits.law.parameters), {}
+    ends = dict(zip(names, np.array(limits)[:, schedule].T, strict=True))
     with np.errstate(all="ignore"):
-        sides = np.array([-1.0, 1.0])
-        walks = _Walks(fits, parameter, np.full(2, schedule), sides, dispersion(fits))
-        ends = np.array(limits)
-        reach = np.abs(
-            np.log(ends / walks.estimate)
-            if walks.by_factors
-            else (ends - walks.estimate) / walks.unit
-        )
-        known = np.isfinite(reach)
-        fallback = 2 * reach[known].max() if known.any() and reach[known].max() > 0 else 1.0
-        reach = 1.3 * np.where(known, reach, fallback)
-        values, falls = [walks.estimate[:1]], [np.zeros(1)]
-        for step in range(1, steps + 1):
-            falls.append(walks.visit(both, reach * step / steps, np.inf) ** 2 / 2)
-            values.append(walks.value(both, reach * step / steps))
-    value, first = np.unique(np.concatenate(values), return_index=True)
-    return value, np.concatenate(falls)[first]
+        for walks in _walks(fits, names, np.array([schedule]), dispersion(fits)):
+            every, reach = np.arange(len(walks.rows)), _reach(walks, ends)
+            values, falls = [walks.estimate], [np.zeros(len(every))]
+            for step in range(1, steps + 1):
+                falls.append(walks.visit(every, reach * step / steps, np.inf) ** 2 / 2)
+                values.append(walks.value(every, reach * step / steps))
+            by_name = np.array([values, falls]).reshape(2, steps + 1, len(walks.names), 2)
+            for place, name in enumerate(walks.names):
+                value, fall = by_name[:, :, place].reshape(2, -1)
+                distinct, first = np.unique(value, return_index=True)
+                curves[name] = distinct, fall[first]
+    return {name: curves[name] for name in names}
+
+
+def _reach(walks: _Walks, ends: dict[str, Array]) -> Array:
+    """How far each walk goes. A side with no limit goes twice as far as the other."""
+    end = np.concatenate([ends[name] for name in walks.names])
+    distance = np.where(
+        walks.by_factors, np.log(end / walks.estimate), (end - walks.estimate) / walks.unit
+    )
+    reach = np.abs(distance).reshape(-1, 2)
+    known = np.isfinite(reach)
+    longest = np.where(known, reach, 0).max(axis=1, keepdims=True)
+    return 1.3 * np.where(known, reach, np.where(longest > 0, 2 * longest, 1.0)).ravel()

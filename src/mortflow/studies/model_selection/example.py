@@ -5,7 +5,7 @@ import pandas as pd
 
 from mortflow.fitting.data_kinds import SURVIVORS, Counts, kind_of
 from mortflow.fitting.observed import Observed
-from mortflow.fitting.profiles import profile_curve, profile_intervals
+from mortflow.fitting.profiles import profile_curves, profile_intervals
 from mortflow.studies.model_selection.comparing import Comparison
 from mortflow.studies.model_selection.settings import Downsampling, Settings
 from mortflow.studies.study import Study
@@ -41,9 +41,8 @@ def profiles(one: Comparison) -> pd.DataFrame:
     for name, fit in one.fits.items():
         if not fit.determined[0] or not fit.problem.objective.likelihood:
             continue
-        lower, upper = profile_intervals(fit, one.study.settings.level, inflation=one.inflation)
-        for place, parameter in enumerate(fit.law.parameters):
-            values, falls = profile_curve(fit, 0, parameter, (lower[0, place], upper[0, place]))
+        limits = profile_intervals(fit, one.study.settings.level, inflation=one.inflation)
+        for parameter, (values, falls) in profile_curves(fit, 0, limits).items():
             columns = zip(_PROFILE_COLUMNS, (name, parameter, values, falls), strict=True)
             tables.append(pd.DataFrame({**key, **dict(columns)}))
     return pd.concat(tables) if tables else pd.DataFrame(columns=[*key, *_PROFILE_COLUMNS])
