@@ -30,8 +30,6 @@ from mortflow.runs.warm_start import ACCEPTED, ADDRESS, OFF, Request, peer
 
 # Snakemake sets these for each job, but a library reads them only when it is imported.
 _ONE_THREAD = {f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL", "NUMEXPR")}
-_NEEDED_BY_ALL = ("snakemake", "mortflow.runs.start")
-"""Snakemake's own process needs them too, so they are imported before the server is split off."""
 _PR_SET_PDEATHSIG = 1
 
 
@@ -42,8 +40,7 @@ def serving_jobs() -> Iterator[None]:
         yield
         return
     os.environ.update(_ONE_THREAD)
-    for module in _NEEDED_BY_ALL:
-        importlib.import_module(module)
+    _import_shared()
     name = f"mortflow-{secrets.token_hex(16)}"
     with socket.socket(socket.AF_UNIX) as listener:
         listener.bind(f"\0{name}")  # no file, so none is left behind
@@ -62,6 +59,13 @@ def serving_jobs() -> Iterator[None]:
         del os.environ[ADDRESS]
         ours.close()
         server.join()
+
+
+def _import_shared() -> None:
+    """Snakemake's own process needs these as the jobs do, so they are imported before the split."""
+    for module in ("snakemake.io", "mortflow.runs.start", "mortflow.sources.table.reader"):
+        importlib.import_module(module)
+    importlib.import_module("mortflow.laws.registry").built_in()
 
 
 class _Server:
