@@ -16,6 +16,7 @@ from mortflow.fitting.fits import fit_law
 from mortflow.fitting.observed import Observed
 from mortflow.laws.catalogue.old_age import gompertz
 from mortflow.laws.domains import FREE
+from mortflow.laws.dual import weighted_sum
 from mortflow.laws.empirical_hazard import EmpiricalHazard
 from mortflow.laws.law import Law, Values
 
@@ -115,8 +116,7 @@ def _polynomial(degree: int, reach: float) -> Law:
         return _legendre(np.frombuffer(z), degree, reach).T
 
     def hazard(z: Array, *coefficients: Any) -> Any:
-        terms = zip(coefficients, basis(z.tobytes()), strict=True)
-        return np.exp(sum(coefficient * term for coefficient, term in terms))
+        return np.exp(weighted_sum(coefficients, basis(z.tobytes())))
 
     def starts(sketch: EmpiricalHazard) -> list[Values]:
         alpha, beta = sketch.log_line()

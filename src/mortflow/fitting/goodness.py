@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from mortflow.arrays import Array
+from mortflow.arrays import Array, Mask
 from mortflow.fitting.data_kinds import counts_kind, kind_of
 from mortflow.fitting.dispersion import FEWEST_EXPECTED, MANY_DEATHS, Scatter
 from mortflow.fitting.fits import Fits
@@ -35,11 +35,12 @@ def goodness_of_fit(
 
 def tests_of_fit(fits: Fits, scatter: Scatter | None) -> dict[str, np.ndarray]:
     """The columns of `goodness_of_fit` for one law."""
-    residuals, unknown = _residuals(fits, scatter), np.full(len(fits.loss), np.nan)
+    every, unknown = kind_of(fits.problem.observed).residuals(fits), np.full(len(fits.loss), np.nan)
+    residuals = every if scatter is None else np.where(_enough_deaths(fits), every, np.nan)
     pearson, spare, p = chi_square(residuals, fits.law.size)
     if scatter is None:
         pearson = p = unknown
-    shape_p = unknown if scatter is None else _against_smooth_curve(fits, scatter)
+    shape_p = unknown if scatter is None else _against_smooth_curve(fits, every, scatter)
     runs, runs_p = np.array([runs_test(row) for row in residuals]).T
     misses = (shape_p < LEVEL) | (runs_p < LEVEL) | ((p < LEVEL) & np.isnan(shape_p))
     too_smooth = (unknown if scatter is None else scatter.p_value) > TOO_SMOOTH
@@ -56,25 +57,21 @@ def tests_of_fit(fits: Fits, scatter: Scatter | None) -> dict[str, np.ndarray]:
     }
 
 
-def _residuals(fits: Fits, scatter: Scatter | None) -> Array:
-    """At the ages where they can be taken as normal."""
+def _enough_deaths(fits: Fits) -> Mask:
+    """The ages at which residuals can be taken as normal."""
     observed = fits.problem.observed
-    residuals = kind_of(observed).residuals(fits)
-    if scatter is None:
-        return residuals
     kind = counts_kind(observed)
     deaths, at_risk = kind.cells(observed)
     with np.errstate(all="ignore"):
         expected = at_risk * kind.rarer_outcome(kind.risk(fits, observed.age, observed.width))
         seen = at_risk * kind.rarer_outcome(deaths / at_risk)
-    return np.where((expected >= FEWEST_EXPECTED) | (seen >= MANY_DEATHS), residuals, np.nan)
+    return (expected >= FEWEST_EXPECTED) | (seen >= MANY_DEATHS)
 
 
-def _against_smooth_curve(fits: Fits, scatter: Scatter) -> Array:
+def _against_smooth_curve(fits: Fits, residuals: Array, scatter: Scatter) -> Array:
     """The F-test of what the polynomial gains on the law, against the scatter that it leaves."""
     from scipy.special import fdtrc
 
-    residuals = kind_of(fits.problem.observed).residuals(fits)
     gain = np.nansum(residuals**2 - scatter.residuals**2, axis=1)
     further = scatter.degrees + 1.0 - fits.law.size
     further[(further < 1) | np.isnan(fits.loss)] = np.nan

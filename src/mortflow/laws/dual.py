@@ -3,7 +3,7 @@
 An operation that has no rule here raises TypeError, and the solver then takes differences.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -104,6 +104,17 @@ def linear(transform: Callable[[Any], Any], item: Any) -> Any:
         for index, slope in item.partials.items()
     }
     return Dual(transform(item.value), partials)
+
+
+def weighted_sum(weights: Sequence[Any], terms: Iterable[Any]) -> Any:
+    """The sum of each weight times its term, in one step. Only the weights may be Duals."""
+    total: Any = 0
+    partials: dict[int, Any] = {}
+    for weight, term in zip(weights, terms, strict=True):
+        total = total + value_of(weight) * term
+        for index, slope in weight.partials.items() if isinstance(weight, Dual) else ():
+            partials[index] = partials[index] + term * slope if index in partials else term * slope
+    return Dual(total, partials) if partials else total
 
 
 def _chain(ufunc: np.ufunc, *inputs: Any) -> Dual:

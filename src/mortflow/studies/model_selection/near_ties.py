@@ -12,7 +12,10 @@ def near_the_lead(met: pd.DataFrame) -> list[tuple[str, float]]:
 
     As in McNemar's test, only the schedules in which two laws differ tell them apart.
     """
-    shares = met.mean().sort_values(ascending=False, kind="stable")
-    gaps = met.rsub(met[shares.index[0]], axis=0)
-    near = gaps.sum() <= _CLEAR_LEAD * np.sqrt(gaps.abs().sum())
-    return [(str(law), share) for law, share in shares.items() if near[str(law)]]
+    marks = met.to_numpy(float)
+    with np.errstate(invalid="ignore"):  # a law with no mark has no share, and comes last
+        shares = np.nansum(marks, axis=0) / np.isfinite(marks).sum(axis=0)
+    order = np.argsort(-shares, kind="stable")
+    gaps = marks[:, order[:1]] - marks
+    near = np.nansum(gaps, axis=0) <= _CLEAR_LEAD * np.sqrt(np.nansum(np.abs(gaps), axis=0))
+    return [(str(met.columns[at]), float(shares[at])) for at in order if near[at]]
