@@ -101,3 +101,11 @@ def test_a_lone_heading_gives_the_sex_and_a_footer_may_stand_left_of_the_ages(re
     }
     text = '"Notes"\t"Age"\tDeaths\tPopulation\n\t"85+"\t60\t300\n"---"\n"Made up"\n"Not real"\n'
     assert read(text, columns={"exposure": "Population"}).table["exposure"].tolist() == [300]
+
+
+def test_a_refused_files_columns_are_not_called_unused(save, mortflow):
+    path = save("Sex,Date of birth,Joined,Exit date,Status\nF,1930-01-01,2015-01-01,2016-03-08,1\n")
+    report = mortflow("inspect", path).out
+    assert "Refused" in report
+    assert "Sex not yet read" in " ".join(report.split())
+    assert "not used" not in report

@@ -37,6 +37,10 @@ def test_a_table_by_age_and_year_agrees_with_pymort():
     assert table.index[-1] == (119, 2007)
 
 
+def test_a_stray_comma_after_a_tables_name_is_not_quoted():
+    assert 'Table 2381 is "S1PFL".' in read_source("soa", ids=2381).about.notes
+
+
 def test_an_abridged_table_is_joined_from_its_parts():
     table = read_source("soa", ids=2986).table
     assert table["width"].tolist() == [1, 4, *[5] * 15, np.inf]

@@ -40,7 +40,7 @@ def main(arguments: argparse.Namespace) -> None:
     folder: Path = arguments.folder.expanduser()
     project = _project(arguments.example)
     files = {folder / name: content for name, content in project.items()}
-    write_new(files, "Name a new folder, as in `mortflow init thesis`.")
+    write_new(files, "Go on with the project that is there, or name a new folder.")
     here = folder.resolve() == Path.cwd()
     steps = "mortflow run" if here else f"cd {shlex.quote(str(folder))} && mortflow run"
     invented = "" if arguments.example == "cohort" else " The data are invented."

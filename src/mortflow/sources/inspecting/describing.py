@@ -65,7 +65,8 @@ def description(path: Path, options: Mapping[str, Any]) -> str:
         sections.append("With the settings below it is read. Check the columns against the file.")
         sections += _reading(shown)
     elif tried.refusal:
-        sections += [*map(_columns, tried.sheets[-1:]), _without_proposal(path, tried)]
+        sections += [_columns(sheet, otherwise="not yet read") for sheet in tried.sheets[-1:]]
+        sections.append(_without_proposal(path, tried))
     for number, proposal in enumerate(found, start=1):
         heading = f"Choice {number} of {len(found)}" if len(found) > 1 else "Settings"
         conditions = "".join(f"\n  {sentence}" for sentence in proposal.assumes)
@@ -146,14 +147,14 @@ def _reading(tried: Attempt) -> list[str]:
     return [*blocks, _summary(tried.dataset, tried.source), "\n".join(said)]
 
 
-def _columns(sheet: Sheet) -> str:
+def _columns(sheet: Sheet, otherwise: str = "not used") -> str:
     rows = sheet.cells.index
     span = f", {sheet.row_name(rows[0])} to {rows[-1]}" if len(rows) else ""
     lines = [f"Columns of {sheet.place}{span}:"]
     positions = [at for at in range(len(sheet.names)) if sheet.names[at] or at in sheet.parts]
     for at in positions[:_COLUMNS_LISTED]:
         name = shortened(" ".join(sheet.names[at].split()), 30)
-        lines.append(f"  {sheet.letter(at):<3} {name:<30}  {sheet.parts.get(at, 'not used')}")
+        lines.append(f"  {sheet.letter(at):<3} {name:<30}  {sheet.parts.get(at, otherwise)}")
     if len(positions) > _COLUMNS_LISTED:
         lines.append(f"  and {len(positions) - _COLUMNS_LISTED:,} more")
     return "\n".join(lines)

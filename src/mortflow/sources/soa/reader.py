@@ -111,7 +111,8 @@ def _read_one(xml: Xtbml, place: str, part: int | None) -> _Table:
         xml = replace(xml, name=chosen.description if longer else xml.name, parts=[chosen])
         notes.append(f'Part {part} of {xml.called} is read: "{chosen.description}".')
     elif xml.identity and not notes:
-        notes.append(f'Table {xml.identity} is "{xml.name}".')
+        name = xml.name.rstrip(",")
+        notes.append(f'Table {xml.identity} is "{name}".')
     if re.search(r"\bALB\b|age last birthday", f"{xml.name} {xml.description}", re.IGNORECASE):
         notes.append("Rates by age last birthday refer to lives half a year older, on average.")
     if re.search(r"(?i)death plus waiver", xml.name):
