@@ -68,11 +68,20 @@ def finished_manuscript(name):
 
 def test_the_numbers_in_the_tutorial_are_those_that_its_commands_print(follow):
     outcomes, text = follow("tutorial"), page("tutorial")
-    best = outcomes["compare"].table.set_index("law")["delta_aic"].idxmin()
+    best = outcomes["compare"].table.set_index("law")["delta_qaic"].idxmin()
     fitted = outcomes["fit"].table.set_index("parameter")["estimate"]
     assert f"at 80 of {outcomes['lifetable'].table['ex'][0]:.2f} years" in text
     assert f"here that is `{best}`" in text
     assert f"of {fitted['alpha']:.4f} and a slope (`beta`) of {fitted['beta']:.4f}" in text
+
+
+def test_a_second_init_does_not_advise_the_command_that_failed(mortflow, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    mortflow("init", "thesis")
+    again = mortflow("init", "thesis")
+    assert again.status == 2
+    assert "name a new folder" in again.err
+    assert "init thesis" not in again.err
 
 
 def test_the_invented_workbook_is_read_as_the_offices_but_not_credited_to_it(follow):
@@ -88,7 +97,9 @@ def test_the_offices_download_ends_in_a_manuscript(follow):
     follow("office")
     sheets = pd.read_excel("life_tables.xlsx", sheet_name=["2000-2002", "2017-2019"], header=4)
     first, last = (sheet["ex.1"][0] for sheet in sheets.values())
-    quoted = re.search(r"of women rose by ([\d.]+) years", finished_manuscript("office"))
+    text = finished_manuscript("office")
+    assert "from ages 65 to 84" in text
+    quoted = re.search(r"of women rose by ([\d.]+) years", text)
     assert float(quoted[1]) == pytest.approx(last - first, abs=0.02)
 
 
