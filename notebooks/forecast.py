@@ -99,11 +99,11 @@ def forecast_of(row: pd.Series) -> str:
     if pd.isna(row["latest_ex"]):
         return f"{what} is forecast to be {ahead}."
     said = f"{what} is forecast to go from {row['latest_ex']:.1f} in {row['latest_year']:.0f} to {ahead}"
-    return (
-        f"{said}, so a rise and a fall are both possible."
-        if len(failed("clear_change", row))
-        else f"{said}."
-    )
+    if failed("clear_change", row).empty:
+        return f"{said}."
+    if row["ex_lower"] <= row["latest_ex"] <= row["ex_upper"]:
+        return f"{said}, so a rise and a fall are both possible."
+    return f"{said}. But one year’s value is partly chance: the forecast’s own trend puts {row['latest_year']:.0f} at {row['trend_ex']:.1f}, and from there a rise and a fall are both possible."
 
 
 def across_series() -> str:
@@ -333,7 +333,8 @@ def nature() -> str:
     }
     kinds = [kind for kind in said if getattr(about, kind)]
     return sentences(
-        *(said[kind] for kind in kinds if kind != "graduated" or "projected" not in kinds)
+        *(said[kind] for kind in kinds if kind != "graduated" or "projected" not in kinds),
+        *map(capital, cautions.loc[cautions["check"] == "periods", "caution"]),
     )
 
 
@@ -341,6 +342,7 @@ def fragile() -> str:
     """Cautions that are grave enough for the abstract."""
     said = {
         "thin": "Deaths are few for {}, so the trend is uncertain.",
+        "break": "For {}, mortality once moved by a step far beyond the usual, which the trend takes in: check that the data are complete and alike throughout.",
         "short_base": "For {}, the trend rests on under 20 years.",
         "implausible": "For {}, some death rates are forecast to change at a pace that is hardly credible.",
         "oldest_ages": "For {}, death rates from age 90 are forecast to fall faster than they have, which may overstate survival and annuities.",
@@ -435,8 +437,8 @@ paper.abstract(
 # %%
 for row in shown:
     pace = ""
-    if row["check"] == "ok" and pd.notna(row["past_gain_per_decade"]):
-        pace = f"That is {number(row['gain_per_decade'], '+.1f')} years a decade, against a trend of {number(row['past_gain_per_decade'], '+.1f')} in the data since {row['base_first']}."
+    if row["check"] == "ok" and row[["gain_per_decade", "past_gain_per_decade"]].notna().all():
+        pace = f"Over the years forecast, it moves by {number(row['gain_per_decade'], '+.1f')} years a decade, against a trend of {number(row['past_gain_per_decade'], '+.1f')} in the data since {row['base_first']}."
     paper.say("{said}", said=sentences(forecast_of(row), pace, cohort_of(row)))
 if said := across_series():
     paper.say(
@@ -553,7 +555,7 @@ if len(record):
             beaten(),
             accuracy_in_years(),
             f"On average the forecasts of {lead} were {abs(own['ex_bias']):.2f} years too {'low' if own['ex_bias'] < 0 else 'high'}"
-            + (f"; {low} of the {made} fell short of the outcome." if made > 1 else "."),
+            + (f"; {low} of {made} fell short of the outcome." if made > 1 else "."),
             coverage(),
             coverage_by_series(),
             "An outcome also carries the chance of one year’s deaths, which an interval leaves out, so a small population will stray from it more often."
@@ -586,7 +588,7 @@ if len(record):
         },
         caption=md(
             """
-            The back-test over all series, best first. The error in the log rates is a root mean square, and includes their chance scatter. Its ratio is to that of {lead}, on
+            The back-test over all series, best first. The error in the log rates is a root mean square, and includes their chance scatter; where deaths are few, it is of runs of ages. Its ratio is to that of {lead}, on
             the forecasts that both made, and a win is a forecast with less. The other columns are of years lived: the mean and mean
             absolute error, the continuous ranked probability score [@gneiting2007], for which less is better, and how often
             the {level} interval held the outcome. By series: {link}.
@@ -738,7 +740,9 @@ if len(whole):
         for _, row in whole.head(3).iterrows()
     ]
     paper.warn(joined([*said, md("See {link}.", link=paper.link("left_out"))]))
-warn_of(cautions[cautions["check"].isin(["thin", "zero_rates", "gaps"])], "caution", "cautions")
+warn_of(
+    cautions[cautions["check"].isin(["thin", "zero_rates", "gaps", "break"])], "caution", "cautions"
+)
 
 # %% [markdown]
 # # Methods
@@ -952,7 +956,12 @@ clear = judged[~judged.set_index(SERIES).index.isin(unclear.set_index(SERIES).in
 for verb, rows in (("rise", clear[clear["gain"] > 0]), ("fall", clear[clear["gain"] < 0])):
     if len(rows) and len(clear) > len(shown):
         conclusion.append(
-            f"If past change goes on, life expectancy will {verb} for {names(rows)}, by {span(rows['gain_per_decade'].abs(), '.1f')} years a decade in the central forecasts."
+            f"If past change goes on, life expectancy will {verb} for {names(rows)}"
+            + (
+                f", by {span(rows['gain_per_decade'].abs(), '.1f')} years a decade in the central forecasts."
+                if rows["gain_per_decade"].notna().all()
+                else "."
+            )
         )
 if len(clear) <= len(shown):
     for (age, year), rows in clear.groupby(["age", "year"]):

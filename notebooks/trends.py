@@ -110,6 +110,8 @@ def projection_of(rows: pd.DataFrame) -> str:
         for _, row in good.iterrows()
     )
     what = f"life expectancy {at(last['age'])} of {label(last)}"
+    if paper.results.dataset().about.periods:
+        what += " and the years pooled with it"
     if good.empty:
         return f"The projected {what} is withheld: the rates vary too much from one table to the next for a usable interval."
     if len(good) < len(ends):

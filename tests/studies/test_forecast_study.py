@@ -236,3 +236,18 @@ def test_a_short_series_of_the_young_gets_rates_alone_and_is_called_untested(tmp
     assert "We give no life expectancy" in paper.abstract
     assert "The forecast is untested" in paper.abstract
     assert "annuity" not in paper.abstract
+
+
+@pytest.mark.slow
+def test_a_chance_low_in_the_last_year_is_not_taken_for_a_forecast_rise(tmp_path):
+    data = population()
+    rows = data.table.assign(deaths=data.table["exposure"] * true_rate(data.table["age"], 2000))
+    rows.loc[rows["year"] == 2019, "deaths"] *= np.where(rows["age"][:35] >= 65, 1.08, 0.5)
+    rows["deaths"] = np.random.default_rng(1).poisson(rows["deaths"] / 100).astype(float)
+    data = Dataset("counts", rows.assign(exposure=2e3), data.about)
+    results = forecast(tmp_path, data, models=["combination"], horizon=2, shock_years=[], level=0.5)
+    found = results.table("summary").iloc[0]
+    assert found["latest_ex"] < found["ex_lower"]
+    assert abs(found["gain_per_decade"]) < 0.6
+    assert not results.table("checks").set_index("check")["passed"]["clear_change"]
+    assert "one year’s value is partly chance" in paper_of(results).abstract

@@ -44,7 +44,8 @@ def forecast(
     chosen = checked(_Arguments, given, keyword)
     (law,) = find_laws(chosen.needed_laws(), own, place="closure").values()
     if isinstance(data, str | PathLike):
-        dataset = read_any(Path(data).expanduser(), {}, by_year=True)
+        selection = {"years": rules["years"]} if chosen.years else {}
+        dataset = read_any(Path(data).expanduser(), selection, by_year=True)
         said = dataset.about.warnings
     else:
         dataset, said = data if isinstance(data, Dataset) else read(data), ()

@@ -98,7 +98,7 @@ def _explain(detail: ErrorDetails, model: type[BaseModel]) -> tuple[str, str | N
             return f"expected `key: value` pairs, but found {_shown(given)}.", None
         case "string_type" if isinstance(given, bool):
             return "YAML reads this word as true or false.", "Put it in quotes."
-    should = detail["msg"].removeprefix("Input ").partition(", unable to parse")[0]
+    should = re.sub(r"^\w+ (?=should)| after validation|, (unable to|got a) .*", "", detail["msg"])
     return f"found {_shown(given)}, but it {should[:1].lower()}{should[1:]}.", None
 
 

@@ -51,8 +51,7 @@ def find_shocks(times: Array, level: Array) -> Mask:
     if len(times) < FEWEST_YEARS or np.isnan(level).any():
         return np.zeros(len(times), dtype=bool)
     drift, scale = _usual_steps(times, level)
-    steps = min(len(times) - 1, _NEIGHBOURS)
-    limit = -stdtrit(_MEDIAN_EFFICIENCY * steps + 1, _FALSE_ALARMS / steps) * scale
+    limit = _leap(len(times)) * scale
     flat = level - np.append(0, np.cumsum(drift * np.diff(times)))
     expected = np.isin(times[1:], PANDEMIC)
     shocks = _excursions(times, flat, np.where(expected, _PANDEMIC_LIMIT * scale, limit))
@@ -60,6 +59,20 @@ def find_shocks(times: Array, level: Array) -> Mask:
     backwards = _excursions(-times[::-1], flat[::-1], limit[::-1])[::-1]
     opening = np.logical_and.accumulate(backwards)
     return shocks | opening if opening.sum() <= _MOST_AT_THE_START else shocks
+
+
+def find_breaks(times: Array, level: Array) -> Mask:
+    """Which steps between the `times` are as large as a shock's, up or down, and then last."""
+    if len(times) < FEWEST_YEARS or np.isnan(level).any():
+        return np.zeros(len(times) - 1, dtype=bool)
+    (drift, scale), gaps = _usual_steps(times, level), np.diff(times)
+    flat = level - np.append(0, np.cumsum(drift * gaps))
+    lasting = [
+        np.median(flat[at : at + 3]) - np.median(flat[:at][-3:]) for at in range(1, len(times))
+    ]
+    size = np.minimum(np.abs(np.diff(flat)), np.abs(lasting))
+    breaks: Mask = size > _leap(len(times)) * scale * gaps**0.5
+    return breaks
 
 
 def excess(times: Array, level: Array, shocks: Mask) -> Array:
@@ -72,6 +85,12 @@ def excess(times: Array, level: Array, shocks: Mask) -> Array:
     path = np.interp(times, ordinary, usual) + before * drift[0] + after * drift[-1]
     shares: Array = np.expm1(level - path)
     return shares
+
+
+def _leap(times: int) -> float:
+    """The standard deviations beyond which a step is no chance, in a series of this length."""
+    steps = min(times - 1, _NEIGHBOURS)
+    return float(-stdtrit(_MEDIAN_EFFICIENCY * steps + 1, _FALSE_ALARMS / steps))
 
 
 def _usual_steps(times: Array, level: Array) -> tuple[Array, Array]:

@@ -6,13 +6,13 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from mortflow.arrays import Array
+from mortflow.arrays import Array, Indices
 from mortflow.config.forecast_rules import ForecastRules
 from mortflow.forecasting.base_period import base_period, shock_years
 from mortflow.forecasting.forecasts import Forecast, forecast, limits
 from mortflow.forecasting.models import refusal
 from mortflow.forecasting.smoothing import weights_of_rates
-from mortflow.forecasting.surfaces import Surface
+from mortflow.forecasting.surfaces import FEW_DEATHS, Surface
 from mortflow.forecasting.survival import usual_ax, years_lived
 from mortflow.forecasting.values import PENSION_AGE
 from mortflow.forecasting.walks import Random
@@ -61,10 +61,10 @@ def score(made: Forecast, surface: Surface) -> pd.DataFrame:
     """
     origin, holdout = made.base.origin, made.rules.holdout
     held = (surface.years > origin) & (surface.years <= origin + holdout)
-    horizons, mx = surface.years[held] - origin, surface.mx[held]
+    horizons = surface.years[held] - origin
     central = made.central(holdout)[horizons - 1]
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # a year of zeros
-        squares = np.nanmean((central - np.log(np.where(mx > 0, mx, np.nan))) ** 2, axis=1)
+        squares = np.nanmean(_log_errors(central, surface.in_years(held)) ** 2, axis=1)
 
     reaches = surface.end_age >= PENSION_AGE + _FEWEST_YEARS_LIVED
     counted = surface.age >= min(PENSION_AGE * reaches, surface.age[-1])
@@ -96,6 +96,29 @@ def score(made: Forecast, surface: Surface) -> pd.DataFrame:
         "mx_coverage": _share_of_rates_covered(made, rates, surface.in_years(held)),
     }
     return pd.DataFrame(surface.key | scores)
+
+
+def _log_errors(central: Array, later: Surface) -> Array:
+    """By year and age, and NaN where no one died. Where deaths are few, by year and run of ages.
+
+    There, to score only the cells that had a death would favour the forecast that is highest.
+    """
+    expected, seen = np.exp(central), later.mx
+    if later.deaths is not None and later.usual_deaths < FEW_DEATHS:
+        starts = _runs_of_ages(later.deaths.mean(axis=0))
+        expected = np.add.reduceat(expected * later.exposure, starts, axis=1)
+        seen = np.add.reduceat(later.deaths, starts, axis=1)
+    errors: Array = np.log(expected / np.where(seen > 0, seen, np.nan))
+    return errors
+
+
+def _runs_of_ages(deaths: Array) -> Indices:
+    """Where each run starts that has enough deaths. The last takes in the ages left over."""
+    starts = [0]
+    for at in range(1, len(deaths)):
+        if min(deaths[starts[-1] : at].sum(), deaths[at:].sum()) >= FEW_DEATHS:
+            starts.append(at)
+    return np.array(starts)
 
 
 def _share_of_rates_covered(made: Forecast, rates: Array, later: Surface) -> Array:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from mortflow.arrays import Array
 from mortflow.config.forecast_rules import ForecastRules
-from mortflow.fitting.shocks import PANDEMIC, excess, find_shocks, mortality_levels
+from mortflow.fitting.shocks import PANDEMIC, excess, find_breaks, find_shocks, mortality_levels
 from mortflow.forecasting.surfaces import Surface, base_length
 
 _YOUNG_EXCESS = 0.15
@@ -40,8 +40,7 @@ def base_period(surface: Surface, rules: ForecastRules, origin: int | None = Non
 
 def shock_years(surface: Surface, named: list[int] | None) -> pd.DataFrame:
     """The `named` years, or if that is None those that the rates show, as in `Base.shocks`."""
-    times, mx = surface.years.astype(float), surface.complete_rates()
-    levels = mortality_levels(surface.age, mx, _standard_population(surface, mx))
+    times, levels = surface.years.astype(float), _levels(surface)
     if named is None:
         shocks, of_the_young = (find_shocks(times, level) for level in levels)
         shocks |= of_the_young & (excess(times, levels[1], of_the_young) > _YOUNG_EXCESS)
@@ -49,6 +48,26 @@ def shock_years(surface: Surface, named: list[int] | None) -> pd.DataFrame:
         shocks = np.isin(surface.years, named)
     shares = excess(times, levels[0], shocks)
     return pd.DataFrame(surface.key | {"year": surface.years[shocks], "excess": shares[shocks]})
+
+
+def unknown_shock_years(surfaces: list[Surface], rules: ForecastRules) -> list[int]:
+    years = {int(year) for surface in surfaces for year in surface.years}
+    return sorted(set(rules.shock_years or []) - years)
+
+
+def largest_break(surface: Surface) -> tuple[int, int, float] | None:
+    """The years around the largest step that is far beyond the usual, and its size as a share."""
+    level = _levels(surface)[0]
+    steps = np.where(find_breaks(surface.years.astype(float), level), np.diff(level), 0)
+    if not steps.any():
+        return None
+    at = np.abs(steps).argmax()
+    return int(surface.years[at]), int(surface.years[at + 1]), float(np.expm1(steps[at]))
+
+
+def _levels(surface: Surface) -> tuple[Array, Array]:
+    mx = surface.complete_rates()
+    return mortality_levels(surface.age, mx, _standard_population(surface, mx))
 
 
 def _standard_population(surface: Surface, mx: Array) -> Array:

@@ -1,24 +1,24 @@
 """What to know about a forecast. Each sentence starts in lower case and names no series."""
 
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from mortflow.arrays import Array
-from mortflow.config.forecast_rules import FEWEST_YEARS, MODEL_TITLES, OLD_AGE_MODELS
+from mortflow.config.forecast_rules import FEWEST_YEARS, MODEL_TITLES, OLD_AGE_MODELS, ForecastRules
 from mortflow.forecasting import fitter
-from mortflow.forecasting.base_period import Base
+from mortflow.forecasting.base_period import Base, largest_break
 from mortflow.forecasting.fitter import Fit
 from mortflow.forecasting.forecasts import Forecast, limits
-from mortflow.forecasting.surfaces import Surface
+from mortflow.forecasting.surfaces import FEW_DEATHS, Surface
 from mortflow.forecasting.survival import usual_ax, years_lived
 from mortflow.forecasting.values import Values
 from mortflow.tables.dataset import Dataset
+from mortflow.tables.periods import middle_years
 from mortflow.wording import count, listing, number, percent, plural
 
-_THIN = 10
-"""With fewer deaths than this in the median cell, chance dominates the rates."""
 _NOTABLE_EXCESS = 0.025
 _SHORT_BASE = 20
 _FEWEST_ORIGINS = 3
@@ -52,20 +52,36 @@ def cautions(forecasts: Sequence[Forecast]) -> list[Caution]:
     return found
 
 
-def about_data(dataset: Dataset) -> list[Caution]:
+def about_data(dataset: Dataset, rules: ForecastRules) -> list[Caution]:
     sentences = {
         "projected": "some of these rates are the publisher's own projection, so a forecast from "
         "them repeats its assumptions. Select only the years that were observed.",
         "graduated": "the publisher smoothed these rates, so the intervals may be too narrow.",
         "simulated": "these data are simulated, so the forecast is of no real population.",
     }
-    return [
+    found = [
         Caution(key, None, said) for key, said in sentences.items() if getattr(dataset.about, key)
     ]
+    return found + _about_periods(dataset, rules)
+
+
+def _about_periods(dataset: Dataset, rules: ForecastRules) -> list[Caution]:
+    given = dataset.table["year"]
+    years = set(given[given.between(*rules.years)] if rules.years else given)
+    periods = [period for period in dataset.about.periods if int(period[:4]) in years]
+    if not periods:
+        return []
+    said = (
+        "a table of several years is dated to its middle year: "
+        f"{periods[-1]} is {middle_years(periods)[int(periods[-1][:4])]}."
+    )
+    if any(later[:4] <= earlier[-4:] for earlier, later in pairwise(periods)):
+        said += " The tables overlap, which smooths their steps, so intervals may be too narrow."
+    return [Caution("periods", None, said)]
 
 
 def about_base(base: Base) -> list[Caution]:
-    checks = [*_shocks(base), *_cells(base.surface), *_years(base)]
+    checks = [*_shocks(base), *_breaks(base), *_cells(base.surface), *_years(base)]
     return [Caution(check, None, sentence) for check, sentence in checks]
 
 
@@ -148,6 +164,23 @@ def _shocks(base: Base) -> Iterator[tuple[str, str]]:
         )
 
 
+def _breaks(base: Base) -> Iterator[tuple[str, str]]:
+    if not (found := largest_break(base.surface)):
+        return
+    before, after, change = found
+    advice = (
+        f"If deaths in {after} are not yet all registered, name that year in `shock_years`."
+        if after == base.origin and change < 0
+        else "If the data changed their coverage or definitions, select `years` from one side."
+    )
+    yield (
+        "break",
+        f"mortality {'rose' if change > 0 else 'fell'} by {percent(abs(change))} from {before} to "
+        f"{after}, far beyond its usual step, and the models take that for part of the trend. "
+        f"{advice}",
+    )
+
+
 def _cells(surface: Surface) -> Iterator[tuple[str, str]]:
     zeros = int((surface.mx == 0).sum())
     if surface.deaths is None:
@@ -163,7 +196,7 @@ def _cells(surface: Surface) -> Iterator[tuple[str, str]]:
                 "so the forecast is too high at their ages, and far too high where zeros are "
                 "common. Give deaths and exposure instead.",
             )
-    elif (usual := np.median(surface.deaths[np.isfinite(surface.mx)])) < _THIN:
+    elif (usual := surface.usual_deaths) < FEW_DEATHS:
         empty = f", and {percent(zeros / surface.mx.size)} of cells have none" if zeros else ""
         yield (
             "thin",
@@ -174,7 +207,10 @@ def _cells(surface: Surface) -> Iterator[tuple[str, str]]:
 
 def _years(base: Base) -> Iterator[tuple[str, str]]:
     years, mx = base.surface.years, base.surface.mx
-    absent = np.setdiff1d(np.arange(years[0], base.origin), [*years, *base.shocks["year"]])
+    given = np.union1d(years, base.shocks["year"]).astype(int)
+    # Where there is a table every fifth year, those between are not missing.
+    step = int(np.median(np.diff(given))) if len(given) > 1 else 1
+    absent = [year for a, b in pairwise(given) for year in range(a + step, b - step // 2, step)]
     unknown = int(np.isnan(mx[:, base.surface.age < 90]).sum())
     missing = [f"no rates for {listing(absent, 6)}"] * bool(len(absent))
     missing += [f"no rate in {count(unknown, 'cell')}"] * bool(unknown)

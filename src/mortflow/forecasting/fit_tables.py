@@ -41,19 +41,25 @@ def residuals(fit: Fit) -> pd.DataFrame:
 
 
 def mean_residuals(fit: Fit) -> pd.DataFrame:
-    """By age, year and cohort. `z` is about standard normal where the model lacks nothing."""
-    cells = residuals(fit)
+    """By age, year and cohort. `z` is about standard normal where the model lacks nothing.
+
+    `mean` is the excess of deaths over those fitted, as a share; without counts, that of ln m.
+    A mean of deviance residuals would not do, since it is below zero wherever deaths are few.
+    """
+    _, score, weight = fit.problem.objective.at(fit.log_mx)
+    fitted = np.isfinite(_scaled_residuals(fit))
+    cells = residuals(fit).assign(score=score[fitted], weight=weight[fitted])
     frames = [
-        cells.groupby(cells[by].rename("at").astype(float))["residual"]
-        .agg(cells="size", mean="mean")
+        cells.groupby(cells[by].rename("at").astype(float))
+        .agg(cells=("score", "size"), score=("score", "sum"), weight=("weight", "sum"))
         .reset_index()
         .assign(by=by)
         for by in ("age", "year", "cohort")
     ]
     table = pd.concat(frames, ignore_index=True)
-    table = table.assign(
-        **fit.surface.key, model=fit.model, z=table["mean"] * table["cells"] ** 0.5
-    )
+    mean = table["score"] / table["weight"]
+    z = mean * np.sqrt(table["weight"] / max(fit.dispersion, 1e-12))
+    table = table.assign(**fit.surface.key, model=fit.model, mean=mean, z=z)
     return table[[*fit.surface.key, "model", "by", "at", "cells", "mean", "z"]]
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 from mortflow.config.forecast_rules import FITTED_MODELS, MODEL_TITLES, ForecastRules, TableName
 from mortflow.errors import MortflowError
 from mortflow.forecasting import back_test, cautions, fit_tables
-from mortflow.forecasting.base_period import Base, base_period
+from mortflow.forecasting.base_period import Base, base_period, unknown_shock_years
 from mortflow.forecasting.fitter import fit
 from mortflow.forecasting.forecasts import Forecast, forecast
 from mortflow.forecasting.models import refusal, require
@@ -81,7 +81,9 @@ def output(
             warnings.add(surface.key, *(doubt.sentence for doubt in doubts))
     if refused and not frames:
         raise refused[0]
-    about = [caution.sentence for caution in cautions.about_data(dataset)]
+    about = [caution.sentence for caution in cautions.about_data(dataset, rules)]
+    if unknown := unknown_shock_years(surfaces, rules):
+        about.append(f"`shock_years` names {listing(unknown)}, but the data have no such year.")
     return Output(_joined(frames, table, rules, place), notes.worded(), about + warnings.worded())
 
 

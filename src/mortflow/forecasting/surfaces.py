@@ -12,11 +12,14 @@ from mortflow.errors import MortflowError
 from mortflow.lifetables.columns import column, ratio
 from mortflow.lifetables.rates import interval_rates
 from mortflow.tables.dataset import Dataset
+from mortflow.tables.periods import middle_years
 from mortflow.tables.schedules import SERIES, Key, label
 from mortflow.wording import count
 
 FEWEST_AGES = 3
 BASE_YEARS = 50
+FEW_DEATHS = 10
+"""With fewer than this in a cell, chance dominates its rate."""
 _FIRST_OLD_AGE, _OLD_ENOUGH, _END_AGE = 55, 65, 100
 _FEWEST_DEATHS = 1.0
 """By default the ages end at the oldest that has this many deaths in an average year."""
@@ -38,6 +41,13 @@ class Surface:
     @property
     def counted(self) -> bool:
         return self.deaths is not None
+
+    @property
+    def usual_deaths(self) -> float:
+        """Those of the median cell; NaN without counts."""
+        if self.deaths is None:
+            return np.nan
+        return float(np.median(self.deaths[np.isfinite(self.mx)]))
 
     @property
     def middle(self) -> Array:
@@ -94,6 +104,7 @@ def usable_surfaces(
     table = _by_year(dataset, place)
     if rules.years:
         table = table[table["year"].between(*rules.years)]
+    table = _at_middle_years(table, dataset.about.periods, place)
     found, left_out = [], []
     for values, rows in table.groupby(SERIES, sort=True):
         key: Key = dict(zip(SERIES, values, strict=True))
@@ -137,6 +148,21 @@ def _by_year(dataset: Dataset, place: str) -> pd.DataFrame:
             "or from the HMD's Deaths_1x1 and Exposures_1x1, select `years`.",
         )
     return dataset.table
+
+
+def _at_middle_years(table: pd.DataFrame, periods: tuple[str, ...], place: str) -> pd.DataFrame:
+    """The rates of 2015-2019 are those of 2017. Dated 2015, every forecast would be years early."""
+    if not periods:
+        return table
+    year = table["year"].map(middle_years(periods)).fillna(table["year"]).astype(int)
+    dated = table.assign(year=year)
+    if (twice := dated.duplicated([*SERIES, "year", "age"])).any():
+        raise MortflowError(
+            f"two tables have {year[twice].iloc[0]} as their middle year.",
+            place=place,
+            remedy="Keep either the single years or the runs of years.",
+        )
+    return dated
 
 
 def _as_surface(key: Key, rows: pd.DataFrame, rules: ForecastRules) -> Surface:

@@ -29,6 +29,8 @@ class About:
     independent. False where that is not known. A note says the same in words."""
     projected: bool = False
     """Some of the rates are a projection, the publisher's or a study's, and were not observed."""
+    periods: tuple[str, ...] = ()
+    """The runs of years that share one table, as in "2015-2019". Each is labelled by its first."""
 
 
 @dataclass(frozen=True)

@@ -26,6 +26,7 @@ def about_made(study: str, origin: Origin, first_hand: About | None) -> About:
         notes=(_NOTES[origin].format(study),),
         graduated=first_hand.graduated or origin != "computed",
         projected=first_hand.projected or origin == "projected",
+        periods=() if origin == "projected" else first_hand.periods,
     )
 
 

@@ -15,6 +15,7 @@ from mortflow.sources.hmd.settings import Settings, is_by_cohort
 from mortflow.sources.hmd.text_format import Title, parse_rows, parse_title
 from mortflow.tables.checks import check_counts, check_life_table
 from mortflow.tables.dataset import About, Dataset
+from mortflow.tables.periods import periods_in
 from mortflow.tables.populations import population_name
 from mortflow.tables.schedules import SEXES, keys_of
 from mortflow.tables.selection import select, within
@@ -55,6 +56,7 @@ def read(settings: Settings) -> Dataset:
         vintage=reading.vintage(),
         notes=tuple(dict.fromkeys(reading.notes)),
         warnings=warnings,
+        periods=periods_in(reading.periods),
     )
     selected = select(checked, settings.but_for_cohorts(), place)
     return Dataset("counts" if "deaths" in table else "life_table", selected, about)
@@ -66,6 +68,7 @@ class _Reading:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         self.notes: list[str] = []
+        self.periods: set[str] = set()
         self.databases: list[Database] = []
         self._titles: list[tuple[str, Title]] = []
 
@@ -85,6 +88,8 @@ class _Reading:
         """A file's rows, with a column for the sex and, but for life tables, one for the value."""
         text = read_text(file.path, file.member)
         rows = parse_rows(text, file.place).rename_axis("line").reset_index()
+        if not file.item.endswith(("x1", "lexis", "Population")):
+            self.periods.update(line.lstrip()[:9] for line in text.splitlines()[3:])
         title = parse_title(text)
         expected = "mx" if "lt" in file.item else "cohort" if "lexis" in file.item else "total"
         if expected not in rows or (title and title.item != file.item):

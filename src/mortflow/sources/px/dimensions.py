@@ -38,6 +38,7 @@ _AFTER_THE_LAST = (math.inf, math.inf)
 class Remarks:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    periods: set[str] = field(default_factory=set)
 
 
 def describe(cube: Cube) -> str:
@@ -79,6 +80,7 @@ def by_age(
         table[time] = _parsed(labels[roles[time]], _year, place)
         if labels[roles[time]].str.contains("[-–/:]").any():
             remarks.notes.append("A period of several years is labelled with the first.")
+            remarks.periods.update(labels[roles[time]])
     intervals = _parsed(labels[roles["age"]], _interval, place)
     table[["age", "width"]] = np.array(intervals.tolist(), dtype=float)
     table = _with_open_group_placed(table.fillna({"width": 1.0}))

@@ -16,6 +16,7 @@ from mortflow.sources.px.offices import CSO, Office, office_of
 from mortflow.sources.px.settings import Settings
 from mortflow.tables.checks import LIFE_TABLE, check_counts, check_life_table
 from mortflow.tables.dataset import About, Dataset
+from mortflow.tables.periods import periods_in
 from mortflow.tables.schedules import keys_of, label, schedules
 from mortflow.tables.selection import select
 from mortflow.wording import listing
@@ -74,6 +75,7 @@ def _about(
         vintage="; ".join(cube.updated for cube in cubes if cube.updated) or None,
         notes=tuple(dict.fromkeys(remarks.notes)),
         warnings=tuple(dict.fromkeys(remarks.warnings)),
+        periods=periods_in(remarks.periods),
     )
 
 

@@ -34,6 +34,7 @@ from mortflow.tables.by_schedule import (
 )
 from mortflow.tables.checks import COUNTS, LIFE_TABLE, Locate, check_counts, check_life_table
 from mortflow.tables.dataset import About, Dataset
+from mortflow.tables.periods import periods_in
 from mortflow.tables.rows import Rows
 from mortflow.tables.schedules import KEYS, Key, keys_of, label
 from mortflow.tables.selection import select
@@ -228,6 +229,7 @@ def _about(table: pd.DataFrame, reading: _Reading, settings: Settings) -> About:
         notes=tuple(dict.fromkeys(notes)),
         warnings=tuple(dict.fromkeys(warnings)),
         simulated=settings.simulated,
+        periods=periods_in(label for sheet in sheets for label in sheet.periods),
     )
     if sheets[0].form == "workbook":
         about = with_own_description(about, reading.parts[0].settings.path)

@@ -22,6 +22,7 @@ def years(column: Column) -> "pd.Series[int]":
     column.refuse(found.isna(), "is not a year.", "Write it with four digits.")
     if column.cells.str.contains("[0-9] *[-–/]").any():
         column.sheet.notes.append(f'Each period in "{column.name}" is named by its first year.')
+        column.sheet.periods.update(column.cells.unique())
     return found.astype("int64")
 
 

@@ -44,6 +44,8 @@ class Sheet:
     notes: list[str] = field(default_factory=list)
     """What reading has left out or decided so far. Parsers add to this and to `warnings`."""
     warnings: list[str] = field(default_factory=list)
+    periods: set[str] = field(default_factory=set)
+    """The labels read as years that may name runs of years."""
 
     def column(self, position: int) -> "Column":
         return Column(self, position, self.cells[position])

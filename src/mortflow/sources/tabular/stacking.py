@@ -12,7 +12,7 @@ from mortflow.errors import MortflowError
 from mortflow.sources.table.settings import Settings
 from mortflow.sources.tabular import advice
 from mortflow.sources.tabular.ages import age_in, age_labels, interval
-from mortflow.sources.tabular.heading_labels import measure_in
+from mortflow.sources.tabular.heading_labels import measure_in, year_in
 from mortflow.sources.tabular.headings import Block
 from mortflow.sources.tabular.keys import key_values
 from mortflow.sources.tabular.layout import Layout
@@ -21,6 +21,7 @@ from mortflow.sources.tabular.numbers import numbers
 from mortflow.sources.tabular.remedies import column_setting, quoted, setting
 from mortflow.sources.tabular.sheet import Column, Sheet
 from mortflow.tables.checks import OLDEST_AGE
+from mortflow.tables.periods import periods_in
 from mortflow.tables.rows import Rows
 from mortflow.tables.schedules import KEYS, UNNAMED
 
@@ -42,6 +43,7 @@ def stacked(sheet: Sheet, layout: Layout, settings: Settings) -> list[Rows]:
     tables = []
     for block, positions in layout.blocks.items():
         rows = _with_keys(shared, block, sheet, layout, settings)
+        sheet.periods.update(_period_of(block, min(positions.values()), sheet))
         groups = {"value": rows} if measures is None else _by_measure(rows, measures)
         for measure, part in groups.items():
             named = {
@@ -131,6 +133,14 @@ def _shared(sheet: Sheet, layout: Layout, settings: Settings) -> Rows:
     if settings.populations and set(settings.populations) <= set(populations.unique()):
         return rows.take(populations.isin(settings.populations).to_numpy())
     return rows
+
+
+def _period_of(block: Block, at: int, sheet: Sheet) -> list[str]:
+    """The headings that give a block its year, if each of them names a run of years."""
+    rows = [row[sheet.first_column + at :] for row in sheet.heading_rows.values()]
+    over = [sheet.name, sheet.names[at], *sheet.above[at : at + 1], *(r[0] for r in rows if r)]
+    dated = [text for text in over if block.year and year_in(text) == block.year]
+    return dated if all(periods_in([text]) for text in dated) else []
 
 
 def _with_keys(rows: Rows, block: Block, sheet: Sheet, layout: Layout, settings: Settings) -> Rows:

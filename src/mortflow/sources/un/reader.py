@@ -61,6 +61,7 @@ def read(settings: Settings) -> Dataset:
         notes=("Each five-year period is labelled with its first year.",),
         warnings=(caution,) if projected else (),
         projected=projected,
+        periods=tuple(f"{year}-{year + 4}" for year in sorted(set(table["year"]))),
     )
     return Dataset("life_table", table, about)
 

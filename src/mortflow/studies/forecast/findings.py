@@ -15,7 +15,7 @@ _PERIOD = ("ex", "ex_lower", "ex_upper", "check")
 SUMMARY_COLUMNS = [
     *(*SERIES, "model", "first_age", "end_age", "counted"),
     *("base_first", "base_last", "base_years", "origin", "kept_excess", "year", "age", *_PERIOD),
-    *("latest_year", "latest_ex", "gain", "gain_per_decade", "past_gain_per_decade"),
+    *("latest_year", "latest_ex", "trend_ex", "gain", "gain_per_decade", "past_gain_per_decade"),
     *("lowest_model", "lowest_ex", "highest_model", "highest_ex", "compared"),
     *("cohort_age", *(f"cohort_{name}" for name in _PERIOD), "cohort_gain"),
     *("annuity_due", "annuity_due_lower", "annuity_due_upper", "insurance", "period_annuity_due"),
@@ -59,6 +59,7 @@ def summary(
             ages = sorted(set(own["age"]))
             row |= _period(own, of_series(sound, row), headline_age(ages), row["year"])
             row |= _against_the_past(of_series(history, row), row)
+            row |= _pace(own, row)
             row |= _cohort(own[own["year"] == row["origin"] + 1], pension_age(ages))
             row["reaching_closure"] = _reaching_closure(of_series(cohorts, row), row)
         rows.append(row)
@@ -108,6 +109,21 @@ def _period(lead: pd.DataFrame, sound: pd.DataFrame, age: int, year: int) -> Row
     return found
 
 
+def _pace(lead: pd.DataFrame, row: Row) -> Row:
+    """Within the forecast, since the latest year observed may lie off the trend by chance.
+
+    `trend_ex` carries the forecast back to that year, at the past pace if it has none of its own.
+    """
+    own = lead[(lead["basis"] == "period") & (lead["age"] == row["age"])].set_index("year")["ex"]
+    first = row["origin"] + 1
+    years = row["year"] - first
+    pace = 10 * (row["ex"] - own[first]) / years if years else np.nan
+    if "latest_year" not in row:
+        return {"gain_per_decade": pace}
+    back = (pace if years else row["past_gain_per_decade"]) * (first - row["latest_year"]) / 10
+    return {"gain_per_decade": pace, "trend_ex": own[first] - back}
+
+
 def _against_the_past(history: pd.DataFrame, row: Row) -> Row:
     past = history[(history["age"] == row["age"]) & ~history["shock"].astype(bool)].dropna()
     if past.empty:
@@ -117,7 +133,6 @@ def _against_the_past(history: pd.DataFrame, row: Row) -> Row:
         "latest_year": year,
         "latest_ex": ex,
         "gain": row["ex"] - ex,
-        "gain_per_decade": 10 * (row["ex"] - ex) / (row["year"] - year),
         "past_gain_per_decade": 10 * np.polyfit(past["year"] - year, past["ex"], 1)[0]
         if len(past) > 1
         else np.nan,
@@ -153,8 +168,10 @@ def _of_the_forecast(row: "pd.Series[Any]", alternatives: pd.DataFrame) -> Itera
         return
     width = upper - lower
     yield "narrow", width, float(widest(row["ex"])), row["check"] != "wide"
-    if pd.notna(latest := row["latest_ex"]):
-        yield "clear_change", max(lower - latest, latest - upper), 0, not lower <= latest <= upper
+    if pd.notna(row["latest_ex"]):
+        starts = row[["latest_ex", "trend_ex"]]
+        margin = max(lower - starts.max(), starts.min() - upper)
+        yield "clear_change", margin, 0, margin > 0
     if pd.notna(row["lowest_ex"]):
         outside = max(lower - row["lowest_ex"], row["highest_ex"] - upper)
         yield "models_agree", outside, 0, outside <= 0

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from mortflow.errors import MortflowError
-from mortflow.forecasting.base_period import base_period
+from mortflow.forecasting.base_period import base_period, unknown_shock_years
 from mortflow.forecasting.models import refusal
 from mortflow.forecasting.surfaces import Surface, usable_surfaces
 from mortflow.studies.forecast.settings import Settings
@@ -15,8 +15,8 @@ from mortflow.wording import listing, span
 def check(study: Study[Settings]) -> None:
     settings = study.settings
     found, _ = series_to_forecast(study)
-    years = {int(year) for surface in found for year in surface.years}
-    if unknown := sorted(set(settings.shock_years or []) - years):
+    if unknown := unknown_shock_years(found, settings):
+        years = {int(year) for surface in found for year in surface.years}
         raise MortflowError(
             f"`shock_years` names {listing(unknown)}, but the data have no such year.",
             place=study.place,

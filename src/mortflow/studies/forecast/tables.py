@@ -120,7 +120,7 @@ def _cautions(study: Study[Settings], parts: PartTables) -> pd.DataFrame:
     own = _joined(parts, "cautions", ["check", "model", "caution"])
     shared = [
         {"check": each.check, "caution": each.sentence}
-        for each in about_data(study.datasets["dataset"])
+        for each in about_data(study.datasets["dataset"], study.settings)
     ]
     return pd.DataFrame([*shared, *own.to_dict("records")], columns=own.columns)
 
