@@ -17,6 +17,7 @@ from mortflow.lifetables.columns import ratio
 from mortflow.lifetables.infants import a0_from_rate
 from mortflow.lifetables.present_values import annuity_due, insurance
 from mortflow.normal import normal_quantile
+from mortflow.tables.plausibility import expectancy_limits
 
 FIRST_DEATHS = 5
 """Below the age by which so many deaths have been seen, the rates are an extrapolation."""
@@ -88,9 +89,34 @@ def life_tables(found: Graduation, rules: GraduationRules) -> pd.DataFrame:
         for limit in (name for name in columns if name.endswith(("_lower", "_upper"))):
             value = "ex" if limit.startswith("ex") else "annuity_due"
             columns[limit] = columns[value] * (whole[limit] / whole[value])[:, : len(age)]
-    if rules.interest is not None:
-        columns["annuity_lower"] = np.maximum(columns["annuity_lower"], 1)  # the first payment
+    columns |= _possible_limits(columns, rules.interest)
     return frame(found, columns, np.broadcast_to(found.closed[:, None], mx.shape))
+
+
+def _possible_limits(columns: Mapping[str, Array], interest: float | None) -> dict[str, Array]:
+    """Far from the deaths, the delta method gives limits that no life table could have."""
+    age, ex = columns["age"], columns["ex"]
+    least, most = expectancy_limits(age)
+    upper = np.minimum(columns["ex_upper"], np.maximum(most, ex))
+    limits = {"ex_lower": np.maximum(columns["ex_lower"], np.minimum(least, ex)), "ex_upper": upper}
+    if interest is None:
+        return limits
+    highest = np.maximum(_dearest_annuity(upper + 1, interest), columns["annuity_due"])
+    return limits | {
+        "annuity_lower": np.maximum(columns["annuity_lower"], 1),  # the first payment
+        "annuity_upper": np.minimum(columns["annuity_upper"], highest),
+    }
+
+
+def _dearest_annuity(payments: Array, interest: float) -> Array:
+    """The most that an annuity-due can be worth with so many payments on average.
+
+    That is the annuity-certain or, at negative interest, the one under a constant force.
+    """
+    discount = 1 / (1 + interest)
+    if interest > 0:
+        return (1 - discount**payments) / (1 - discount)
+    return 1 / np.maximum(1 - discount * (1 - 1 / payments), 1e-9)
 
 
 def _life_table(
