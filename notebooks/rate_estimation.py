@@ -10,6 +10,7 @@ from mortflow.reports.paper import open_paper
 from mortflow.studies.rate_estimation.overview import FEW_DEATHS, MANY_DEATHS
 from mortflow.studies.rate_estimation.sensitivity import HIGHEST_Q, comparable
 from mortflow.studies.rate_estimation.settings import Settings
+from mortflow.studies.rate_estimation.standard import MUCH_IN_GROUPS, share_in_groups
 from mortflow.studies.rate_estimation.truth import SIGNIFICANCE
 from mortflow.tables.records import DEATHS_ONLY
 from mortflow.wording import capital, count, listing, percent, plural, span
@@ -289,6 +290,11 @@ if settings.standard:
         sentences.append(
             f"The ratio changes with age{where}, so no one multiple of the standard fits."
         )
+    in_groups = share_in_groups(rates, paper.results.dataset("standard"))
+    if in_groups > MUCH_IN_GROUPS:
+        sentences.append(
+            "The standard is in age groups, which can bias the ratio and the tests of its fit."
+        )
     if standard.projected:
         sentences.append("The standard includes projected rates, which are not observations.")
     if truncated:
@@ -321,6 +327,12 @@ if settings.standard:
             ages=listing(sorted(set(uncovered["age"])), most=6),
             deaths=count(uncovered["deaths"].sum(), "death"),
         )
+    if in_groups > MUCH_IN_GROUPS:
+        paper.warn(
+            f"Of the expected deaths, {percent(in_groups)} come from the one rate of an age group. That rate is too high for lives who are "
+            "younger than the standard’s own in that group, above all in an open one, and too low for older lives. Use a standard in single years."
+        )
+        conclusion.append("That comparison is rough, since the standard is in age groups.")
     sexes = set(paper.results.dataset("standard").table["sex"])
     if "total" not in sexes and set(dataset.table["sex"]) - sexes:
         paper.warn(f"The standard is for {listing(sexes)} lives, but was applied to all records.")
@@ -354,8 +366,12 @@ if settings.amount and settings.standard:
         lives=whole["ratio"],
     )
     conclusion.append(
-        f"A liability should be set by amounts, which give {money['ratio']:.1%} of the standard, against {whole['ratio']:.1%} by lives."
+        f"A liability depends on amounts, by which deaths are {ratio_of(money)} of the standard, against {whole['ratio']:.1%} by lives."
     )
+    if money["limited_z"] < 1:
+        conclusion.append(
+            f"The ratio by amounts has a credibility of {money['limited_z']:.2f}, which gives {money['limited_ratio']:.1%}."
+        )
     paper.table(
         "amounts",
         by_amounts,

@@ -13,6 +13,7 @@ import mortflow as api
 from mortflow.fitting import credibility
 from mortflow.records.rates import rates_by_age
 from mortflow.studies.rate_estimation.settings import Settings
+from mortflow.studies.rate_estimation.standard import share_in_groups
 from mortflow.studies.rate_estimation.tables import summarise
 from mortflow.studies.study import Study
 from mortflow.tables.artefacts import write_dataset
@@ -162,3 +163,15 @@ def test_groups_are_weighed_against_the_whole_and_the_whole_against_the_standard
     large = whole["limited_ratio"] + z[0] * (table["ratio"][0] - whole["limited_ratio"])
     assert table["limited_ratio"][0] == pytest.approx(large)
     assert "From fewer than five groups" in quick_paper(results, figures=False).text
+
+
+def test_the_conclusion_doubts_an_abridged_standard_and_weighs_the_ratio_by_amounts(tmp_path):
+    groups = pd.DataFrame({"age": ["60-84", "85+"], "mx": [0.02, 0.2]})
+    records = read("simulated_portfolio", lives=400)
+    results = study(tmp_path, records, api.read(groups), by=[], amount="amount")
+    paper, money = quick_paper(results, figures=False), results.table("credibility").iloc[-1]
+    assert "The standard is in age groups, which can bias the ratio" in paper.abstract
+    assert f"interval {money['lower']:.1%} to {money['upper']:.1%}" in paper.conclusion
+    assert f"by amounts has a credibility of {money['limited_z']:.2f}" in paper.conclusion
+    by_age = pd.DataFrame({"age": [84, 85, 90], "expected": [6.0, 3, 1]})
+    assert share_in_groups(by_age, api.read(groups.assign(age=["84", "85+"]))) == 0.4

@@ -17,6 +17,8 @@ from mortflow.wording import listing
 
 MOMENTS = ("expected", "variance", "third_moment")
 """Of the deaths, if the standard holds. By lives they are equal."""
+MUCH_IN_GROUPS = 0.05
+"""The `share_in_groups` from which the paper doubts the expected deaths."""
 
 _BAND = 5
 
@@ -79,6 +81,15 @@ def expected_by_age(records: pd.DataFrame, standard: Dataset, place: str) -> pd.
     # A later sex may bring younger ages, and the tests need them in order.
     table = table.iloc[np.lexsort((table["age"], pd.factorize(table["group"])[0]))]
     return table.assign(standard_q=table["standard_q"] / table["exposure"])
+
+
+def share_in_groups(by_age: pd.DataFrame, standard: Dataset) -> float:
+    """Of the `expected` deaths, those at ages that the standard has only within a wider group."""
+    wide = standard.table.loc[standard.table["width"] > 1, ["age", "width"]].drop_duplicates()
+    into = by_age["age"].to_numpy()[:, None] - wide["age"].to_numpy()
+    within = ((into >= 0) & (into < wide["width"].to_numpy())).any(axis=1)
+    total = by_age["expected"].sum()
+    return float(by_age["expected"][within].sum() / total) if total else 0.0
 
 
 def actual_and_expected(by_age: pd.DataFrame, level: float) -> pd.DataFrame:
