@@ -125,7 +125,7 @@ paper.say(
 
     which trades fit against roughness, with differences of order $k$ = {order}. {weight} The effective degrees of freedom say
     how many parameters the curve is worth. Intervals are normal in $\ln m$, and hold for one age at a time; those of life
-    expectancy and annuities follow by the delta method. {dispersion}
+    expectancy and annuities follow by the delta method, and stop at what is humanly possible. {dispersion}
     """,
     model=md(
         r"We write $\ln m_x = s_x + t_x$, where $s_x$ is the log rate of the standard, which is taken as exact."
@@ -671,6 +671,7 @@ limits = {
     "youth": "Without a standard table, the rates of children and young adults may be off by more than their intervals",
     "heaping": "Ages seem to have been rounded to multiples of five",
     "falling": "The data are in doubt, since rates fall in old age",
+    "standard_sex": "The standard was made for another sex, or for one sex alone",
     "standard": "The units should be checked, since the deaths are very far from the standard",
 }
 conclusion += [found(f"{limits[check]}{where(check)}.") for check in limits if check in failing]

@@ -1,5 +1,7 @@
 """The command, the study's tables, and their exports."""
 
+from importlib.resources import files
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -86,3 +88,9 @@ def test_parts_change_no_result_and_a_thin_schedule_is_left_out(saved, tmp_path)
     summed = whole.table("rivals").groupby("graduation")["cv_deviance"].sum()
     ranking = whole.table("ranking").set_index("graduation")["cv_deviance"]
     assert ranking.to_dict() == pytest.approx(summed.to_dict())
+
+
+def test_the_command_says_that_a_select_standard_gave_its_ultimate_rates(mortflow, saved):
+    select = files("pymort") / "table_xml" / "t1002.xml"
+    said = mortflow("graduate", saved(counts()), "--standard", select).err
+    assert "in the standard: Of a select and ultimate table, the ultimate rates are used" in said

@@ -269,3 +269,30 @@ def test_refusals_name_the_cause_and_the_way_out(data, rules, words):
     with pytest.raises(MortflowError, match=words) as refusal:
         graduate(data, **rules)
     assert "\n" in str(refusal.value) or "Did you mean" in words
+
+
+@pytest.mark.parametrize(("interest", "dearest"), [(0.03, 8.0197), (0, 9), (-0.01, 9.7912)])
+def test_limits_far_from_the_deaths_are_ones_that_a_life_table_could_have(interest, dearest):
+    """At 100, nine payments that are certain or, at negative interest, 1 / (1 - 8/9 / 0.99)."""
+    workers = counts(20, 64, people=1000)
+    table = graduate(workers, output="life_table", interest=interest).set_index("age")
+    assert list(table["ex_upper"][[85, 100]]) == [22, 8]
+    assert table["ex_lower"][105] == 0.1
+    for value, name in (("ex", "ex"), ("annuity_due", "annuity")):
+        assert table[value].between(table[f"{name}_lower"], table[f"{name}_upper"], "neither").all()
+    assert table["annuity_upper"][100] == pytest.approx(dearest, abs=1e-4)
+    assert f"roughly: {table['ex_lower'][65]:.1f} to {table['ex_upper'][65]:.1f} y" in said(workers)
+
+
+def test_young_lives_whose_rates_hardly_rise_are_told_what_closes_their_table():
+    workers = pd.DataFrame({"age": range(20, 65), "deaths": [0, 0, 1] * 15, "exposure": 120})
+    with pytest.raises(MortflowError, match="give a standard and set `order` to 1"):
+        graduate(workers, output="life_table")
+    assert graduate(workers, STANDARD, output="life_table", order=1)["width"].iloc[-1] == np.inf
+
+
+def test_one_clear_failure_among_many_schedules_is_not_put_down_to_chance():
+    table = counts(70, 89, years=6, seed=1)
+    assert "fails the tests" not in said(table, each_year=True)
+    table.loc[(table["year"] == 2003) & (table["age"] == 80), "deaths"] += 90
+    assert "in 2003: The graduation fails the tests" in said(table, each_year=True, dispersion=1)

@@ -13,6 +13,8 @@ from whole_study import read, run
 import mortflow
 from mortflow.sources.study.life_tables import as_dataset
 from mortflow.sources.study.settings import Settings as FromStudy
+from mortflow.studies.graduation.figures.by_age import against
+from mortflow.studies.graduation.shown import shown
 
 pytestmark = pytest.mark.filterwarnings("ignore::mortflow.MortflowWarning")
 
@@ -137,3 +139,10 @@ def test_age_groups_keep_their_open_end_in_the_bands(tmp_path):
     results = graduated(tmp_path, grouped(counts(0, 110), ABRIDGED))
     assert results.table("bands")["last_age"].tolist() == [*range(9, 80, 10), np.inf]
     assert "80+" in sound(results).text
+
+
+def test_a_standard_of_the_other_sex_is_named_in_the_abstract_and_drawn_up_to_the_law(tmp_path):
+    results = graduated(tmp_path, counts(), standard(1).assign(sex="female"), closure_age=90)
+    assert "made for another sex" in sound(results).abstract
+    drawn = against("standard", shown(results.table("fits")), results.table("rates"), "95%")
+    assert drawn.figure.axes[0].lines[0].get_xdata().max() == 89.5

@@ -11,6 +11,7 @@ from mortflow.fitting.graduation_tests import conclusion, overall
 from mortflow.graduating.closing import YOUNGEST_JOIN
 from mortflow.graduating.experience import name_of
 from mortflow.graduating.graduation import Shape
+from mortflow.lifetables.closure import OLD_AGE
 from mortflow.tables.schedules import keys_of
 from mortflow.wording import count, number, percent, span
 
@@ -20,7 +21,7 @@ TEST_LEVEL = 0.05
 
 _MANY_AGES, _TEENS = 5, 13
 _OLD_FROM, _CLEAR_FALL = 50, 0.05
-_FEW_SCHEDULES = 4
+_FEW_SCHEDULES, _FEW_DEATHS = 4, 100
 _RATIOS = (0.2, 5)
 _WIDE = 0.1
 _UNUSUAL_SHARE, _UNUSUAL_Z = 0.02, 3.5
@@ -59,7 +60,7 @@ def cautions(
         yield (
             "imprecise",
             f"With {count(fit['deaths'], 'death')}, life expectancy at {fit['quoted_age']:g} is "
-            f"known only roughly, to within {percent(fit['ex_upper'] / fit['ex'] - 1)}.",
+            f"known only roughly: {span([fit['ex_lower'], fit['ex_upper']], '.1f')} years.",
         )
     if standard and standard.sex not in ("total", fit["sex"]):
         yield "standard_sex", f"The standard is for {standard.sex}s, and may not suit these lives."
@@ -71,15 +72,11 @@ def cautions(
         )
 
 
-def as_warnings(table: pd.DataFrame, schedules: int) -> list[str]:
-    """A sentence for each check, on the first schedule that fails it.
-
-    Among many schedules some fail the tests by chance, which is no cause for a warning.
-    """
+def as_warnings(table: pd.DataFrame, tests: pd.DataFrame) -> list[str]:
+    """A sentence for each check, on the first schedule that fails it."""
     sentences = []
     for check, rows in table.groupby("check", sort=False):
-        by_chance = bdtrc(len(rows) - 1, schedules, TEST_LEVEL) > TEST_LEVEL
-        if check == "tests" and schedules > _FEW_SCHEDULES and by_chance:
+        if check == "tests" and _fail_by_chance(tests):
             continue
         first: Any = rows[keys_of(rows)].iloc[0].to_dict()
         more = len(rows) - 1
@@ -88,15 +85,31 @@ def as_warnings(table: pd.DataFrame, schedules: int) -> list[str]:
     return sentences
 
 
+def _fail_by_chance(tests: pd.DataFrame) -> bool:
+    """Among many schedules some will. One failure is too many if it stands by Bonferroni's rule."""
+    verdicts = tests[tests["test"] == "overall"]
+    tested = verdicts["verdict"].isin(["passes", "fails"]).sum()
+    failed = verdicts["p_value"][verdicts["verdict"] == "fails"]
+    if tested <= _FEW_SCHEDULES or failed.empty or failed.min() * tested < TEST_LEVEL:
+        return False
+    return bool(bdtrc(len(failed) - 1, tested, TEST_LEVEL) > TEST_LEVEL)
+
+
 def _unclosed(fit: Mapping[Any, Any]) -> str:
     if fit["last_age"] + 1 < YOUNGEST_JOIN:
         return (
             f"The data stop at age {fit['last_age']:g}, too young for a law to carry them into "
             "old age, so there is no life table. A standard would close it."
         )
+    remedy = "Check the units, or choose another `closure` or an earlier `closure_age`."
+    if fit["deaths"] < _FEW_DEATHS or (fit["last_age"] < OLD_AGE and not fit["open_group"]):
+        remedy = (
+            "Few deaths, or none in old age, cannot tell how the rates rise: give a standard and "
+            "set `order` to 1 (--order 1). Check the units too."
+        )
     return (
         "The rates and the closing law give no humanly possible life expectancy, so there is no "
-        "life table. Check the units, or choose another `closure` or an earlier `closure_age`."
+        f"life table. {remedy}"
     )
 
 

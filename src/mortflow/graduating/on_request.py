@@ -49,7 +49,7 @@ def answer(
     guide = Standard(standard, laws[rules.closure], place) if standard else None
     named = {"rates": "rates" if ungroup else "cells", "life_table": "life_tables"}
     name = named.get(output, output)
-    names = (name, "fits", "life_tables", "cautions")
+    names = (name, "fits", "life_tables", "tests", "cautions")
     tables, left_out = gathered(graduations(counts, rules, laws, guide), names)
     if "fits" not in tables:
         raise left_out[0].error(place)
@@ -62,7 +62,7 @@ def answer(
         table = _within_the_data(table, counts) if ungroup else table
         table = table[[*keys_of(table), *_RATES]].reset_index(drop=True)
     notes = _notes(fits, rules, standard)
-    warnings = as_warnings(cautions, len(fits))
+    warnings = as_warnings(cautions, tables["tests"])
     if export:
         about = About(
             f"Graduation of {dataset.about.title}",

@@ -123,8 +123,9 @@ def _standard(arguments: argparse.Namespace) -> "Dataset | None":
             )
         return None
     standard = read_any(arguments.standard, options)
-    for sentence in standard.about.warnings:
-        print(f"warning: in the standard: {sentence}", file=sys.stderr)
+    for kind, sentences in (("note", standard.about.notes), ("warning", standard.about.warnings)):
+        for sentence in sentences:
+            print(f"{kind}: in the standard: {sentence}", file=sys.stderr)
     return standard
 
 

@@ -76,7 +76,7 @@ def with_absent_ages(given: Rows, warnings: list[str]) -> Rows:
     advice = " Write 0 deaths where there were none." if "deaths" in table else ""
     warnings.append(
         f"The row of age {ages[0]:g} is missing for {label(given.row(after[0]))}{others}. "
-        f"A law can be fitted, but a life table needs every age.{advice}"
+        f"A law or a graduation can bridge a gap, but a crude life table needs every age.{advice}"
     )
     return Rows.of(pd.concat([table.assign(absent=False), absent])).in_order()
 

@@ -6,11 +6,13 @@ from collections.abc import Mapping
 import pandas as pd
 
 from mortflow.fitting.graduation_tests import third_differences
-from mortflow.graduating.cautions import TEST_LEVEL, as_warnings
+from mortflow.graduating.cautions import as_warnings
 from mortflow.tables.schedules import rows_of, schedules
+from mortflow.wording import capital
 
 COLUMNS = ["check", "schedules", "beyond_chance", "caution"]
 
+_UNFIT = "The graduation fails the tests of fit: {}."
 _FLAG = re.compile(r" \(--[^)]*\)")
 
 
@@ -22,17 +24,14 @@ def checks(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     rough = failed[failed["test"] == "third_differences"]
     whose = [_cause_of_roughness(rows_of(tables["rates"], key)) for key, _ in schedules(rough)]
     found = [
-        unfit.assign(check="tests", caution=unfit["finding"]),
-        rough.assign(check=whose, caution=rough["finding"]),
+        unfit.assign(check="tests", caution=[_UNFIT.format(said) for said in unfit["finding"]]),
+        rough.assign(check=whose, caution=[f"{capital(said)}." for said in rough["finding"]]),
         cautions[cautions["check"] != "tests"],
     ]
-    tested = (tests["test"].eq("overall") & tests["verdict"].isin(["passes", "fails"])).sum()
-    # One failure is enough if it stands even by Bonferroni's rule for so many schedules.
-    among = 1 if (unfit["p_value"] * tested < TEST_LEVEL).any() else tested
     rows = []
     for table in found:
         for check, own in table.groupby("check", sort=False):
-            said = "".join(as_warnings(own, among))
+            said = "".join(as_warnings(own, tests))
             # A study has settings but no flags, and its paper takes a caution as plain text.
             plain = re.sub(r"`([^`]*)`", r"“\1”", _FLAG.sub("", said))
             rows.append((check, len(own), bool(said), plain))

@@ -97,6 +97,8 @@ def against(reference: str, keys: list[Key], table: pd.DataFrame, level: str) ->
     figure, grid = _panels(keys, f"Rate / {called.removeprefix('the ')}", 2.6)
     for axes, key in zip(grid, keys, strict=True):
         own = _closed_ages(rows_of(table, key))
+        if reference == "standard":  # the closing law does not follow it
+            own = own[own["rests_on"] != "law"]
         shares = own[["mx", "mx_lower", "mx_upper"]].div(own[f"{reference}_mx"], axis=0)
         limits = shares["mx_lower"], shares["mx_upper"]
         axes.fill_between(own["middle"], *limits, label=f"{level} band", **_OURS.band)
