@@ -7,7 +7,7 @@ from matplotlib.colors import to_rgb
 
 from mortflow.figures.axes import log_axis
 from mortflow.figures.figure import Drawn, legend, panels, single
-from mortflow.figures.style import OrderedScale, law_look
+from mortflow.figures.style import OrderedScale, law_look, looks_by_sex, sex_look
 from mortflow.reports.captions import read_captions
 from mortflow.reports.figure_files import write_figures
 
@@ -38,6 +38,16 @@ def test_no_two_laws_share_a_colour_or_a_marker():
 
 def test_the_nine_old_age_laws_differ_in_grey_print():
     assert len({law_look(name).dashes for name in LAWS[:9]}) == 9
+
+
+def test_females_are_warm_and_males_cool_however_many_series_share_a_panel():
+    sexes = ["male", "female"] * 4
+    looks = looks_by_sex(sexes)
+    assert looks[:2] == [sex_look("male"), sex_look("female")]
+    assert len({look.colour for look in looks}) == len({look.dashes for look in looks}) == 8
+    for sex, look in zip(sexes, looks, strict=True):
+        red, _, blue = to_rgb(look.colour)
+        assert (red > blue) == (sex == "female")
 
 
 def test_later_years_are_darker():

@@ -5,9 +5,11 @@ import whole_study
 from scipy.stats import poisson
 
 from mortflow.errors import MortflowError, MortflowWarning
+from mortflow.figures.style import sex_look
 from mortflow.sources.simulated_portfolio import reader as simulated_portfolio
 from mortflow.sources.simulated_portfolio.reader import FORCE_AT_80, PENSION_FACTOR, SLOPE
 from mortflow.sources.simulated_portfolio.settings import Settings as Portfolio
+from mortflow.studies.rate_estimation.figures import draw
 from mortflow.studies.rate_estimation.settings import Settings
 from mortflow.studies.rate_estimation.tables import summarise
 from mortflow.studies.study import Study
@@ -119,3 +121,10 @@ def test_a_study_of_counts_says_how_to_sum_records(kind, tmp_path):
     records = whole_study.read("simulated_portfolio", lives=200)
     with pytest.raises(MortflowError, match="as_counts: true"):
         whole_study.run(tmp_path, kind, records)
+
+
+def test_each_sex_is_drawn_in_its_own_colour(tmp_path):
+    both = lives((60, 61.5, True), (60, 61.2, True), sex=["female", "male"])
+    experience = next(draw(whole_study.run(tmp_path, "rate_estimation", both, by=["sex"])))
+    drawn = {line.get_label(): line.get_color() for line in experience.figure.axes[0].lines}
+    assert drawn == {sex: sex_look(sex).colour for sex in ("female", "male")}

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from mortflow.figures.axes import whole_axis
 from mortflow.figures.figure import Drawn, legend, single
 from mortflow.figures.shown_schedules import featured_series, of_series
-from mortflow.figures.style import Look, series_look, sex_look
+from mortflow.figures.style import Look, looks_by_sex
 from mortflow.tables.schedules import Key, keys_of, label, time_of
 from mortflow.wording import percent
 
@@ -14,10 +14,7 @@ MOST_SERIES = 8
 
 
 def series_looks(keys: list[Key]) -> list[Look]:
-    """By sex where that tells the series apart."""
-    if len({key["sex"] for key in keys}) == len(keys):
-        return [sex_look(key["sex"]) for key in keys]
-    return [series_look(index) for index in range(len(keys))]
+    return looks_by_sex([key["sex"] for key in keys])
 
 
 def time_axis(axes: Axes, table: pd.DataFrame) -> None:

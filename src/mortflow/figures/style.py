@@ -4,8 +4,9 @@ Colours are from the palettes of Okabe and Ito and of Paul Tol, both made for co
 No series depends on colour alone: each has its own marker and dashes for grey print.
 """
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from itertools import cycle
 from typing import Any
 from zlib import crc32
 
@@ -120,6 +121,12 @@ _SEXES = {
     "male": Look("#004488", "^", _DASHED),
     "total": Look("#555555", "s", _DASH_DOT),
 }
+_SHADES = {
+    "female": ("#e69f00", "#882255", "#ee6677"),
+    "male": ("#56b4e9", "#009e73", "#6655cc"),
+    "total": ("#000000", "#999999", "#999933"),
+}
+"""For a sex's further series in one panel: warm for females, cool for males."""
 _SERIES = (
     Look("#0072b2", "o"),
     Look("#d55e00", "s", _DASHED),
@@ -195,6 +202,21 @@ def series_look(index: int) -> Look:
     turn, place = divmod(index, len(_SERIES))
     shape = _SERIES[(place + turn) % len(_SERIES)]
     return Look(_SERIES[place].colour, shape.marker, shape.dashes)
+
+
+def looks_by_sex(sexes: Sequence[str]) -> list[Look]:
+    """For series that share a panel, given the sex of each. A sex's first has that sex's look."""
+    if len(sexes) > 1 and len(set(sexes)) == 1:
+        return [series_look(index) for index in range(len(sexes))]
+    taken = {look.dashes for look in _SEXES.values()}
+    looks, shapes = [], cycle(look for look in _SERIES if look.dashes not in taken)
+    for index, sex in enumerate(sexes):
+        if earlier := sexes[:index].count(sex):
+            shade = _SHADES[sex][(earlier - 1) % len(_SHADES[sex])]
+            looks.append(replace(next(shapes), colour=shade))
+        else:
+            looks.append(sex_look(sex))
+    return looks
 
 
 class OrderedScale(ScalarMappable):

@@ -7,7 +7,7 @@ import pandas as pd
 
 from mortflow.figures.axes import log_axis, percent_axis, whole_axis
 from mortflow.figures.figure import Drawn, legend, panels, single
-from mortflow.figures.style import INK, REFERENCE, Options, series_look
+from mortflow.figures.style import INK, REFERENCE, Look, Options, looks_by_sex, series_look
 from mortflow.records.names import method_title
 from mortflow.studies.rate_estimation.sensitivity import comparable
 from mortflow.studies.rate_estimation.settings import Settings
@@ -31,7 +31,7 @@ def draw(results: Results[Settings]) -> Iterator[Drawn]:
     if (measured["highest_q"] > measured["lowest_q"]).any():
         drawn.append(_choice(measured))
     if results.settings.standard:
-        drawn.append(_ratios(results.table("actual_expected"), list(groups), level))
+        drawn.append(_ratios(results.table("actual_expected"), groups, level))
 
     remark = " The data are simulated." if results.dataset().about.simulated else ""
     some = f" Of {len(deaths):,} groups, the {len(groups)} with most deaths are shown."
@@ -40,10 +40,17 @@ def draw(results: Results[Settings]) -> Iterator[Drawn]:
         yield Drawn(each.name, each.figure, each.caption + (some if cut else "") + remark)
 
 
+def _looks(groups: Groups) -> dict[str, Look]:
+    if all("sex" in rows for rows in groups.values()):
+        looks = looks_by_sex([rows["sex"].iloc[0] for rows in groups.values()])
+        return dict(zip(groups, looks, strict=True))
+    return {name: series_look(number) for number, name in enumerate(groups)}
+
+
 def _experience(groups: Groups) -> Drawn:
     figure, (left, right) = panels(2)
-    for number, (name, rows) in enumerate(groups.items()):
-        look = series_look(number)
+    for name, look in _looks(groups).items():
+        rows = groups[name]
         style = look.line if len(rows) > 10 else look.marked_line
         left.plot(rows["age"], rows["exposure"], label=shorten(name, 50), **style)
         right.plot(rows["age"], rows["deaths"], **style)
@@ -59,8 +66,9 @@ def _experience(groups: Groups) -> Drawn:
 def _rates(groups: Groups, level: str) -> Drawn:
     height = 3.0 if len(groups) <= 2 else 2.3
     figure, grid = panels(len(groups), height=height, sharex=True, sharey=True)
-    for number, (axes, (name, rows)) in enumerate(zip(grid, groups.items(), strict=True)):
-        look, seen = series_look(number), rows[rows["q"] > 0]
+    for axes, (name, look) in zip(grid, _looks(groups).items(), strict=True):
+        rows = groups[name]
+        seen = rows[rows["q"] > 0]
         axes.vlines(seen["age"], seen["lower"], seen["upper"], color=look.colour, linewidth=0.7)
         axes.plot(seen["age"], seen["q"], markersize=2.8, **look.points)
         if len(none := rows[rows["q"] == 0]):
@@ -108,11 +116,11 @@ def _choice(rows: pd.DataFrame) -> Drawn:
     return Drawn("choice", figure, caption)
 
 
-def _ratios(table: pd.DataFrame, names: list[str], level: str) -> Drawn:
-    bands = table[table["scope"] == "band"]
+def _ratios(table: pd.DataFrame, groups: Groups, level: str) -> Drawn:
+    bands, names = table[table["scope"] == "band"], list(groups)
     figure, axes = single(3.1)
-    for number, name in enumerate(names):
-        rows, look = bands[bands["group"] == name], series_look(number)
+    for number, (name, look) in enumerate(_looks(groups).items()):
+        rows = bands[bands["group"] == name]
         age = rows["first_age"] // 5 * 5 + 2.5 + 0.55 * (number - (len(names) - 1) / 2)
         axes.vlines(age, rows["lower"], rows["upper"], color=look.colour, linewidth=0.9)
         axes.plot(age, rows["ratio"], label=shorten(name, 50), **look.points)

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from mortflow.figures.axes import log_axis, percent_axis
 from mortflow.figures.expectancy import time_axis
 from mortflow.figures.figure import Drawn, legend, panels
-from mortflow.figures.style import REFERENCE, Options, law_look, series_look
+from mortflow.figures.style import REFERENCE, Options, law_look, looks_by_sex
 from mortflow.studies.bootstrap.figures.shown import MEASURES, Example, short_labels
 from mortflow.studies.bootstrap.settings import NEGLIGIBLE_BIAS, PRECISE_CV
 from mortflow.tables.schedules import SERIES, keys_of
@@ -85,8 +85,9 @@ def measures(example: Example) -> Drawn:
 
 def _over_time(axes: Axes, table: pd.DataFrame, time: str) -> None:
     table = table.assign(name=short_labels(table.drop(columns=time)))
-    for index, (name, rows) in enumerate(table.sort_values(time).groupby("name")):
-        look = series_look(index)
+    series = table.sort_values(time).groupby("name")
+    looks = looks_by_sex(list(series["sex"].first()))
+    for (name, rows), look in zip(series, looks, strict=True):
         axes.fill_between(rows[time], rows["lower"], rows["upper"], **look.band)
         axes.plot(rows[time], rows["estimate"], label=name, **look.line)
     time_axis(axes, table)

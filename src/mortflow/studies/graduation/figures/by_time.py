@@ -8,6 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from mortflow.figures.axes import log_axis, whole_axis
+from mortflow.figures.expectancy import series_looks
 from mortflow.figures.figure import Drawn, legend, panels, single
 from mortflow.figures.shown_schedules import evenly, featured_series, of_series
 from mortflow.figures.style import OBSERVED, series_look
@@ -62,8 +63,9 @@ def expectancy(fits: pd.DataFrame, level: str) -> Iterator[Drawn]:
         return
     time, age = time_of(fits), closed["quoted_age"].iloc[0]
     figure, axes = single(2.7)
-    for number, key in enumerate(featured_series(closed, _MOST_SERIES)):
-        own, look = of_series(closed, key), series_look(number)
+    keys = featured_series(closed, _MOST_SERIES)
+    for key, look in zip(keys, series_looks(keys), strict=True):
+        own = of_series(closed, key)
         axes.fill_between(own[time], own["ex_lower"], own["ex_upper"], **look.band)
         axes.plot(own[time], own["ex"], label=capital(label(key)), **look.line)
     axes.set(xlabel=_TIMES[time], ylabel=f"Life expectancy at {age:g} (years)")
