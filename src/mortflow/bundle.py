@@ -9,3 +9,4 @@ SNAKEFILE = str(ROOT / "Snakefile")
 """The workflow, for a `module` statement."""
 DEFAULT_CONFIG = ROOT / "config.yaml"
 PUBLISHED = ROOT / "data" / "published"
+MANUAL = ROOT / "docs"

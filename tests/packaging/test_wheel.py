@@ -14,6 +14,7 @@ from workflows import blocks, edit, jobs
 
 BUNDLED = "mortflow/bundled/"
 SHIPPED = ("Snakefile", "config.yaml", "environment.yml", "workflow", "scripts", "notebooks")
+SHIPPED += ("README.md", "docs")
 TUTORIAL = ROOT / "docs/tutorial.md"
 MANUAL = ROOT / "docs/own-work.md"
 OWN_RULES = """
@@ -39,7 +40,7 @@ def call(*words, **options):
 def checkout(tmp_path_factory):
     """A copy of the project in which someone has been working with data of their own."""
     copy = tmp_path_factory.mktemp("checkout")
-    extras = ("src", "data/published", "data/README.md", "pyproject.toml", "README.md", "LICENSE")
+    extras = ("src", "data/published", "data/README.md", "pyproject.toml", "LICENSE")
     for name in (*SHIPPED, *extras, ".gitignore"):
         (copy / name).parent.mkdir(exist_ok=True)
         if (ROOT / name).is_dir():

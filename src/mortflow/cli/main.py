@@ -9,6 +9,7 @@ import sys
 import warnings
 from collections.abc import Sequence
 
+from mortflow.bundle import MANUAL
 from mortflow.cli import commands
 from mortflow.errors import MortflowError, MortflowWarning
 
@@ -29,8 +30,10 @@ def build_parser(chosen: str | None = None) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="mortflow",
         description="From death counts to a finished paper.",
-        epilog="New here? Try `mortflow init study`, then `mortflow run` in that folder. "
-        "Each command's --help has examples.",
+        epilog="New here? Try `mortflow init study`, then `mortflow run` in that folder.\n"
+        "Each command's --help has examples. The manual, cited as docs/, is in\n"
+        f"{MANUAL}",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("--version", action=_ShowVersion, nargs=0, help="print the version")
     choices = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)

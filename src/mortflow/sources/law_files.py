@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from mortflow.bundle import MANUAL
 from mortflow.config.comparison import NINE_LAWS
 from mortflow.errors import MortflowError
 from mortflow.laws.law import Law
@@ -63,7 +64,8 @@ def _read(path: Path) -> dict[str, Law]:
         raise MortflowError(
             "it defines no law.",
             place=str(path),
-            remedy="Put @law(...) above a function of z and the parameters; see docs/extending.md.",
+            remedy="Put @law(...) above a function of z and the parameters; "
+            f"see {MANUAL / 'extending.md'}.",
         )
     return own
 

@@ -13,7 +13,7 @@ from pathlib import Path
 from types import CodeType
 from typing import TYPE_CHECKING, Any, cast
 
-from mortflow.bundle import ROOT
+from mortflow.bundle import MANUAL, ROOT
 from mortflow.config.study import Part, StudySettings
 from mortflow.errors import MortflowError
 from mortflow.own_code import blamed
@@ -85,7 +85,8 @@ class Kind:
         raise MortflowError(
             f"there is no such file, and the study needs its `{member}`.",
             place=str(self.folder / _FILES[member][0]),
-            remedy="`mortflow new study NAME` writes a working example; see docs/own-work.md.",
+            remedy="`mortflow new study NAME` writes a working example; "
+            f"see {MANUAL / 'own-work.md'}.",
         )
 
     def package(self) -> str:

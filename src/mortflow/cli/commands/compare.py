@@ -3,6 +3,7 @@
 The file holds deaths with the number alive or with person-years, or rates alone. The defaults are
 those of Feehan (2018): nine laws, ages 80-104, the age origin a year before the first age (0 at
 least), and five folds. Where `dispersion` is well above 1, read `delta_qaic`, not `delta_aic`.
+On a terminal the best law comes first; in a file or a pipe the laws keep their order.
 
 examples:
   mortflow compare cohort.csv
@@ -13,6 +14,7 @@ examples:
 """
 
 import argparse
+import sys
 
 from mortflow.cli.law_options import add_covariates, add_law_file, chosen_laws
 from mortflow.cli.selecting import add_file_arguments, read_selected
@@ -58,6 +60,7 @@ def main(arguments: argparse.Namespace) -> None:
     from mortflow.studies.model_selection.comparing import compare
     from mortflow.studies.model_selection.settings import Settings
     from mortflow.studies.study import Study
+    from mortflow.tables.schedules import keys_of
 
     names = ("laws", "objective", "ages", "age_origin", "folds", "count_survivors_twice")
     given = {name: value for name in names if (value := getattr(arguments, name)) is not None}
@@ -74,4 +77,7 @@ def main(arguments: argparse.Namespace) -> None:
     laws = chosen_laws(settings.laws, arguments, "--laws")
     datasets = {"dataset": dataset}
     study = Study("compare", settings, arguments.seed, datasets, laws, str(arguments.file))
-    print_table(compare(study))
+    table = compare(study)
+    if sys.stdout.isatty():
+        table = table.sort_values([*keys_of(table), "delta_qaic", "delta_aic"], kind="stable")
+    print_table(table)

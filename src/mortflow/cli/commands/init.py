@@ -46,7 +46,8 @@ def main(arguments: argparse.Namespace) -> None:
     invented = "" if arguments.example == "cohort" else " The data are invented."
     print(
         f"Wrote {' and '.join(project)}.{invented} Next:\n\n    {steps}\n\n"
-        "Then open results/study/index.html. To use your own data, edit config.yaml.",
+        "Then open results/study/index.html. To use your own data, edit config.yaml.\n"
+        f"The manual, cited as docs/, is in {bundle.MANUAL}",
         file=sys.stderr,
     )
 
