@@ -31,7 +31,9 @@ def test_every_claim_that_can_be_tested_can_come_out_either_way(tmp_path, right,
     others = table[table["verdict"] != verdict]
     assert others["note"].tolist() == [
         "The insurer's tables are private.",
-        "The life tables, those of Cabigon (2009), are not available.",
+        "The life tables are not available. They are those of J. Cabigon (2009), “2000 Life Table "
+        "Estimates for the Philippines, Its Regions and Provinces by Sex”, Quezon City: Commission "
+        "on Population.",
     ], others.to_string()
     assert table.loc[table["verdict"] == verdict, "ours"].str.len().min() > 0
 

@@ -18,10 +18,12 @@ from mortflow.wording import percent
 _DRAWS, _RADIX, _GROUPS = 1000, 20_000, [0, 1, *range(5, 100, 5)]
 _STANDARD_ERRORS, _CV_TOLERANCE = 4, 0.2
 _BEYOND_CHANCE = 0.001
-_NO_TABLES = (
-    "Fitted to the life tables of Cabigon (2009), which are not available. The published "
-    "estimates are the input of the bootstrap."
+NO_TABLES = (
+    "The life tables are not available. They are those of J. Cabigon (2009), “2000 Life Table "
+    "Estimates for the Philippines, Its Regions and Provinces by Sex”, Quezon City: Commission on "
+    "Population."
 )
+_NOT_REFITTED = f"{NO_TABLES} The published estimates are the input of the bootstrap."
 _REGION_VI = (
     "The paper's row for Region VI is out of line with its others. Its a1, b1 and a2 are within "
     "4% of Region V's, yet their coefficients of variation are 20% to 25% larger, and its bias of "
@@ -54,7 +56,7 @@ def entries(run: Run) -> Iterator[Entry]:
     for figure in figures:
         rows, name = ours.get(figure.row["life_table"]), figure.row["parameter"]
         if figure.column in ("estimate", "loss"):
-            yield figure.not_replicable(_NO_TABLES)
+            yield figure.not_replicable(_NOT_REFITTED)
         elif rows is not None and figure.column == "bias":
             yield _bias(figure, rows)
         elif rows is not None:

@@ -6,7 +6,7 @@ import pandas as pd
 
 from mortflow.laws.names import symbol
 from mortflow.replication.claim import Claim, Judgement
-from mortflow.replication.octavo2016 import bootstraps, published_laws
+from mortflow.replication.octavo2016 import NO_TABLES, bootstraps, published_laws
 from mortflow.studies.bootstrap.settings import Settings
 from mortflow.tables.run import Run
 from mortflow.wording import number, percent, span
@@ -16,7 +16,7 @@ CLAIMS = {
     "fits": Claim(
         _PAPER,
         "The Siler law fits the female life tables of the Philippines and its regions well.",
-        obstacle="The life tables, those of Cabigon (2009), are not available.",
+        obstacle=NO_TABLES,
     ),
     "unbiased": Claim(
         _PAPER, "In tables of 20,000 lives, no parameter is biased by as much as 5%."
