@@ -15,6 +15,8 @@ from mortflow.reports.digest import read_digest
 from mortflow.reports.execution import read_cells, run_notebook
 from mortflow.reports.numbering import attach_equation_labels, number
 from mortflow.reports.pieces import PaperError
+from mortflow.reports.sections import top_sections
+from mortflow.reports.typesetting import typeset
 
 
 def text_of(path):
@@ -168,3 +170,34 @@ def test_a_notebook_that_fails_names_its_innermost_line_and_keeps_what_it_printe
     with pytest.warns(match="bad.py printed: so far"), pytest.raises(PaperError) as caught:
         run_notebook(tmp_path / "bad.py", write_results(tmp_path))
     assert caught.value.line == 4
+
+
+@pytest.mark.parametrize("mark", ["'", "’", "\\'"])
+def test_a_sections_name_drops_a_possessive(mark):
+    body = f"# Brass{mark}s model {{.after-figures}}\n\n# O{mark}Shea and the lives{mark} ages"
+    assert top_sections(body) == ["brass_model", "oshea_and_the_lives_ages"]
+
+
+def pages_of(markdown, folder, **figures):
+    pdf = typeset(pandoc.parse(markdown), "Title", "", figures, folder)
+    done = subprocess.run(["pdftotext", "-", "-"], input=pdf, capture_output=True, check=True)
+    return done.stdout.decode().split("\f")[:-1]
+
+
+@pytest.mark.skipif(not shutil.which("pdftotext"), reason="needs pdftotext")
+def test_a_last_reference_is_never_alone_on_its_page(tmp_path):
+    def pages(entries):
+        return pages_of("::: {#refs}\n" + "Entry.\n\n" * entries + ":::", tmp_path)
+
+    room = pages(60)[0].count("Entry")
+    assert [page.count("Entry") for page in pages(room + 1)] == [room - 3, 4]
+
+
+@pytest.mark.skipif(not shutil.which("pdftotext"), reason="needs pdftotext")
+@pytest.mark.parametrize(("mark", "page"), [("", 0), ("{.after-figures}", 2)])
+def test_a_heading_can_wait_for_the_figures_before_it(tmp_path, mark, page):
+    tall = tmp_path / "tall.svg"
+    tall.write_text('<svg xmlns="http://www.w3.org/2000/svg" width="100" height="90"/>')
+    figures = "".join(f"::: {{#fig:{name} .figure}}\nWords\n:::\n\n" for name in "abc")
+    pages = pages_of(f"{figures}# Next {mark}\n\nText.", tmp_path, a=tall, b=tall, c=tall)
+    assert "Next" in pages[page]

@@ -6,6 +6,7 @@ from mortflow.reports.digest import Digest
 from mortflow.reports.markup import markdown
 
 _HEADING = re.compile(r"(?m)^(#{1,6}) +(.*?)(?: *\{([#.][^{}]*)\})? *$")
+_APOSTROPHE = re.compile(r"\\?['’](?:s\b)?")
 
 
 def sections(digest: Digest) -> dict[str, str]:
@@ -34,5 +35,6 @@ def at_level(section: str, level: int) -> str:
 
 
 def _name(heading: re.Match[str]) -> str:
-    """Its words, up to any colon, as in `what_moves_the_ranking`."""
-    return "_".join(re.findall(r"\w+", heading[2].partition(":")[0].lower().replace("'", "")))
+    """Its words, up to any colon, without possessives: `brass_relational_model`."""
+    words = _APOSTROPHE.sub("", heading[2].partition(":")[0].lower())
+    return "_".join(re.findall(r"\w+", words))

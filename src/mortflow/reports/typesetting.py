@@ -43,6 +43,10 @@ def typeset(
             case {"t": "Span", "c": [[name, ["equation"], [[_, number]]], maths]}:
                 opening = node("RawInline", "typst", f'#equation("{number}")[')
                 return [opening, *maths, node("RawInline", "typst", f"]{_label(name)} ")]
+            case {"t": "Div", "c": [["refs", _, _] as named, entries]}:
+                return [node("Div", named, _with_bound_end(entries))]
+            case {"t": "Header", "c": [_, [_, classes, _], _]} if "after-figures" in classes:
+                return [node("RawBlock", "typst", "#place.flush()"), element]
             case {"t": "HorizontalRule"}:
                 return [node("RawBlock", "typst", "#line(length: 100%, stroke: 0.4pt)")]
             case {"t": "Math"}:
@@ -85,6 +89,12 @@ def _with_sticky_lead_ins(blocks: list[Node]) -> Iterator[Node]:
                 yield from _call("block(width: 100%, sticky: true)", "", [block])
             case _:
                 yield block
+
+
+def _with_bound_end(entries: list[Node]) -> list[Node]:
+    """Keep the last references together, so that no paper ends on a page of a line or two."""
+    last = _call("block(width: 100%, breakable: false)", "", entries[-_BOUND_ROWS:])
+    return [*entries[:-_BOUND_ROWS], *last]
 
 
 def _bind_end_rows(table: Node) -> None:
