@@ -43,7 +43,7 @@ def gap_of(row: pd.Series) -> str:
     both = label(row.to_dict() | {"sex": None})
     where = "" if both == "all lives" else f" for {both}"
     what = f"life expectancy {at(row['age'])}{where}"
-    if row["within_chance"]:
+    if pd.notna(row["within_chance"]) and row["within_chance"]:
         return f"The sexes differ in {what} by {abs(row['gap']):.2f} years, which chance could explain."
     longer = "females" if row["gap"] > 0 else "males"
     said = f"{capital(what)} is {abs(row['gap']):.2f} years higher among {longer}"
@@ -59,6 +59,8 @@ def range_of(row: pd.Series) -> str:
         f"Over {count(row['tables'], 'table')}, life expectancy {at(row['age'])} runs from "
         f"{low['ex']:.2f} years for {label(low)} to {high['ex']:.2f} for {label(high)}"
     )
+    if pd.isna(row["within_chance"]):
+        return f"{said}."
     return f"{said}, a spread that chance could explain." if row["within_chance"] else f"{said}."
 
 

@@ -68,9 +68,33 @@ def change_of(row: pd.Series) -> str:
     if not row["possible"]:
         return f"For {label(row)}, {what} is withheld, since it is not humanly possible: check the scale of the rates, and the oldest ages."
     went = f"For {label(row)}, {what} went from {row['first_ex']:.1f} years {when} {row['first']} to {row['last_ex']:.1f} {when} {row['last']}"
-    return (
-        f"{went}, a difference that chance could explain." if row["within_chance"] else f"{went}."
-    )
+    return f"{went}, a difference that chance could explain." if by_chance(row) else f"{went}."
+
+
+def by_chance(change: pd.Series) -> bool:
+    """Tested, and found within chance. Without counts there is no test."""
+    return pd.notna(change["within_chance"]) and change["within_chance"]
+
+
+def parts_of(change: pd.Series) -> pd.DataFrame:
+    """A change by age; no rows where that split would mislead or say nothing."""
+    parts = of_series(table("changes_by_age"), change)
+    telling = change["possible"] and change["change"] != 0 and len(parts) > 1
+    return parts if telling and not (by_chance(change) or copied_ends(change)) else parts[:0]
+
+
+def ages_of(part: pd.Series) -> str:
+    if np.isfinite(part["width"]):
+        return f"ages {part['age']:g} to {part['age'] + part['width'] - 1:g}"
+    return f"ages {part['age']:g} and over"
+
+
+def main_ages(change: pd.Series) -> list[str]:
+    parts, what = parts_of(change), "rise" if change["change"] > 0 else "fall"
+    return [
+        f"Mortality at {ages_of(part)} contributed most to that {what}: {abs(part['years']):.1f} years."
+        for _, part in parts[parts["largest"].astype(bool)].iterrows()
+    ]
 
 
 def shocks_of(rows: pd.DataFrame) -> str:
@@ -132,7 +156,7 @@ for _, row in of_series(changes, subject).iterrows():
     if row["possible"]:
         meaning = f"Change in life expectancy {at(row['age'])} of {name}"
         paper.headline("change", row["change"], meaning, ".2f")
-    findings.append(" ".join([change_of(row), *copied_ends(row)]))
+    findings.append(" ".join([change_of(row), *main_ages(row), *copied_ends(row)]))
 if len(shocks):
     rows, _ = leading(shocks)
     others = shocks.groupby(SERIES).ngroups - 1
@@ -154,7 +178,7 @@ if len(rows := of_series(projection, subject)):
         meaning = f"Life expectancy of {label(end)} by Brass's model"
         paper.headline("projected", end["ex"], meaning, ".1f")
     findings.append(projection_of(rows))
-winners = scores.sort_values("ex_mean_absolute_error").drop_duplicates(SERIES)["method"]
+winners = scores.loc[scores["best_for_ex"].astype(bool), "method"]
 if len(rows := of_series(scores, subject)):
     sentence = f"On held-out {time}s for {name}, the mean absolute error in life expectancy, in years, was {ranking_of(rows)}."
     findings.append(
@@ -201,19 +225,13 @@ for _, row in setbacks.head(3).iterrows():
 shown = [subject, *(key for key in featured_series(starts, 2) if key != subject)][:2]
 for key in shown:
     for _, row in of_series(changes, key).iterrows():
-        parts = of_series(table("changes_by_age"), key)
+        parts = parts_of(row)
         split = listing(
-            f"{number(part['years'], '+.1f')} from ages {part['age']:g}"
-            + (
-                f" to {part['age'] + part['width'] - 1:g}"
-                if np.isfinite(part["width"])
-                else " and over"
-            )
-            for _, part in parts.iterrows()
+            f"{number(part['years'], '+.1f')} from {ages_of(part)}" for _, part in parts.iterrows()
         )
         if copies := copied_ends(row):
             paper.say("{change} {copies}", change=change_of(row), copies=" ".join(copies))
-        elif row["possible"] and not row["within_chance"] and len(parts) > 1:
+        elif len(parts):
             paper.say(
                 "{change} By the method of @arriaga1984, the years gained or lost are {split}.",
                 change=change_of(row),
@@ -309,7 +327,7 @@ if len(fixed := table("fixed_scores")):
     closest, furthest = rows.loc[rows["bic"].idxmin()], rows.loc[rows["bic"].idxmax()]
     paper.say(
         r"""
-        # A mixture of subpopulations over time
+        # A mixture of subpopulations over time {.after-figures}
 
         The heterogeneous Gompertz model [@avraam2013] mixes subpopulations, each with a share
         $\rho$ and a death rate $m_0 \exp(\beta x)$. We hold fixed one with {groups}, {origin}, and
@@ -359,7 +377,7 @@ if len(groups := table("subpopulations")):
     paper.figure("subpopulations")
 
 # %% [markdown]
-# # Brass's relational model
+# # Brass's relational model {.after-figures}
 #
 # Write a table's survivors, as a share $l$ of those at its first age, as logits. @brass1974 relates
 # one table to another by a straight line:
@@ -480,7 +498,7 @@ if len(scores):
         else "",
         name=name,
         ranking=ranking_of(rows),
-        by_rates=METHODS[rows.set_index("method")["log_mx_rmse"].idxmin()],
+        by_rates=METHODS[rows.loc[rows["best_for_rates"], "method"].item()],
         others=f"Of the {count(len(winners), 'series', 'series')}, life expectancy was forecast best by {listing(f'{METHODS[method]} in {times:,}' for method, times in wins.items())}."
         if len(winners) > 1
         else "",
@@ -541,8 +559,9 @@ conclusion = []
 known = changes[changes["possible"].astype(bool)]
 copies = {index: said for index, row in known.iterrows() if (said := copied_ends(row))}
 known = known.drop(list(copies))
-clear = known[~known["within_chance"].astype(bool)]
-for verb, rows in (("rose", clear[clear["change"] > 0]), ("fell", clear[clear["change"] < 0])):
+unclear = known.loc[[by_chance(row) for _, row in known.iterrows()]]
+moved = known.drop(unclear.index)
+for verb, rows in (("rose", moved[moved["change"] > 0]), ("fell", moved[moved["change"] < 0])):
     if len(rows):
         who = listing(map(label, rows.to_dict("records")), 4)
         periods = rows[["first", "last"]].drop_duplicates().to_numpy()
@@ -554,11 +573,15 @@ for verb, rows in (("rose", clear[clear["change"] > 0]), ("fell", clear[clear["c
         conclusion.append(
             f"Life expectancy {verb} for {who}, by {span(rows['change'].abs(), '.1f')} years {when}."
         )
-if len(unclear := known.drop(clear.index)):
+if len(unclear):
     who = listing(map(label, unclear.to_dict("records")), 4)
     conclusion.append(f"For {who}, the first and last tables differ by no more than chance.")
-if len(known) and known["std_error"].isna().all():
-    conclusion.append("Without counts of deaths we cannot say how much of a change is chance.")
+if len(untested := known[known["within_chance"].isna()]):
+    who = listing(map(label, untested.to_dict("records")), 4)
+    whose = "" if len(untested) == len(known) else f" for {who}"
+    conclusion.append(
+        f"Without counts of deaths{whose} we cannot say how much of a change is chance."
+    )
 if copies:
     conclusion += [sentence for said in copies.values() for sentence in said][:3]
     conclusion.append("We draw no conclusion from a change that starts or ends with such a table.")

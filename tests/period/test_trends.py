@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from quick_paper import quick_paper
 from reference import DATA, needs_data
 from scipy.stats import linregress, t
 from whole_study import paper_text, read, run
@@ -57,6 +58,23 @@ def test_on_a_steady_fall_lee_carter_is_right_and_brass_beats_no_change(steady):
     errors = steady.table("backtest_scores").set_index("method")["ex_mean_absolute_error"]
     assert errors["lee_carter"] < 0.01
     assert errors["brass"] < errors["no_change"] / 4
+
+
+def test_the_winner_of_the_back_test_is_in_its_table(steady):
+    scores = steady.table("backtest_scores").set_index("method")
+    assert list(scores.query("best_for_ex").index) == ["lee_carter"]
+    assert list(scores.query("best_for_rates").index) == ["lee_carter"]
+
+
+def test_without_counts_a_change_is_untested_and_its_main_ages_are_named(steady):
+    assert steady.table("changes")["within_chance"].isna().all()
+    paper = quick_paper(steady, figures=False)
+    assert "chance could explain" not in paper.text and "no more than chance" not in paper.text
+    assert "we cannot say how much of a change is chance" in paper.conclusion
+    most = steady.table("changes_by_age").set_index("age")["years"]
+    assert most.idxmax() == 65
+    said = f"ages 65 to 84 contributed most to that rise: {most[65]:.1f} years"
+    assert said in paper.findings[0] and said in paper.abstract
 
 
 def test_held_out_years_do_not_reach_their_forecasts(steady, tmp_path):

@@ -58,14 +58,15 @@ def test_rates_that_follow_no_line_get_no_doubling_time(study):
     assert "no doubling time is quoted" in paper.abstract and "doubles" not in paper.abstract
 
 
-@pytest.mark.parametrize(("error", "by_chance"), [(0.6, False), (0.8, True), (np.nan, False)])
+@pytest.mark.parametrize(("error", "by_chance"), [(0.6, False), (0.8, True), (np.nan, None)])
 def test_a_gap_of_two_years_is_chance_only_if_the_errors_allow(error, by_chance):
     summary = pd.DataFrame({"sex": ["female", "male"], "ex": [82.0, 80.0], "ex_std_error": error})
     summary = summary.assign(population="A", age=0, possible=True)
     gap = sex_gaps(summary, 0.95).iloc[0]
     assert gap["gap"] == 2
     assert gap["upper"] == pytest.approx(2 + 1.95996 * error * 2**0.5, rel=1e-4, nan_ok=True)
-    assert gap["within_chance"] == spread(summary, 0.95)["within_chance"].item() == by_chance
+    verdicts = gap["within_chance"], spread(summary, 0.95)["within_chance"].item()
+    assert [None if pd.isna(each) else each for each in verdicts] == [by_chance] * 2
 
 
 def test_small_populations_that_differ_by_chance_are_not_ranked_as_fact(study):

@@ -102,3 +102,5 @@ def test_a_change_is_put_down_to_the_ages_at_which_the_rates_changed():
     first, last = table(np.array([2, 4, 40, 200]) / 1e3), table(np.array([2, 4, 20, 200]) / 1e3)
     years = [row["years"] for row in contributions(first, last)]
     assert years == pytest.approx([0, 0, last["ex"][0] - first["ex"][0], 0])
+    for ends in ((first, last), (last, first)):
+        assert [row["age"] for row in contributions(*ends) if row["largest"]] == [65]

@@ -19,8 +19,9 @@ def sex_gaps(summary: pd.DataFrame, level: float) -> pd.DataFrame:
     gap = pairs["ex_female"] - pairs["ex_male"]
     error = np.hypot(pairs["ex_std_error_female"], pairs["ex_std_error_male"])
     margin = normal_quantile(level) * error
+    chance = (gap.abs() <= margin).astype("boolean").where(margin.notna())
     return pairs[[*same, "ex_female", "ex_male"]].assign(
-        gap=gap, lower=gap - margin, upper=gap + margin, within_chance=gap.abs() <= margin
+        gap=gap, lower=gap - margin, upper=gap + margin, within_chance=chance
     )
 
 
@@ -36,8 +37,9 @@ def spread(summary: pd.DataFrame, level: float) -> pd.DataFrame:
             weight = rows["ex_std_error"] ** -2
             statistic = (weight * (ex - np.average(ex, weights=weight)) ** 2).sum()
             p_value = chdtrc(len(rows) - 1, statistic)
-        found.append((age, len(rows), ex.min(), ex.max(), p_value, p_value > 1 - level))
-    return pd.DataFrame(found, columns=_SPREAD)
+        chance = None if np.isnan(p_value) else p_value > 1 - level
+        found.append((age, len(rows), ex.min(), ex.max(), p_value, chance))
+    return pd.DataFrame(found, columns=_SPREAD).astype({"within_chance": "boolean"})
 
 
 def _known(summary: pd.DataFrame) -> pd.DataFrame:

@@ -13,7 +13,7 @@ _CHANGE = [
     *("first", "last", "age", "first_ex", "last_ex", "change", "std_error"),
     *("within_chance", "possible"),
 ]
-_BY_AGE = ["age", "width", "years"]
+_BY_AGE = ["age", "width", "years", "largest"]
 
 
 def changes(tables: pd.DataFrame, level: float) -> dict[str, pd.DataFrame]:
@@ -27,13 +27,14 @@ def changes(tables: pd.DataFrame, level: float) -> dict[str, pd.DataFrame]:
         ends = first.loc[age], last.loc[age]
         before, after = (end["ex"] for end in ends)
         error = np.hypot(*(end.get("ex_std_error", np.nan) for end in ends))
-        chance = abs(after - before) < normal_quantile(level) * error
+        chance = abs(after - before) < normal_quantile(level) * error if error > 0 else None
         possible = possible_expectancy(age, [before, after]).all()
         values = (*times, age, before, after, after - before, error, chance, possible)
         whole.append(key | dict(zip(_CHANGE, values, strict=True)))
         by_age += [key | row for row in contributions(first[age:], last[age:])]
+    table = pd.DataFrame(whole, columns=[*SERIES, *_CHANGE])
     return {
-        "changes": pd.DataFrame(whole, columns=[*SERIES, *_CHANGE]),
+        "changes": table.astype({"within_chance": "boolean"}),
         "changes_by_age": pd.DataFrame(by_age, columns=[*SERIES, *_BY_AGE]),
     }
 
@@ -42,9 +43,12 @@ def contributions(first: pd.DataFrame, last: pd.DataFrame) -> list[dict[str, flo
     """Arriaga's split of a change in life expectancy among broad ages; tables are indexed by age.
 
     What the ages from x on contribute is the change in e(x), times the share who used to reach x.
+    `largest` marks the ages that did most in the direction of the whole change.
     """
     start = first.index[0]
     ages = [start, *(x for x in _SPLITS if x > start and x in first.index and x in last.index)]
     onwards = (first["lx"] / first["lx"].iloc[0] * (last["ex"] - first["ex"]))[ages].to_numpy()
-    rows = zip(ages, np.diff(ages, append=np.inf), -np.diff(onwards, append=0), strict=True)
+    years = -np.diff(onwards, append=0)
+    largest = np.arange(len(ages)) == np.argmax(years * np.sign(onwards[0]))
+    rows = zip(ages, np.diff(ages, append=np.inf), years, largest, strict=True)
     return [dict(zip(_BY_AGE, row, strict=True)) for row in rows]

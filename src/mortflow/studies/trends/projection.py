@@ -81,7 +81,12 @@ def rank(backtest: pd.DataFrame) -> pd.DataFrame:
         log_mx_rmse=("square", "mean"),
         coverage=("covered", "mean"),
     )
-    return means.assign(log_mx_rmse=means["log_mx_rmse"] ** 0.5)
+    places = means.groupby(SERIES)[["ex_mean_absolute_error", "log_mx_rmse"]].rank(method="first")
+    return means.assign(
+        log_mx_rmse=means["log_mx_rmse"] ** 0.5,
+        best_for_ex=places["ex_mean_absolute_error"] == 1,
+        best_for_rates=places["log_mx_rmse"] == 1,
+    )
 
 
 def _backtest(
