@@ -116,6 +116,9 @@ def test_a_failure_is_named_with_its_schedule_and_its_fault(tmp_path):
     assert "fails the tests of fit for males in 2000" in paper.conclusion
     assert "the deaths at age 80 are far above it" in paper.abstract
     assert paper.headlines["schedules_passing"] == 1
+    for ending in ("xlsx", "xml"):
+        carried = mortflow.read(results.folder / "tables" / f"life_tables.{ending}").about.warnings
+        assert "males in 2000: The graduation fails the tests of fit: the deaths" in carried[0]
 
 
 def test_a_surface_points_out_an_unusual_year_without_naming_a_flag(tmp_path):

@@ -50,6 +50,9 @@ class StudySettings(Model):
     rates_are: ClassVar[Origin] = "computed"
     """What other studies are told if they take its life tables as their data."""
 
+    cautions_in: ClassVar[str | None] = None
+    """The table whose column `caution` gives the warnings that its exports carry."""
+
     def datasets(self) -> dict[str, str]:
         """The data sets that this study reads, as {the setting that names it: its name}."""
         name = getattr(self, "dataset", None)

@@ -37,5 +37,8 @@ def write_exports(
     first_hand = next((dataset.about for dataset in datasets.values()), None)
     about = about_made(study, settings.rates_are, first_hand)
     tables = {Path(file).stem: folder / file for file in settings.tables()}
+    if settings.cautions_in:
+        cautions = read_table(tables[settings.cautions_in])["caution"].dropna()
+        about = replace(about, warnings=(*about.warnings, *filter(None, cautions)))
     for file in settings.exports():
         write_export(read_table(tables[Path(file).stem]), about, folder / file)

@@ -20,6 +20,7 @@ class Settings(GraduationRules, StudySettings):
     """A data set of rates or counts whose shape is borrowed: a table for each sex, or for all."""
 
     rates_are: ClassVar[Origin] = "graduated"
+    cautions_in: ClassVar[str | None] = "checks"
 
     def datasets(self) -> dict[str, str]:
         return super().datasets() | ({"standard": self.standard} if self.standard else {})
