@@ -8,6 +8,7 @@ from mortflow.reports.markup import joined, maths, md
 from mortflow.reports.paper import open_paper
 from mortflow.studies.forecast.settings import Settings
 from mortflow.studies.forecast.shown import shown_series
+from mortflow.tables.periods import overlap
 from mortflow.tables.schedules import SERIES, age_group, label
 from mortflow.wording import capital, count, listing, number, percent, plural, span
 
@@ -931,6 +932,14 @@ paper.say(
     if len(values)
     else "",
 )
+if overlap(about.periods, paper.results.dataset().table["year"]):
+    paper.say(
+        """
+        Successive tables share years, and so share deaths. The models take them as independent, and their smooth steps as a sign
+        that mortality is easy to foresee. The intervals are not corrected for that. In a back-test, the first tables held out
+        share deaths with the last one fitted, so their errors are too small.
+        """
+    )
 if len(record):
     paper.say(
         """

@@ -9,6 +9,7 @@ from mortflow.reports.paper import open_paper
 from mortflow.reports.source_claims import say_source_claims
 from mortflow.studies.terms import how_fits_ended
 from mortflow.studies.trends.settings import METHOD_TITLES, Settings
+from mortflow.tables.periods import overlap
 from mortflow.tables.schedules import SERIES, keys_of, label, time_of
 from mortflow.wording import capital, count, listing, number, percent, plural, span
 
@@ -21,6 +22,8 @@ lines, steps, projection, scores = map(
     table, ("gompertz_lines", "brass", "projection", "backtest_scores")
 )
 changes, shocks, setbacks = map(table, ("changes", "shocks", "setbacks"))
+periods = paper.results.dataset().about.periods
+overlapping = any(overlap(periods, times) for _, times in starts.groupby(SERIES)[time])
 METHODS = METHOD_TITLES | {"no_change": "no change"}
 # One series speaks in the abstract and wherever a table has it, so that its numbers belong together.
 candidates = (projection, starts.dropna(subset="ex"), starts)
@@ -134,7 +137,7 @@ def projection_of(rows: pd.DataFrame) -> str:
         for _, row in good.iterrows()
     )
     what = f"life expectancy {at(last['age'])} of {label(last)}"
-    if paper.results.dataset().about.periods:
+    if periods:
         what += " and the years pooled with it"
     if good.empty:
         return f"The projected {what} is withheld: the rates vary too much from one table to the next for a usable interval."
@@ -177,7 +180,8 @@ if len(rows := of_series(projection, subject)):
     if end["check"] == "ok":
         meaning = f"Life expectancy of {label(end)} by Brass's model"
         paper.headline("projected", end["ex"], meaning, ".1f")
-    findings.append(projection_of(rows))
+    allowed = " Successive tables share deaths, and the intervals are widened for that."
+    findings.append(projection_of(rows) + (allowed if rows["widened"].notna().any() else ""))
 winners = scores.loc[scores["best_for_ex"].astype(bool), "method"]
 if len(rows := of_series(scores, subject)):
     sentence = f"On held-out {time}s for {name}, the mean absolute error in life expectancy, in years, was {ranking_of(rows)}."
@@ -209,6 +213,10 @@ paper.abstract(
 
 # %%
 paper.data()
+if overlapping:
+    paper.warn(
+        "The tables’ periods overlap, so successive tables share deaths. They are not independent, and change more smoothly than yearly rates do."
+    )
 if len(left_out := table("left_out")):
     paper.warn(capital(describe_left_out(left_out)))
 if unclosed := starts["ex"].isna().sum():
@@ -426,6 +434,14 @@ if len(projection):
         base=settings.base_years,
         link=paper.link("projected_tables"),
     )
+    if len(wider := projection["widened"].dropna()):
+        paper.say(
+            """
+            A table that pools years is a mean of the yearly walk, and understates its steps. Where tables overlap, the
+            paths’ distances from the central $\\ln m$ are therefore multiplied by {factors}, as the covariance of such means requires.
+            """,
+            factors=span(wider, ".1f"),
+        )
     zeros = projection[projection["zero_rates"] > 0].drop_duplicates(SERIES)
     if len(zeros):
         where = listing(
@@ -486,13 +502,16 @@ if len(scores):
         {heading} Back-test
 
         We hid the tables of the last {holdout} years, and forecast them from what came before
-        (@tbl:backtest and @fig:backtest). {shocks} For {name}, the mean absolute error in life expectancy was
+        (@tbl:backtest and @fig:backtest). {shared} {shocks} For {name}, the mean absolute error in life expectancy was
         {ranking}, and the smallest error in the death rates is that of *{by_rates}*. {others}
         A series' held-out years follow one path, so the share of them that an interval covers is
         nearer to a single trial than to many.
         """,
         heading=md("##" if len(projection) else "#"),
         holdout=settings.holdout,
+        shared="Tables that share a year with the last one fitted are not scored."
+        if overlapping
+        else "",
         shocks="Outliers among them are drawn but not scored."
         if table("backtest")["shock"].any()
         else "",
@@ -522,7 +541,7 @@ if len(scores):
     paper.figure("backtest")
 elif len(projection):
     paper.warn(
-        f"The projection is untested: no series has both four tables before its last {settings.holdout} years, and an ordinary year among those."
+        f"The projection is untested: no series has both four tables before its last {settings.holdout} years, and an ordinary year among those{' that overlaps no earlier table' if overlapping else ''}."
     )
 
 # %% [markdown]
@@ -547,6 +566,13 @@ else:
         "We make no projection, which needs four complete tables of one series within the last {base} years.",
         base=settings.base_years,
     )
+if overlapping:
+    paper.say(
+        """
+        Since the tables overlap, one bad year shows in several of them and may escape being found an outlier. Neighbouring
+        points in the figures are not separate evidence, and nor are the Gompertz slopes of tables that share years.
+        """
+    )
 
 # %%
 say_source_claims(paper)
@@ -564,10 +590,10 @@ moved = known.drop(unclear.index)
 for verb, rows in (("rose", moved[moved["change"] > 0]), ("fell", moved[moved["change"] < 0])):
     if len(rows):
         who = listing(map(label, rows.to_dict("records")), 4)
-        periods = rows[["first", "last"]].drop_duplicates().to_numpy()
+        ends = rows[["first", "last"]].drop_duplicates().to_numpy()
         when = (
-            f"from {span(periods[0])}"
-            if len(periods) == 1
+            f"from {span(ends[0])}"
+            if len(ends) == 1
             else "from the first table of each to its last"
         )
         conclusion.append(

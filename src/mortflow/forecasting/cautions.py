@@ -16,7 +16,7 @@ from mortflow.forecasting.surfaces import FEW_DEATHS, Surface
 from mortflow.forecasting.survival import usual_ax, years_lived
 from mortflow.forecasting.values import Values
 from mortflow.tables.dataset import Dataset
-from mortflow.tables.periods import middle_years
+from mortflow.tables.periods import middle_years, overlap
 from mortflow.wording import count, listing, number, percent, plural
 
 _NOTABLE_EXCESS = 0.025
@@ -75,8 +75,11 @@ def _about_periods(dataset: Dataset, rules: ForecastRules) -> list[Caution]:
         "a table of several years is dated to its middle year: "
         f"{periods[-1]} is {middle_years(periods)[int(periods[-1][:4])]}."
     )
-    if any(later[:4] <= earlier[-4:] for earlier, later in pairwise(periods)):
-        said += " The tables overlap, which smooths their steps, so intervals may be too narrow."
+    if overlap(periods, years):
+        said += (
+            " The tables overlap and so share deaths: intervals may be much too narrow, and the "
+            "back-test too kind. Use single years if you can."
+        )
     return [Caution("periods", None, said)]
 
 

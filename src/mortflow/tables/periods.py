@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from itertools import pairwise
 
 _RUN = re.compile(r"(?<!\d)([12]\d{3}) *[-–/:] *(\d{4}|\d\d)(?![\d/-])")
 _LONGEST = 20
@@ -22,3 +23,16 @@ def middle_years(periods: Iterable[str]) -> dict[int, int]:
     """By first year. Of two middle years it is the earlier; of two runs, that of the longer."""
     runs = (tuple(map(int, period.split("-"))) for period in sorted(periods))
     return {first: (first + last) // 2 for first, last in runs}
+
+
+def last_years(periods: Iterable[str], years: Iterable[int]) -> list[int]:
+    """The last year in the table of each of `years`, which for a single year is that year."""
+    ends = {int(period[:4]): int(period[-4:]) for period in sorted(periods)}
+    return [ends.get(int(year), int(year)) for year in years]
+
+
+def overlap(periods: Iterable[str], years: Iterable[int]) -> bool:
+    """Whether any of the tables of `years` share a year, and so share deaths."""
+    firsts = sorted(set(years))
+    runs = zip(firsts, last_years(periods, firsts), strict=True)
+    return any(first <= last for (_, last), (first, _) in pairwise(runs))

@@ -5,6 +5,7 @@ import pandas as pd
 
 from mortflow.normal import normal_quantile
 from mortflow.studies.trends.series import each_series
+from mortflow.tables.periods import last_years
 from mortflow.tables.plausibility import possible_expectancy
 from mortflow.tables.schedules import SERIES, time_of
 
@@ -16,7 +17,9 @@ _CHANGE = [
 _BY_AGE = ["age", "width", "years", "largest"]
 
 
-def changes(tables: pd.DataFrame, level: float) -> dict[str, pd.DataFrame]:
+def changes(
+    tables: pd.DataFrame, level: float, periods: tuple[str, ...] = ()
+) -> dict[str, pd.DataFrame]:
     """From each series' first life table to its last, at the youngest age that all of them have."""
     time, whole, by_age = time_of(tables), [], []
     for key, rows in each_series(tables):
@@ -26,7 +29,8 @@ def changes(tables: pd.DataFrame, level: float) -> dict[str, pd.DataFrame]:
             continue
         ends = first.loc[age], last.loc[age]
         before, after = (end["ex"] for end in ends)
-        error = np.hypot(*(end.get("ex_std_error", np.nan) for end in ends))
+        one, other = (end.get("ex_std_error", np.nan) for end in ends)
+        error = np.sqrt(one**2 + other**2 - 2 * _correlation(list(times), periods) * one * other)
         chance = abs(after - before) < normal_quantile(level) * error if error > 0 else None
         possible = possible_expectancy(age, [before, after]).all()
         values = (*times, age, before, after, after - before, error, chance, possible)
@@ -37,6 +41,13 @@ def changes(tables: pd.DataFrame, level: float) -> dict[str, pd.DataFrame]:
         "changes": table.astype({"within_chance": "boolean"}),
         "changes_by_age": pd.DataFrame(by_age, columns=[*SERIES, *_BY_AGE]),
     }
+
+
+def _correlation(years: list[int], periods: tuple[str, ...]) -> float:
+    """Of two tables' sampling errors, from the years that they share, taken to be alike in size."""
+    runs = zip(years, last_years(periods, years), strict=True)
+    one, other = (set(range(first, last + 1)) for first, last in runs)
+    return float(len(one & other) / np.sqrt(len(one) * len(other)))
 
 
 def contributions(first: pd.DataFrame, last: pd.DataFrame) -> list[dict[str, float]]:

@@ -30,11 +30,18 @@ class History:
     related: Mask
     """The closed groups whose survivors enter Brass's regression."""
 
-    def rates(self, method: str, times: Indices, random: Random) -> Array:
-        """(paths, times, ages). Path 0 is the central forecast, and any others are random."""
+    def rates(
+        self, method: str, times: Indices, random: Random, wider: Array | None = None
+    ) -> Array:
+        """(paths, times, ages). Path 0 is the central forecast, and any others are random.
+
+        At each time they stray `wider` times as far from it as the method would have them.
+        """
         projection = METHODS[method](self, random)
         draws = [] if method == "no_change" else [Draws(PATHS, ("drift", "walk"), random)]
         log_mx = np.concatenate([projection.log_mx(times, each) for each in (CENTRAL, *draws)])
+        if wider is not None:
+            log_mx = log_mx[0] + wider[:, None] * (log_mx - log_mx[0])
         mx: Array = np.exp(np.clip(log_mx, *LOG_RATES))
         return mx
 

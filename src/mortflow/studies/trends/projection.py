@@ -15,8 +15,10 @@ from mortflow.lifetables.building import RADIX, accumulate
 from mortflow.studies.study import Study
 from mortflow.studies.trends.forecasts import METHODS, History
 from mortflow.studies.trends.outliers import shocks_of
+from mortflow.studies.trends.pooling import widening
 from mortflow.studies.trends.series import each_series, on_one_grid
 from mortflow.studies.trends.settings import Settings
+from mortflow.tables.periods import last_years, overlap
 from mortflow.tables.plausibility import possible_expectancy
 from mortflow.tables.schedules import SERIES, Key, time_of
 
@@ -62,7 +64,7 @@ def project(
         scores += _backtest(study, key, rows, outlying)
     first = [*SERIES, time]
     return {
-        "projection": _stack(ahead, [*first, *_FORECAST, "check", "zero_rates"]),
+        "projection": _stack(ahead, [*first, *_FORECAST, "check", "zero_rates", "widened"]),
         "projected_tables": _stack(projected, [*first, *_LIFE_TABLE]),
         "backtest": _stack(scores, [*first, *_FORECAST, *_SCORE]),
     }
@@ -100,7 +102,10 @@ def _backtest(
     history = _history(grid[grid[time] <= origin], settings)
     if history is None:
         return []
-    later = grid[grid[time] > origin]
+    # A table that shares a year with the last one fitted is not held out.
+    later = grid[grid[time] > last_years(study.datasets["dataset"].about.periods, [origin])[0]]
+    if later.empty:
+        return []
     observed = later.pivot(index=time, columns="age", values="mx")
     log_mx = np.log(observed.where(observed > 0).to_numpy())
     ex = later.groupby(time)["ex"].first().to_numpy()
@@ -139,11 +144,16 @@ def _forecast(
 ) -> tuple[pd.DataFrame, Array]:
     surface = history.surface
     first, last = int(surface.years[0]), int(surface.years[-1])
-    paths = history.rates(method, times, partial(study.random, method, *key.values(), last))
+    periods, wider = study.datasets["dataset"].about.periods, None
+    if method != "no_change" and overlap(periods, surface.years):
+        ends = np.array(last_years(periods, surface.years))
+        wider = widening(surface.years, ends, times, study.settings.level)
+    paths = history.rates(method, times, partial(study.random, method, *key.values(), last), wider)
     ex = years_lived(paths, surface.width, history.ax)
     lower, upper = limits(ex[1:], study.settings.level)
     described = key | {time: times, "method": method, "base_first": first, "base_last": last}
     values = {"age": surface.age[0], "ex": ex[0], "ex_lower": lower, "ex_upper": upper}
+    values["widened"] = np.nan if wider is None else wider
     return _checked(pd.DataFrame(described | values)), paths
 
 

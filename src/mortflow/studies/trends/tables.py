@@ -36,7 +36,7 @@ def summarise(study: Study[Settings], parts: PartTables) -> Tables:
     forecasts = project(study, credible, shocks)
     return {
         "life_tables": finished.table,
-        **changes(ordinary, settings.level),
+        **changes(ordinary, settings.level, study.datasets["dataset"].about.periods),
         "shocks": shocks,
         "setbacks": outliers.setbacks(rates),
         "gompertz_lines": lines,
