@@ -273,7 +273,7 @@ for figure in ("expectancy", "curves", "surface"):
         paper.figure(figure)
 
 # %% [markdown]
-# # Gompertz lines
+# # Gompertz lines {.after-figures}
 
 # %%
 if len(lines):
@@ -438,7 +438,7 @@ if len(projection):
         paper.say(
             """
             A table that pools years is a mean of the yearly walk, and understates its steps. Where tables overlap, the
-            paths’ distances from the central $\\ln m$ are therefore multiplied by {factors}, as the covariance of such means requires.
+            paths’ distances from the central $\\ln m$ are therefore multiplied by {factors}, depending on the horizon.
             """,
             factors=span(wider, ".1f"),
         )
@@ -545,7 +545,7 @@ elif len(projection):
     )
 
 # %% [markdown]
-# # Discussion
+# # Discussion {.after-figures}
 #
 # A change between two tables may come from how they were made, as well as from mortality: from who
 # was counted, from smoothing, or from any margin that was added for safety.

@@ -178,6 +178,11 @@ def test_a_sections_name_drops_a_possessive(mark):
     assert top_sections(body) == ["brass_model", "oshea_and_the_lives_ages"]
 
 
+def test_only_an_unnumbered_heading_goes_without_a_number():
+    text, _ = numbered("# A {.after-figures}\n\n# B {.unnumbered}\n\n# C")
+    assert text.split() == ["1", "A", "B", "2", "C"]
+
+
 def pages_of(markdown, folder, **figures):
     pdf = typeset(pandoc.parse(markdown), "Title", "", figures, folder)
     done = subprocess.run(["pdftotext", "-", "-"], input=pdf, capture_output=True, check=True)

@@ -59,7 +59,9 @@ class _Numbering:
 
     def assign(self, element: Node) -> list[Node] | None:
         match element:
-            case {"t": "Header", "c": [level, [name, classes, _], words]} if not classes:
+            case {"t": "Header", "c": [_, [_, classes, _], _]} if "unnumbered" in classes:
+                pass
+            case {"t": "Header", "c": [level, [name, _, _], words]}:
                 self.section = [*self.section, *[0] * level][:level]
                 self.section[-1] += 1
                 label = self._keep(name, ".".join(map(str, self.section)))
