@@ -245,7 +245,8 @@ paper.table(
 # %%
 if surfaces:
     paper.say(
-        "The surface is smoothed along time too, so it may hide what was peculiar to one {time} (@fig:surface).",
+        "The surface is smoothed along time too, so it may hide what was peculiar to one {time} (@fig:surface). "
+        "Its bands take the two weights as known, and tend to be too narrow, above all under age 40.",
         time=time,
     )
     paper.figure("surface")

@@ -127,6 +127,7 @@ def test_a_surface_points_out_an_unusual_year_without_naming_a_flag(tmp_path):
     assert faults(paper) == []
     assert {"surface", "expectancy"} < set(paper.captions)
     assert "of males in 2000 to 2011" in paper.abstract
+    assert "tend to be too narrow" in paper.text
     assert "in 2006: The deaths are" in paper.text
     assert r"set “each\_year”." in paper.text
     assert "fails the tests of fit for males in" in paper.conclusion

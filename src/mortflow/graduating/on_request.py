@@ -108,6 +108,7 @@ def _notes(fits: pd.DataFrame, rules: GraduationRules, standard: Dataset | None)
         time = "cohort" if "cohort" in fits else "year"
         sizes = listing((count(size, time) for size in sorted(set(surfaces))), 3, "or")
         notes.append(f"A surface smooths {sizes} together; --each-year keeps them apart.")
+        notes.append("A surface's bands tend to be too narrow, above all under age 40.")
     if standard and standard.kind != "life_table":
         notes.append("The standard holds counts, which were first graduated themselves.")
     if fits["closed"].any():
