@@ -7,6 +7,7 @@ from mortflow.lifetables.building import life_tables
 from mortflow.studies.study import Study
 from mortflow.studies.trends.projection import project
 from mortflow.studies.trends.settings import Settings
+from mortflow.tables.dataset import About, Dataset
 
 LEVELS = 0.1 * np.exp([0, -0.03, -0.02, -0.07, -0.08, -0.12, -0.11, -0.16, -0.17, -0.3])
 
@@ -18,7 +19,8 @@ def projected():
     rates = pd.DataFrame({"year": np.arange(10), "mx": LEVELS}).merge(ages, how="cross")
     tables = life_tables(rates.assign(population="x", sex="total"))
     settings = Settings(kind="trends", dataset="x", horizon=5, holdout=1, level=0.8)
-    return project(Study("x", settings, 1), tables, tables[:0])
+    datasets = {"dataset": Dataset("life_table", tables, About("Invented"))}
+    return project(Study("x", settings, 1, datasets), tables, tables[:0])
 
 
 def test_lee_carters_limits_are_students_for_a_random_walk_with_drift(projected):

@@ -19,7 +19,7 @@ def sex_gaps(summary: pd.DataFrame, level: float) -> pd.DataFrame:
     gap = pairs["ex_female"] - pairs["ex_male"]
     error = np.hypot(pairs["ex_std_error_female"], pairs["ex_std_error_male"])
     margin = normal_quantile(level) * error
-    chance = (gap.abs() <= margin).astype("boolean").where(margin.notna())
+    chance = (gap.abs() <= margin).astype("boolean").where(pd.notna(margin))
     return pairs[[*same, "ex_female", "ex_male"]].assign(
         gap=gap, lower=gap - margin, upper=gap + margin, within_chance=chance
     )
