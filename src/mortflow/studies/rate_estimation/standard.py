@@ -89,7 +89,7 @@ def share_in_groups(by_age: pd.DataFrame, standard: Dataset) -> float:
     into = by_age["age"].to_numpy()[:, None] - wide["age"].to_numpy()
     within = ((into >= 0) & (into < wide["width"].to_numpy())).any(axis=1)
     total = by_age["expected"].sum()
-    return float(by_age["expected"][within].sum() / total) if total else 0.0
+    return float(by_age["expected"].to_numpy()[within].sum() / total) if total else 0.0
 
 
 def actual_and_expected(by_age: pd.DataFrame, level: float) -> pd.DataFrame:
