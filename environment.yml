@@ -1,6 +1,6 @@
 # For conda users, from the root of the checkout:
 #   conda env create -f environment.yml && conda activate mortflow && pip install -e .
-# The versions are those of constraints.txt. This route has not been tried.
+# The versions are those of constraints.txt. This route has been tried with micromamba, on Linux.
 name: mortflow
 channels:
   - conda-forge

@@ -59,6 +59,19 @@ def thinned(surface: Surface) -> Surface:
     return replace(surface, deaths=deaths, exposure=exposure, mx=deaths / exposure)
 
 
+def coarsened(surface: Surface) -> Surface:
+    """Five ages and five years to a cell, each table dated to its middle year."""
+    years = np.arange(1950, 2016, 5)
+    years = years[np.isin(years - 2, surface.years) & np.isin(years + 2, surface.years)]
+    near = np.abs(years[:, None] - surface.years) <= 2
+    deaths, exposure = (
+        (near @ np.nan_to_num(cells)).reshape(len(years), -1, 5).sum(axis=2)
+        for cells in (surface.deaths, surface.exposure)
+    )
+    ages = surface.age[::5], 5 * surface.width[::5]
+    return Surface(surface.key, years, *ages, deaths / exposure, deaths, exposure)
+
+
 def tested(
     observed: Sequence[Surface],
     model: str,
@@ -124,6 +137,7 @@ def trial(codes: Sequence[str] = TRIAL) -> None:
         "Ages 0-99": {"observed": every},
         "Twenty years ahead": {"observed": old, "rules": longer, "origins": (1985, 1990, 1995)},
         f"A population of {SMALL:,}": {"observed": old, "small": True},
+        "Five ages and five years to a cell": {"observed": [coarsened(each) for each in old]},
     }.items():
         show(title, pd.concat([tested(model=model, **arguments) for model in pair]))
 

@@ -344,6 +344,7 @@ def fragile() -> str:
     said = {
         "thin": "Deaths are few for {}, so the trend is uncertain.",
         "break": "For {}, mortality once moved by a step far beyond the usual, which the trend takes in: check that the data are complete and alike throughout.",
+        "far_apart": "For {}, the tables are years apart, so the interval may be too narrow.",
         "short_base": "For {}, the trend rests on under 20 years.",
         "implausible": "For {}, some death rates are forecast to change at a pace that is hardly credible.",
         "oldest_ages": "For {}, death rates from age 90 are forecast to fall faster than they have, which may overstate survival and annuities.",

@@ -38,7 +38,7 @@ AWKWARD = {  # the data, what must be said, and the mean error allowed in ln m, 
     "grouped": (grouped, "", 0.04),
     "short": (lambda: counts(years=range(2015, 2020)), "only five years", 0.05),
     "gaps": (lambda: counts().query("year not in (2003, 2017)"), "2003 and 2017", 0.04),
-    "every fifth year": (lambda: counts(years=range(1979, 2020, 5)), "", 0.04),
+    "every fifth year": (lambda: counts(years=range(1979, 2020, 5)), "five years apart", 0.04),
     "shock": (
         lambda: counts(raised=0.2 * (np.arange(30)[:, None] == 29)),
         "2019 is set aside",

@@ -31,6 +31,7 @@ _FASTEST_FALL, _FASTEST_RISE = 0.08, 0.03
 """Yearly changes in ln m that no population has kept up for decades."""
 _VERY_OLD, _RECENT_YEARS, _SPEEDING_UP = 90, 30, 0.01
 """From this age, a yearly fall this much faster than in those years is worth a warning."""
+_FAR_APART = 5
 _WIDEST = 0.25
 """An interval that spans more than this share of the years lived says nothing of use."""
 
@@ -219,6 +220,12 @@ def _years(base: Base) -> Iterator[tuple[str, str]]:
     missing += [f"no rate in {count(unknown, 'cell')}"] * bool(unknown)
     if missing:
         yield "gaps", f"the data have {listing(missing)}; the models use the rest."
+    if step >= _FAR_APART:
+        yield (
+            "far_apart",
+            f"the tables are {count(step, 'year')} apart. From such tables, intervals have "
+            "proved too narrow in trials; use yearly ones if you can.",
+        )
     if (span := int(np.ptp(years)) + 1) < _SHORT_BASE:
         yield (
             "short_base",

@@ -74,7 +74,7 @@ def dated_members(lives: int, random: np.random.Generator) -> pd.DataFrame:
             "pension": pension,
             "birth": entry - _days(age),
             "entry": entry,
-            "exit": np.where(leaves <= planned, leaves, np.datetime64("NaT")),
+            "exit": np.where(leaves <= planned, leaves, np.datetime64("NaT", "D")),
             "died": death <= planned,
             "planned_exit": planned,
         }
