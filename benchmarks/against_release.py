@@ -81,7 +81,7 @@ def default_run(tree: Tree) -> dict[str, float]:
 
 
 GROUPS = {
-    "frames": Group(small_frames, target=0.15, rounds=2),
+    "frames": Group(small_frames, target=0.15, rounds=6),
     "starter": Group(starter, target=0.5, rounds=3),
     "default": Group(default_run, target=1),
 }

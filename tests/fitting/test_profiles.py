@@ -59,3 +59,13 @@ def test_the_curve_crosses_the_threshold_at_the_limits():
     limits = tuple(side[0, 1] for side in profile_intervals(fit))
     values, falls = profile_curves(fit, 0, profile_intervals(fit))["beta"]
     assert np.interp(limits, values, falls) == pytest.approx(HALF_CHI_SQUARE, abs=0.01)
+
+
+@pytest.mark.parametrize("law", ["beard", "log_quadratic"])
+def test_a_parameters_limits_do_not_depend_on_which_others_are_profiled(law):
+    fit = fitted(law, cohorts.simulated(5000, 3))
+    together = np.array(profile_intervals(fit))
+    assert np.isfinite(together).any()
+    for place, name in enumerate(fit.law.parameters):
+        alone = np.array(profile_intervals(fit, only=[name]))
+        np.testing.assert_array_equal(alone[..., place], together[..., place])
