@@ -435,7 +435,7 @@ if len(ranking):
             "delta_std_error": ("Std. error", ",.1f"),
         }
         | {"verdict": "Verdict"},
-        caption="The deviance at the ages compared, as fitted and as held out; less is better. The gap is from Whittaker–Henderson."
+        caption="The deviance at the ages compared, as fitted and as held out; less is better. The first and last age are never held out, so they count only as fitted. The gap is from Whittaker–Henderson."
         + (" All are sums over the schedules." if len(fits) > 1 else "")
         + (
             " The scaled standard is the standard times one constant."
