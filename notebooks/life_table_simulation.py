@@ -595,10 +595,11 @@ for said, radixes in sizes_of.items():
     conclusion.append(f"In cohorts of {listing(f'{radix:,}' for radix in radixes)} lives, {said}.")
     if largest in radixes and len(order) > 1:
         conclusion.append(f"{off}." if len(radixes) == 1 else f"{off}, at the larger size.")
-    if len(set(map(cause, radixes))) == 1:
-        conclusion.append(f"{capital(cause(radixes[0]))}.")
-    else:
-        conclusion += [f"With {radix:,} lives, {cause(radix)}." for radix in radixes]
+causes = {radix: cause(radix) for radixes in sizes_of.values() for radix in radixes}
+if len(set(causes.values())) == 1:
+    conclusion.append(f"{capital(next(iter(causes.values())))}.")
+else:
+    conclusion += [f"With {radix:,} lives, {said}." for radix, said in causes.items()]
 if conclusion:
     named = [model.law for model in models if title(model.law) in " ".join(conclusion)]
     design = f"We took the life table of {subject} as true, drew cohorts from it, and fitted laws to each at ages {ages['fitted']}."

@@ -95,7 +95,9 @@ def test_the_invented_workbook_is_read_as_the_offices_but_not_credited_to_it(fol
 @pytest.mark.slow
 def test_the_offices_download_ends_in_a_manuscript(follow):
     follow("office")
-    sheets = pd.read_excel("life_tables.xlsx", sheet_name=["2000-2002", "2017-2019"], header=4)
+    sheets = pd.read_excel(
+        "life_tables.xlsx", ["2000-2002", "2017-2019"], header=4, engine="openpyxl"
+    )
     first, last = (sheet["ex.1"][0] for sheet in sheets.values())
     text = finished_manuscript("office")
     assert "from ages 65 to 84" in text

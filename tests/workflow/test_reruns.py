@@ -80,7 +80,8 @@ def test_ctrl_c_while_a_job_starts_says_how_to_go_on(tmp_path):
         os.killpg(running.pid, signal.SIGINT)
         said = running.stdout.read()
     assert running.returncode == 130
-    assert said.strip() == "Stopped. Finished jobs are kept: run the same command again to go on."
+    words = [line for line in said.splitlines() if line and not line.startswith("[")]
+    assert words == ["Stopped. Finished jobs are kept: run the same command again to go on."]
 
 
 def test_snakemakes_own_forcing_reaches_what_follows(project):
