@@ -129,3 +129,13 @@ def test_real_tables_without_mortality_by_age_are_refused(mortflow, name, held):
     outcome = mortflow("compare", DATA / "cso" / name)
     assert (outcome.status, outcome.out) == (2, "")
     assert held in outcome.err
+
+
+@pytest.mark.parametrize("noise", [0, 0.03])
+def test_rates_smoother_than_chance_are_marked_as_graduated(tmp_path, noise):
+    age = np.arange(40, 90)
+    qx = 3e-5 * np.exp(0.1 * age + np.random.default_rng(1).normal(0, noise, (2, len(age))))
+    labels = {"Statistic": ["qx"], "Year": ["2016"], "Sex": ["Female", "Male"]}
+    cube = Cube(labels | {"Age": [f"{each} years" for each in age]}, qx.ravel())
+    about = read_cube(tmp_path, cube).about
+    assert about.graduated == any("graduated" in note for note in about.notes) == (noise == 0)

@@ -1,5 +1,6 @@
 """PX and JSON-stat files from any statistical office: life tables, or deaths and population."""
 
+from dataclasses import replace
 from itertools import compress
 from pathlib import Path
 
@@ -14,6 +15,7 @@ from mortflow.sources.px.dimensions import Remarks, by_age, describe
 from mortflow.sources.px.faults import falling, with_deaths_mended
 from mortflow.sources.px.offices import CSO, Office, office_of
 from mortflow.sources.px.settings import Settings
+from mortflow.sources.smoothness import smoother_than_chance
 from mortflow.tables.checks import LIFE_TABLE, check_counts, check_life_table
 from mortflow.tables.dataset import About, Dataset
 from mortflow.tables.periods import periods_in
@@ -22,6 +24,10 @@ from mortflow.tables.selection import select
 from mortflow.wording import listing
 
 _RATES, _COUNTS = {"qx", "mx", "lx"}, {"deaths", "exposure"}
+_GRADUATED = (
+    "The rates are smoother than chance allows, so they were graduated and their errors are not "
+    "independent."
+)
 
 
 def files(settings: Settings) -> list[Path]:
@@ -57,6 +63,8 @@ def read_tables(paths: list[Path], settings: SourceSettings, presumed: Office | 
     if idle := [path.name for path, is_used in zip(paths, used, strict=True) if not is_used]:
         remarks.notes.append(f"Nothing by age was found to read in {listing(idle)}.")
     about = _about(list(compress(cubes, used)), list(compress(offices, used)), settings, remarks)
+    if smoother_than_chance(table):
+        about = replace(about, graduated=True, notes=(*about.notes, _GRADUATED))
     return Dataset("counts" if "deaths" in table else "life_table", table, about)
 
 

@@ -4,18 +4,13 @@ import calendar
 import re
 from collections.abc import Sequence
 
-import numpy as np
 import pandas as pd
 
+from mortflow.sources.smoothness import smoother_than_chance
 from mortflow.sources.soa.naming import years
 from mortflow.sources.soa.xtbml import Xtbml
 from mortflow.wording import listing, plural
 
-_SMOOTH_AGES = (50, 85)
-_FEWEST_AGES = 15
-# With D deaths at each age, chance alone gives the third differences of log q a median size of
-# about 3 / sqrt(D). To fall below this, observed rates would need 250,000 deaths at every age.
-_SMOOTHER_THAN_CHANCE = 0.006
 _RAW = re.compile(r"(?i)\b(ungraduated|observed|crude)\b")
 _GRADUATED = re.compile(r"(?i)\b(graduat(ed|ion)|smooth(ed|ing))\b")
 _PROJECTED_TITLE = re.compile(r"(?i)\bproject(ed|ion)|\bprospective|generation table|cohort life")
@@ -28,7 +23,7 @@ _CERTIFIED = re.compile(r"(?i)certified:? *(0?[1-9]|1[0-2])/(20\d\d)")
 
 def is_graduated(xml: Xtbml, rates: pd.DataFrame) -> bool:
     """Whether the rates are smoother than chance allows, or the publisher says it smoothed them."""
-    if "qx" in rates and _roughness(rates) < _SMOOTHER_THAN_CHANCE:
+    if smoother_than_chance(rates):
         return True
     title = f"{xml.name} {xml.description}"
     return bool(_GRADUATED.search(f"{title} {xml.comments}")) and not _RAW.search(title)
@@ -55,13 +50,3 @@ def vintage(xmls: Sequence[Xtbml]) -> str | None:
         return tables
     year, month = max(dates)
     return f"{tables}, last certified in {calendar.month_name[month]} {year}"
-
-
-def _roughness(rates: pd.DataFrame) -> float:
-    """The median size of the third differences of log q over age; infinite with too few ages."""
-    usable = rates["age"].between(*_SMOOTH_AGES) & (rates["width"] == 1) & (rates["qx"] > 0)
-    times = [rates[time] for time in ("year", "cohort") if time in rates] or [rates["width"]]
-    differences = pd.Series(np.log(rates["qx"].where(usable)))
-    for _ in range(3):
-        differences = differences.groupby(times).diff()
-    return float(differences.abs().median()) if differences.count() >= _FEWEST_AGES else np.inf
