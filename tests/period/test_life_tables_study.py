@@ -7,6 +7,7 @@ from whole_study import paper_text, read, run
 
 from mortflow.errors import MortflowError
 from mortflow.lifetables.building import life_tables
+from mortflow.studies.life_tables.figures import draw
 from mortflow.tables.checks import check_life_table
 from mortflow.tables.dataset import About, Dataset
 
@@ -82,3 +83,22 @@ def test_the_study_and_the_command_give_the_ssas_annuities_and_insurances(tmp_pa
     for table in (study.table("life_tables")[:91], command.table[:91]):
         assert table["annuity_due"].tolist() == pytest.approx(theirs["a(x)"].tolist(), abs=1e-4)
         assert table["insurance"].tolist() == pytest.approx(theirs["A(x)"].tolist(), abs=1e-4)
+
+
+def test_the_ageing_figure_keeps_each_tables_colour_and_skips_the_step_to_a_law(tmp_path):
+    age = np.arange(60.0, 96)
+    rows = pd.DataFrame({"age": age, "width": 1.0, "qx": 2e-5 * np.exp(0.1 * age)})
+    each = [rows.assign(sex=sex, year=year) for sex in ("female", "male") for year in (1, 2, 3)]
+    table = check_life_table(pd.concat(each).eval("year = year + 2000"), str)
+    dataset = Dataset("life_table", table, About("Gompertz to age 95"))
+    results = run(tmp_path, "life_tables", dataset, closure="kannisto", lives=100)
+    figures = {drawn.name: drawn.figure for drawn in draw(results)}
+    columns, ageing = (
+        {line.get_label(): line for line in figures[name].axes[0].get_legend_handles_labels()[0]}
+        for name in ("columns", "ageing")
+    )
+    assert (len(columns), len(ageing)) == (6, 4)
+    (start,) = results.table("methods")["law_from_age"].unique()
+    for name, line in ageing.items():
+        assert line.get_color() == columns[name].get_color()
+        assert {start - 2, start - 1, start} & set(line.get_xdata()) == {start - 2, start}

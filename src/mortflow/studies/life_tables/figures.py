@@ -9,13 +9,14 @@ from mortflow.figures.axes import log_axis, percent_axis, whole_axis
 from mortflow.figures.expectancy import draw_expectancy, series_looks
 from mortflow.figures.figure import Drawn, legend, panels
 from mortflow.figures.shown_schedules import featured, in_order
-from mortflow.figures.style import INK, PALE, REFERENCE
+from mortflow.figures.style import INK, PALE, REFERENCE, Options
 from mortflow.studies.life_tables.settings import Settings
 from mortflow.tables.results import Results
 from mortflow.tables.schedules import Key, keys_of, label, rows_of
 from mortflow.wording import number, percent, plural
 
 _AGE = "Age (years)"
+_ON_TOP: Options = {"markersize": 6, "markeredgecolor": INK, "markeredgewidth": 0.6, "zorder": 3}
 
 
 def draw(results: Results[Settings]) -> Iterator[Drawn]:
@@ -31,7 +32,7 @@ def draw(results: Results[Settings]) -> Iterator[Drawn]:
         yield draw_expectancy(results.table("life_tables"), results.settings.level)
     measures = results.table("measures")
     if measures["ageing_rate"][measures["age"] >= 30].notna().any():
-        yield _ageing(measures, in_order(featured(summary, 4)))
+        yield _ageing(results, shown)
     if len(known):
         yield _deaths(results.table("simulated_deaths"), known, results.settings.lives)
 
@@ -48,7 +49,7 @@ def _columns(results: Results[Settings], shown: list[Key], total: int) -> Drawn:
         rates.plot(middle, closed["mx"], label=label(key), **look.line)
         if method["closure"] == "law":
             joint = closed["age"] == method["law_from_age"]
-            rates.plot(middle[joint], closed["mx"][joint], **look.points)
+            rates.plot(middle[joint], closed["mx"][joint], **look.points, **_ON_TOP)
             extended |= bool(joint.any())
         alive.plot(rows["age"], rows["lx"] / radix, **look.line)
         deaths.plot(middle, closed["dx"] / closed["width"] / radix, **look.line)
@@ -81,10 +82,22 @@ def _columns(results: Results[Settings], shown: list[Key], total: int) -> Drawn:
     return Drawn("columns", figure, caption)
 
 
-def _ageing(measures: pd.DataFrame, shown: list[Key]) -> Drawn:
+def _ageing(results: Results[Settings], shown: list[Key]) -> Drawn:
+    """Up to four of the tables `shown`, each in the look that it has among them."""
+    measures, methods = results.table("measures"), results.table("methods")
+    fewer = featured(results.table("summary"), 4)
     figure, (slope, step) = panels(2)
+    cut = False
     for key, look in zip(shown, series_looks(shown), strict=True):
+        if key not in fewer:
+            continue
         rows = rows_of(measures, key).query("30 <= age <= 105")
+        method = rows_of(methods, key).iloc[0]
+        if method["closure"] == "law":
+            # The step from the data to the law would pass for a leap in mortality.
+            joint = rows["age"] + rows["width"] == method["law_from_age"]
+            cut |= bool(rows["ageing_rate"][joint].notna().any())
+            rows = rows[~joint]
         slope.plot(
             rows["age"], rows["ageing_rate"], label=label(key), markersize=2.5, **look.points
         )
@@ -98,6 +111,8 @@ def _ageing(measures: pd.DataFrame, shown: list[Key]) -> Drawn:
         "How fast mortality rises from age 30. The dashed lines mark 10% a year, which is usual in "
         "adult life. Scatter is sampling noise; a smooth run is the mark of a graduated table."
     )
+    if cut:
+        caption += " Where a fitted law takes over, the step to it is left out."
     return Drawn("ageing", figure, caption)
 
 
