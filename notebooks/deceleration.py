@@ -107,7 +107,7 @@ paper.finding(extrapolate)
 # %%
 if many:
     paper.say(
-        "**Across the {nouns}.** {overall} See @sec:across. The lines below and the figures by age are for one example, {name}.",
+        "**Across the {nouns}.** {overall} See @sec:across. The first three answers and the figures by age are for one example, {name}.",
         nouns=terms.nouns,
         overall=" ".join(across.findings()),
         name=example.name,

@@ -169,7 +169,7 @@ rows = of_series(lines, subject)
 rows = rows[~rows[time].isin(of_series(shocks, subject)[time])]
 if len(rows) > 1 and (rows["slope_lower"] > 0).all():
     first, last = rows.iloc[0], rows.iloc[-1]
-    doubled = f"By a Gompertz line, the risk of dying of {name} doubled every"
+    doubled = f"By a Gompertz line for {name}, the risk of dying doubled every"
     findings.append(
         f"{doubled} {first['doubling_time']:.1f} years of age in {first[time]}, and every {last['doubling_time']:.1f} in {last[time]}."
         if last["slope_changed"]
@@ -191,7 +191,7 @@ if len(rows := of_series(scores, subject)):
 if findings and paper.results.dataset().about.projected:
     findings[0] += " Some of these tables are projections, not observations."
 findings = findings or [
-    f"No two tables of {name} give a life expectancy, so only their rates are compared."
+    f"For {name}, no two tables give a life expectancy, so only their rates are compared."
 ]
 paper.abstract(
     "We follow {series} of death rates through {tables}, from {years}. {findings}",
@@ -341,7 +341,7 @@ if len(fixed := table("fixed_scores")):
         $\rho$ and a death rate $m_0 \exp(\beta x)$. We hold fixed one with {groups}, {origin}, and
         score it on each {time}'s $n$ rates within ages {ages} by
         $\mathrm{BIC} = n \ln(\mathrm{RSS} / n) + k \ln n$, with RSS on $\ln m$ and $k$ parameters.
-        For {name} it is closest in {closest}, with a BIC of {low:.1f}, and furthest in {furthest},
+        For {name}, it is closest in {closest}, with a BIC of {low:.1f}, and furthest in {furthest},
         with {high:.1f} (@fig:fixed_model). In {furthest} the observed rates are typically
         {factor:.2f} times the model's.
         """,

@@ -27,6 +27,17 @@ def test_support_that_comes_from_a_nested_law_is_set_beside_the_wins(tmp_path):
         assert "whenever a law nested in it is the best" in text
 
 
+def test_the_tally_of_wins_passes_over_no_law_with_more_than_the_last(tmp_path, monkeypatch):
+    wins = pd.Series({"kannisto": 9, "gompertz": 5, "logistic": 3, "beard": 2, "makeham": 1})
+    data = dataset_of(simulate("gompertz", 5000, 2))
+    across = Across(run(tmp_path, "model_selection", data, laws=["gompertz", "beard"], **QUICK))
+    shares = pd.DataFrame({"share_best": wins / 20, "cohorts": 20})
+    monkeypatch.setattr(Across, "shares", lambda *_: shares)
+    across.first, across.winners = ["beard"], pd.DataFrame({"best_law": wins.index.repeat(wins)})
+    tally = "Kannisto in 9, Gompertz in 5, Logistic in 3 and Beard in 2; other laws take 1."
+    assert tally in across.outright()
+
+
 def test_a_lead_in_shares_is_judged_on_the_schedules_where_two_laws_differ():
     best = [1] * 70 + [0] * 30
     met = pd.DataFrame(

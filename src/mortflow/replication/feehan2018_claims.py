@@ -170,7 +170,8 @@ def _bending(distances: pd.DataFrame) -> Outcome:
     straight = poor[["gompertz", "makeham"]]
     return bool(beats > 0.5 and poor[_BENDING].max() < straight.min()), (
         f"Beard beats Gompertz in {percent(beats)} of cohorts. The share rejected is "
-        f"{_shares(straight)}, and at most {percent(poor[_BENDING].max())} for the five that bend."
+        f"{_shares(straight)}, and at most {percent(poor[_BENDING].max())} for the five that bend "
+        "and have three or four parameters."
     )
 
 

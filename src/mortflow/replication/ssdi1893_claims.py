@@ -70,7 +70,7 @@ def _predictions(k: pd.DataFrame, g: pd.DataFrame) -> Iterator[Judgement]:
     low = (errors.loc[_BEYOND] < 0).sum()
     yield CLAIMS["too_low"].judge(
         (low == len(_BEYOND)).all(),
-        f"The K-model is too low at {low['K']} of the six ages, and the G-model at {low['G']}.",
+        f"The K-model is too low at {low['K']} of the 6 ages, and the G-model at {low['G']}.",
     )
     within, past = (
         k["sd"].loc[ages].mean() / g["sd"].loc[ages].mean() for ages in (_FITTED, _BEYOND)

@@ -35,7 +35,7 @@ def say_source_claims(paper: "Paper[Any]") -> str:
     )
     paper.say(
         "This study has the data or the design of its source {source}, and so can test what that "
-        "concludes. {sentence} The claims are in our words.",
+        "concludes. {sentence} The wording is ours.",
         source=cite([judgements[0].claim.paper]),
         sentence=sentence,
     )

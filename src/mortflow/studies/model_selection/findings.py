@@ -246,13 +246,14 @@ class Across:
         return f"{_have(self.first)} the best description of the rates most often, {where}."
 
     def outright(self) -> str:
-        """Outright wins, of the laws with the most and of those most often supported."""
+        """Outright wins in order, down to the laws most often supported, with none passed over."""
         if not self.terms.has_counts:
             return ""
         shares = self.shares(self.criterion)
         wins = (shares["share_best"] * shares["cohorts"]).round().astype(int)
         wins = wins.sort_values(ascending=False, kind="stable")
-        named = wins[wins.index.isin([*wins[wins > 0].nlargest(2, keep="all").index, *self.first])]
+        fewest = min([*wins[wins > 0].nlargest(2), *wins[self.first]])
+        named = wins[(wins >= max(fewest, 1)) | wins.index.isin(self.first)]
         tally = listing(f"{title(str(law))} in {n:,}" for law, n in named.items())
         said = f"Of the {self.terms.count(len(self.winners))}, the lowest QAIC goes to {tally}"
         rest = (~self.winners["best_law"].isin(named.index)).sum()
