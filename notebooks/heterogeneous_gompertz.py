@@ -80,7 +80,7 @@ def on_the_largest() -> str:
         return f"In the {form} mixtures of that size that we found to fit nearly as well, the largest subpopulation holds from {low} to {high} of {lives}."
     if check["determined"]:
         return f"The largest subpopulation holds {share} of {lives}."
-    return f"In the {form} mixture with the lowest BIC, the largest subpopulation holds {share} of {lives}, which describes the curve and not the people."
+    return f"In the best {form} mixture the largest subpopulation holds {share} of {lives}, which describes the curve and not the people."
 
 
 def on_the_other_form() -> Iterator[str]:
