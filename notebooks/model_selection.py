@@ -410,7 +410,6 @@ if terms.kind is SURVIVORS:
         "double_count_factor", across.overview["double_count_factor"], meaning, ".2f"
     )
 if ranked and has_triangles:
-    other = "survivors_once" if twice else "survivors_twice"
     paper.say(
         r"""
         **How survivors are counted.** The Kannisto-Thatcher files give a population for each of the
@@ -424,7 +423,8 @@ if ranked and has_triangles:
         factor=factor,
         name=example.name,
     )
-    refitted = variants[variants["variant"] == other]
+other = "survivors_once" if twice else "survivors_twice"
+if len(refitted := variants[variants["variant"] == other]):
     sides = [
         own.join(aic["share_good"]),
         refitted.join(across.shares(f"aic_{other}")["share_good"]),
@@ -440,7 +440,8 @@ if ranked and has_triangles:
     if many:
         caption += f" A share is that of all the {terms.nouns} with ΔAIC ≤ 2."
     both = once.join(doubled.add_suffix("_doubled")).loc[own.index]
-    paper.table("survivors", both, columns, caption=caption, full="variants")
+    placed = ranked and has_triangles
+    paper.table("survivors", both, columns, caption=caption, full="variants", placed=placed)
 
 # %%
 status = results.table("fits")["status"]

@@ -104,9 +104,21 @@ def table_columns(run):
     return found
 
 
+def quotable(run):
+    """For each study, the numbers, tables and figures that a thesis can name."""
+    found = {}
+    for file in sorted(run.glob("*/report.json")):
+        paper = json.loads(file.read_bytes())
+        names = [f"{kind}/{each['name']}" for kind in ("numbers", "tables") for each in paper[kind]]
+        names += [f"figures/{figure.stem}" for figure in file.parent.glob("figures/*.pdf")]
+        found[file.parent.name] = " ".join(sorted(names))
+    return found
+
+
 SURFACES = [config_keys, flags, python_names, returned_columns, laws]
 
 if __name__ == "__main__":
     frozen = {surface.__name__: sorted(surface()) for surface in SURFACES}
     frozen["tables"] = {run.name: table_columns(run) for run in map(Path, sys.argv[1:])}
+    frozen["quotable"] = {run.name: quotable(run) for run in map(Path, sys.argv[1:])}
     print(json.dumps(frozen, indent=1, ensure_ascii=False))

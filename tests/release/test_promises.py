@@ -58,6 +58,16 @@ def test_a_finished_runs_tables_have_every_column_that_they_had(release, folder)
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize("release", RELEASES)
+@pytest.mark.parametrize("folder", RUNS, ids=str)
+def test_a_thesis_can_still_name_all_that_it_could(release, folder):
+    then, now = RELEASES[release]["quotable"][folder.name], surface.quotable(folder)
+    studies = then.keys() - STAND_INS.get(folder.name, {}).keys()
+    lost = {study: set(then[study].split()) - set(now[study].split()) for study in studies}
+    assert {study: names for study, names in lost.items() if names} == {}
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("project", sorted(FROZEN.glob("*.zip")), ids=lambda file: file.stem)
 def test_a_released_results_folder_verifies_and_reruns_with_its_version_kept(
     project, tmp_path, mortflow

@@ -8,6 +8,7 @@ from mortflow.provenance.manifest import Code, Record
 
 _ABSENT = object()
 _LONGEST_VALUE = 70
+_MOST_MODULES = 5
 
 
 def origin_changes(old: Record, new: Record) -> Iterator[str]:
@@ -32,10 +33,17 @@ def library_changes(old: Code, new: Code) -> Iterator[str]:
 
 
 def code_changes(old: Code, new: Code) -> Iterator[str]:
-    """The files that changed. One that came or went did so by a change in another."""
-    for name in differing(old.files, new.files):
-        if name in old.files and name in new.files:
-            yield f"{name} changed"
+    """The files that changed. One that came or went did so by a change in another.
+
+    An upgrade changes too many of mortflow's own to list, and they would bury the other causes.
+    """
+    both = old.files.keys() & new.files.keys()
+    names = [name for name in differing(old.files, new.files) if name in both]
+    ours = [name for name in names if name.startswith("mortflow/")]
+    if len(ours) > _MOST_MODULES:
+        yield "many of mortflow's modules changed"
+        names = [name for name in names if name not in ours]
+    yield from (f"{name} changed" for name in names)
 
 
 def differing(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[str]:

@@ -88,10 +88,12 @@ class Paper(Generic[S]):
         caption: Text,
         full: str | None = None,
         most: int = 40,
+        placed: bool = True,
     ) -> None:
         """Place a table of at most `most` rows. Refer to it as `@tbl:name`.
 
         `full` names the study's table that holds everything, for a link in the caption.
+        A table that is not `placed` is only made for manuscripts and LaTeX.
         """
         parts: list[object] = [caption]
         if len(frame) > most:
@@ -100,7 +102,8 @@ class Paper(Generic[S]):
             parts.append(md("In full: {link}.", link=self.link(full)))
         table = tabulate(name, frame.head(most), columns, joined(parts))
         _emit("table", asdict(table))
-        self._add(table_markdown(table))
+        if placed:
+            self._add(table_markdown(table))
 
     def link(self, table: str) -> Markup:
         """A link to one of the study's tables, by its file name without the ending, or to an
