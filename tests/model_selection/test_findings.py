@@ -36,6 +36,9 @@ def test_the_tally_of_wins_passes_over_no_law_with_more_than_the_last(tmp_path, 
     across.first, across.winners = ["beard"], pd.DataFrame({"best_law": wins.index.repeat(wins)})
     tally = "Kannisto in 9, Gompertz in 5, Logistic in 3 and Beard in 2; other laws take 1."
     assert tally in across.outright()
+    assert "each counted" not in across.outright()
+    shares.loc["perks"] = shares.loc["logistic"]
+    assert "Perks in 3 and Beard in 2; other laws take 1. Laws that tie" in across.outright()
 
 
 def test_a_lead_in_shares_is_judged_on_the_schedules_where_two_laws_differ():

@@ -258,6 +258,8 @@ class Across:
         said = f"Of the {self.terms.count(len(self.winners))}, the lowest QAIC goes to {tally}"
         rest = (~self.winners["best_law"].isin(named.index)).sum()
         said += f"; other laws take {rest:,}." if rest else "."
+        if named.sum() + rest > len(self.winners):
+            said += " Laws that tie are each counted."
         sizes = self.sizes.reindex(wins.index)
         if not sizes[self.first].isin(sizes[wins > 0] + 1).any():
             return said
