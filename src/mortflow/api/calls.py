@@ -1,7 +1,8 @@
 """What every call does alike: find its laws, name a bad keyword, and warn at the caller's line."""
 
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 from mortflow.config.problems import KeyPath
 from mortflow.errors import MortflowWarning
@@ -12,6 +13,12 @@ from mortflow.laws.registry import find_laws
 def named_laws(laws: Sequence[str | Law]) -> dict[str, Law]:
     own = {law.name: law for law in laws if isinstance(law, Law)}
     return find_laws([law.name if isinstance(law, Law) else law for law in laws], own)
+
+
+def laws_by_name(rules: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Law]]:
+    """The rules with a name in place of each law, as in a config; and those laws."""
+    named = {key: value.name if isinstance(value, Law) else value for key, value in rules.items()}
+    return named, {law.name: law for law in rules.values() if isinstance(law, Law)}
 
 
 def keyword(path: KeyPath) -> str:

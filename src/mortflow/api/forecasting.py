@@ -8,12 +8,11 @@ from typing import Any
 import pandas as pd
 from pydantic import Field
 
-from mortflow.api.calls import keyword, warn
+from mortflow.api.calls import keyword, laws_by_name, warn
 from mortflow.api.reading import Data, read
 from mortflow.config.forecast_rules import ForecastRules, TableName
 from mortflow.config.problems import checked
 from mortflow.forecasting.outputs import output
-from mortflow.laws.law import Law
 from mortflow.laws.registry import find_laws
 from mortflow.sources.any_file import read_any
 from mortflow.tables.dataset import Dataset
@@ -38,8 +37,7 @@ def forecast(
     `back_test` instead. `rules` are those of the `forecast` study, such as `horizon`, `ages`,
     `shock_years` and `interest`.
     """
-    own = {law.name: law for law in rules.values() if isinstance(law, Law)}
-    given = {key: value.name if isinstance(value, Law) else value for key, value in rules.items()}
+    given, own = laws_by_name(rules)
     given |= {"table": table, "seed": seed} | ({} if models is None else {"models": models})
     chosen = checked(_Arguments, given, keyword)
     (law,) = find_laws(chosen.needed_laws(), own, place="closure").values()

@@ -1,12 +1,13 @@
 """The FILE argument and the flags that the file commands share. Each flag is a config setting."""
 
 import argparse
-import sys
 from collections.abc import Callable
 from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from mortflow.cli.flags import flag
+from mortflow.cli.remarks import print_remarks
 from mortflow.config.fields import Bounds, parse_span
 
 if TYPE_CHECKING:
@@ -142,7 +143,7 @@ def add_file_arguments(parser: argparse.ArgumentParser, *, records_only: bool = 
         if not (records_only and title == _TABLES):
             group = parser.add_argument_group(title)
             for name, options in flags.items():
-                group.add_argument(f"--{name.replace('_', '-')}", **options)
+                group.add_argument(flag(name), **options)
 
 
 def given_options(arguments: argparse.Namespace) -> dict[str, Any]:
@@ -184,7 +185,5 @@ def read_selected(
     )
     if dataset.kind == "records" and not (as_lives or keep_records):
         dataset = as_counts(dataset)
-    for kind, sentences in (("note", dataset.about.notes), ("warning", dataset.about.warnings)):
-        for sentence in sentences:
-            print(f"{kind}: {sentence}", file=sys.stderr)
+    print_remarks(dataset.about.notes, dataset.about.warnings)
     return dataset

@@ -94,9 +94,10 @@ def close(
         return Closed(surface, log_mx, age, mx, ax[:, :-1], sound)
     each = [rows for _, rows in tables.groupby("year")]
     alive = np.maximum([survival_at(rows, age) for rows in each], 1e-300)
-    mx = np.maximum(conversions.rate_from_probability(1 - alive[:, 1:] / alive[:, :-1], width), 0)
+    qx = 1 - alive[:, 1:] / alive[:, :-1]
+    mx = np.maximum(conversions.rate_from_probability(qx, width), 0)
     ax = usual_ax(mx, age, width, surface.key["sex"])
-    mx = conversions.rate(1 - alive[:, 1:] / alive[:, :-1], ax, width)
+    mx = conversions.rate(qx, ax, width)
     last = [rows["mx"].iloc[-1] for rows in each]
     return Closed(surface, log_mx, age, np.column_stack([mx, last]), ax, sound)
 

@@ -18,6 +18,7 @@ from mortflow.arrays import Array
 from mortflow.config.source import Selection
 from mortflow.errors import MortflowError
 from mortflow.tables.checks import OLDEST_AGE, Locate
+from mortflow.tables.dataset import Dataset
 from mortflow.tables.schedules import SEXES, UNNAMED, keys_of
 from mortflow.tables.selection import select
 
@@ -262,3 +263,7 @@ def _places(rows: pd.DataFrame, locate: Locate) -> str:
     named = "; ".join(locate(index) for index in rows.index[:_PLACES_NAMED])
     more = len(rows) - _PLACES_NAMED
     return f"{named} and {more:,} more" if more > 0 else named
+
+
+def has_true_law(dataset: Dataset) -> bool:
+    return dataset.about.simulated and set(TRUE_LAW) <= set(dataset.table)

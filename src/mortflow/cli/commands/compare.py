@@ -16,6 +16,7 @@ examples:
 import argparse
 import sys
 
+from mortflow.cli.flags import flag_at, seed
 from mortflow.cli.law_options import add_covariates, add_law_file, chosen_laws
 from mortflow.cli.selecting import add_file_arguments, read_selected
 from mortflow.cli.whole_groups import note_whole_groups
@@ -40,18 +41,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_covariates(options)
     options.add_argument("--age-origin", type=float, metavar="AGE", help="the age at which z = 0")
     options.add_argument("--folds", type=int, metavar="N", help="folds; 0 for no cross-validation")
-    options.add_argument("--seed", type=_seed, default=1, metavar="N", help="seed of the folds")
+    options.add_argument("--seed", type=seed, default=1, metavar="N", help="seed of the folds")
     options.add_argument(
         "--count-survivors-twice",
         action="store_true",
         help="for replication only: the count behind the published fits, which halves the rates",
     )
-
-
-def _seed(text: str) -> int:
-    if not text.isdecimal():
-        raise argparse.ArgumentTypeError(f'"{text}" is not a whole number of 0 or more')
-    return int(text)
 
 
 def main(arguments: argparse.Namespace) -> None:
@@ -72,7 +67,7 @@ def main(arguments: argparse.Namespace) -> None:
     settings = checked(
         Settings,
         {"kind": "model_selection", "dataset": "file", **given},
-        lambda path: f"--{path[0]}".replace("_", "-") if path else "options",
+        flag_at,
     )
     laws = chosen_laws(settings.laws, arguments, "--laws")
     datasets = {"dataset": dataset}

@@ -10,10 +10,11 @@ examples:
 """
 
 import argparse
-import sys
 from typing import Any
 
+from mortflow.cli.flags import flag, flag_at, seed
 from mortflow.cli.law_options import add_law_file, chosen_laws
+from mortflow.cli.remarks import print_remarks
 from mortflow.cli.selecting import add_file_arguments, read_selected
 from mortflow.config.fields import parse_span
 from mortflow.config.forecast_rules import MODELS, ForecastRules
@@ -66,12 +67,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     one_table = tables.add_mutually_exclusive_group()
     for name, text in _TABLES.items():
         one_table.add_argument(
-            _flag(name), dest="table", action="store_const", const=name, help=text
+            flag(name), dest="table", action="store_const", const=name, help=text
         )
     group = parser.add_argument_group("making the forecast")
     for name, (metavar, text) in _FLAGS.items():
-        group.add_argument(_flag(name), metavar=metavar, help=text, type=_PARSERS.get(name, str))
-    group.add_argument("--seed", type=_seed, default=1, metavar="N", help="(default: 1)")
+        group.add_argument(flag(name), metavar=metavar, help=text, type=_PARSERS.get(name, str))
+    group.add_argument("--seed", type=seed, default=1, metavar="N", help="(default: 1)")
     add_law_file(group)
     add_file_arguments(parser)
 
@@ -82,21 +83,9 @@ def main(arguments: argparse.Namespace) -> None:
 
     names = (*_FLAGS, "ages", "years")
     given = {name: value for name in names if (value := getattr(arguments, name)) is not None}
-    rules = checked(ForecastRules, given, lambda keys: _flag(str(keys[0])) if keys else "options")
+    rules = checked(ForecastRules, given, flag_at)
     (law,) = chosen_laws(rules.needed_laws(), arguments, "--closure").values()
     dataset = read_selected(arguments, by_year=True)
     found = output(dataset, rules, arguments.table, law, arguments.seed, str(arguments.file))
-    for kind, sentences in (("note", found.notes), ("warning", found.cautions)):
-        for sentence in sentences:
-            print(f"{kind}: {sentence}", file=sys.stderr)
+    print_remarks(found.notes, found.cautions)
     print_table(found.table)
-
-
-def _seed(text: str) -> int:
-    if not text.isdecimal():
-        raise argparse.ArgumentTypeError(f'"{text}" is not a whole number of 0 or more')
-    return int(text)
-
-
-def _flag(setting: str) -> str:
-    return f"--{setting.replace('_', '-')}"

@@ -14,11 +14,12 @@ examples:
 """
 
 import argparse
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from mortflow.cli.flags import flag, flag_at
 from mortflow.cli.law_options import add_law_file, chosen_laws
+from mortflow.cli.remarks import print_remarks
 from mortflow.cli.selecting import add_file_arguments, read_selected
 from mortflow.config.graduation_rules import USUAL_RIVALS, GraduationRules
 from mortflow.config.problems import checked
@@ -60,14 +61,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--ungroup", action="store_true", help="print age groups as single years")
     group.add_argument("--each-year", action="store_true", help="do not smooth across years")
     for name, (metavar, text) in _FLAGS.items():
-        group.add_argument(_flag(name), metavar=metavar, help=text)
+        group.add_argument(flag(name), metavar=metavar, help=text)
     add_law_file(group)
     outputs = parser.add_argument_group("what to print instead of the rates, and to save")
     instead = outputs.add_mutually_exclusive_group()
     for name, text in _OUTPUTS.items():
-        instead.add_argument(
-            _flag(name), dest="output", action="store_const", const=name, help=text
-        )
+        instead.add_argument(flag(name), dest="output", action="store_const", const=name, help=text)
     outputs.add_argument(
         "--export",
         type=Path,
@@ -95,9 +94,7 @@ def main(arguments: argparse.Namespace) -> None:
         export=arguments.export,
         place=str(arguments.file),
     )
-    for kind, sentences in (("note", found.notes), ("warning", found.warnings)):
-        for sentence in sentences:
-            print(f"{kind}: {sentence}", file=sys.stderr)
+    print_remarks(found.notes, found.warnings)
     print_table(found.table)
 
 
@@ -106,7 +103,7 @@ def _rules(arguments: argparse.Namespace) -> GraduationRules:
     for name in {"by", "laws"} & set(given):
         given[name] = [word.strip() for word in given[name].split(",") if word.strip()]
     given["each_year"] = arguments.each_year
-    return checked(GraduationRules, given, lambda keys: _flag(str(keys[0])) if keys else "options")
+    return checked(GraduationRules, given, flag_at)
 
 
 def _standard(arguments: argparse.Namespace) -> "Dataset | None":
@@ -123,11 +120,5 @@ def _standard(arguments: argparse.Namespace) -> "Dataset | None":
             )
         return None
     standard = read_any(arguments.standard, options)
-    for kind, sentences in (("note", standard.about.notes), ("warning", standard.about.warnings)):
-        for sentence in sentences:
-            print(f"{kind}: in the standard: {sentence}", file=sys.stderr)
+    print_remarks(standard.about.notes, standard.about.warnings, "in the standard: ")
     return standard
-
-
-def _flag(setting: str) -> str:
-    return f"--{setting.replace('_', '-')}"

@@ -9,9 +9,10 @@ examples:
 """
 
 import argparse
-import sys
 
+from mortflow.cli.flags import flag, flag_at
 from mortflow.cli.law_options import add_law_file, chosen_laws
+from mortflow.cli.remarks import print_remarks
 from mortflow.cli.selecting import add_file_arguments, read_selected
 from mortflow.config.life_table_rules import LifeTableRules
 from mortflow.config.problems import checked
@@ -36,7 +37,7 @@ _FLAGS = {
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("building the table")
     for name, (metavar, text) in _FLAGS.items():
-        group.add_argument(_flag(name), metavar=metavar, help=text)
+        group.add_argument(flag(name), metavar=metavar, help=text)
     add_law_file(group)
     add_file_arguments(parser)
 
@@ -47,12 +48,10 @@ def main(arguments: argparse.Namespace) -> None:
     from mortflow.lifetables import method_notes
 
     rules = _rules(arguments)
-    laws = chosen_laws(rules.needed_laws(), arguments, _flag("law" if rules.law else "closure"))
+    laws = chosen_laws(rules.needed_laws(), arguments, flag("law" if rules.law else "closure"))
     finished = finish(read_selected(arguments).table, rules, laws, str(arguments.file))
-    for note in method_notes.notes(finished.methods):
-        print(f"note: {note}", file=sys.stderr)
-    for caution in method_notes.cautions(finished.methods, finished.left_out):
-        print(f"warning: {caution}", file=sys.stderr)
+    cautions = method_notes.cautions(finished.methods, finished.left_out)
+    print_remarks(method_notes.notes(finished.methods), cautions)
     print_table(finished.table)
 
 
@@ -60,8 +59,4 @@ def _rules(arguments: argparse.Namespace) -> LifeTableRules:
     given = {name: value for name in _FLAGS if (value := getattr(arguments, name)) is not None}
     if "age_groups" in given:
         given["age_groups"] = given["age_groups"].split(",")
-    return checked(LifeTableRules, given, lambda keys: _flag(str(keys[0])) if keys else "options")
-
-
-def _flag(setting: str) -> str:
-    return f"--{setting.replace('_', '-')}"
+    return checked(LifeTableRules, given, flag_at)

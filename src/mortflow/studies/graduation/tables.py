@@ -15,6 +15,7 @@ from mortflow.studies.graduation.checks import checks
 from mortflow.studies.graduation.parts import compute
 from mortflow.studies.graduation.settings import Settings
 from mortflow.studies.study import PartTables, Study, Tables
+from mortflow.tables.records import has_true_law
 from mortflow.tables.schedules import keys_of
 
 _RANKING = [
@@ -34,7 +35,7 @@ def summarise(study: Study[Settings], parts: PartTables) -> Tables:
     tables = {name: stacked([each[name] for each in shares if name in each]) for name in NAMES}
     dataset = study.datasets["dataset"]
     against_truth = pd.DataFrame(columns=[*keys_of(tables["fits"]), *truth.COLUMNS])
-    if truth.is_known(dataset):
+    if has_true_law(dataset):
         tables["rates"] = truth.with_true_rates(tables["rates"], dataset.table, study)
         against_truth = truth.against_truth(tables["rates"], tables["fits"])
     return {

@@ -8,7 +8,6 @@ from mortflow.graduating.graduation import expectancies
 from mortflow.records.counts import counts_from_records
 from mortflow.studies.graduation.settings import Settings
 from mortflow.studies.study import Study
-from mortflow.tables.dataset import Dataset
 from mortflow.tables.records import TRUE_LAW
 from mortflow.tables.schedules import keys_of, rows_of
 
@@ -16,10 +15,6 @@ COLUMNS = [
     *("ages", "covered", "error", "crude_error", "nearer", "quoted_age", "true_ex", "ex_covered"),
     *("oldest_age", "oldest_ratio"),
 ]
-
-
-def is_known(dataset: Dataset) -> bool:
-    return dataset.about.simulated and set(TRUE_LAW) <= set(dataset.table)
 
 
 def with_true_rates(

@@ -16,7 +16,7 @@ from mortflow.studies.rate_estimation.standard import actual_and_expected, by_ba
 from mortflow.studies.rate_estimation.suitability import grouped_records
 from mortflow.studies.rate_estimation.weighing import credible_ratios, standard_tests
 from mortflow.studies.study import PartTables, Study, Tables
-from mortflow.tables.records import DEATHS_ONLY, has_latest_exit
+from mortflow.tables.records import DEATHS_ONLY, has_latest_exit, has_true_law
 
 
 def summarise(study: Study[Settings], parts: PartTables) -> Tables:
@@ -31,7 +31,7 @@ def summarise(study: Study[Settings], parts: PartTables) -> Tables:
     estimates = rates_by_age(groups.records, chosen, ["group"], settings.level, amount=amount)
     rates = main_rates(estimates, chosen[0])
     against_truth = pd.DataFrame(columns=truth.COLUMNS)
-    if truth.is_known(dataset):
+    if has_true_law(dataset):
         rates = rates.merge(truth.true_rates(groups.records), on=["group", "age"], how="left")
         against_truth = truth.against_truth(groups.records, rates, settings.level)
     tables = {"estimates": estimates, "rates": rates}

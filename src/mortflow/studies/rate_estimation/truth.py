@@ -7,7 +7,6 @@ from scipy.special import bdtr, pdtr, pdtrc
 from mortflow.records.counts import counts_from_records
 from mortflow.studies.rate_estimation.groups import EVERYONE
 from mortflow.studies.rate_estimation.standard import with_ratio
-from mortflow.tables.dataset import Dataset
 from mortflow.tables.records import TRUE_LAW
 
 COLUMNS = [
@@ -15,10 +14,6 @@ COLUMNS = [
     *("intervals", "covered", "agrees"),
 ]
 SIGNIFICANCE = 0.01
-
-
-def is_known(dataset: Dataset) -> bool:
-    return dataset.about.simulated and set(TRUE_LAW) <= set(dataset.table)
 
 
 def true_rates(records: pd.DataFrame) -> pd.DataFrame:
